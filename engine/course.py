@@ -1,0 +1,121 @@
+"""What happens to a mother at the end of pregnancy: her cases, blood loss and death.
+
+A scenario reaches her only through whether she is treated, so each woman has two courses,
+however many scenarios there are.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine import hemoglobin, risk
+from engine.arrays import Codes, Indices, Singles
+from engine.cohort import Cohort
+from engine.lookup import pick
+from engine.model import Model
+from engine.uniforms import Decision, Uniforms
+
+
+@dataclass(frozen=True)
+class Course:
+    """Tuples have one entry for each of the model's causes."""
+
+    shift: float  # g/L, from week 8
+    shift_at_birth: Singles
+    hemoglobin_at_birth: Singles
+    anemia_at_birth: Codes
+    # What multiplies a cause's fatality and YLDs: her cases, or her risk where it has no cases.
+    loads: tuple[Singles, ...]
+    # Her expected deaths as a multiple of an average woman's; None for a cause without deaths.
+    relative_mortality: tuple[Singles | None, ...]
+    loss: Singles  # the share of her hemoglobin that is left from week n on
+    dead: Indices
+    cause_of_death: Indices  # for each of `dead`, an index into the model's causes
+
+
+def sample_courses(model: Model, cohort: Cohort, u: Uniforms) -> tuple[Course, Course]:
+    """The untreated course and the treated one, on the same uniforms."""
+    hazards = _Hazards(model, cohort, u)
+    return hazards.course(treated=False), hazards.course(treated=True)
+
+
+class _Hazards:
+    """Each woman's rates and uniforms, looked up once for both courses."""
+
+    def __init__(self, model: Model, cohort: Cohort, u: Uniforms) -> None:
+        self.model, self.cohort, self.u = model, cohort, u
+        self.causes = [rates.cause for rates in model.causes]
+        age_group = cohort.age_group_at_birth
+        cell = 2 * age_group + cohort.pregnancies.partial_term
+        counted = {i: cause.cases for i, cause in enumerate(self.causes) if cause.cases is not None}
+        fatal = [i for i, cause in enumerate(self.causes) if cause.has_burden]
+
+        self.cell = cell
+        self.cases = {i: pick(model.causes[i].cases, cell) for i in counted}
+        self.rounding = {i: u(decision) for i, decision in counted.items()}
+        self.fatality = {i: pick(model.causes[i].fatality, cell) for i in fatal}
+        self.m_curve = pick(model.risk.slope, age_group), pick(model.risk.m_scale, age_group)
+        self.h_curve = None
+        if any(cause.risk == "severe_anemia" for cause in self.causes):
+            self.h_curve = (
+                pick(model.risk.severe_rr, age_group),
+                pick(model.risk.h_scale, age_group),
+            )
+        self.ifa_has_acted = (cohort.birth_week >= hemoglobin.IFA_EFFECT_WEEK).astype(np.float32)
+        self.death_luck = u(Decision.DEATH)
+        moderate = u(Decision.HEMORRHAGE_SEVERITY) < model.draw.moderate_hemorrhage_share
+        spared = moderate.astype(np.float32) * (hemoglobin.LOSS_MODERATE - hemoglobin.LOSS_SEVERE)
+        self.lost_if_bleeding = (1 - hemoglobin.LOSS_SEVERE) - spared
+
+    def course(self, treated: bool) -> Course:
+        shift = hemoglobin.ifa_shift(self.model.draw, treated)
+        shift_at_birth = self.ifa_has_acted * shift
+        level = hemoglobin.floored(self.cohort.own_level_at_birth + shift_at_birth)
+        multipliers = {"hemoglobin": risk.hemoglobin_multiplier(level, *self.m_curve)}
+        if self.h_curve is not None:
+            multipliers["severe_anemia"] = risk.severe_anemia_multiplier(level, *self.h_curve)
+
+        risks = [multipliers[cause.risk] for cause in self.causes]
+        loads = list(risks)
+        for i, average in self.cases.items():
+            expected = risks[i] * average
+            if self.model.options.cap_cases:
+                expected = expected.clip(0, 1)
+                risks[i] = np.minimum(risks[i], 1 / average.clip(1e-20, 1))
+            # floor(L + u), without a sum that single precision could round up.
+            whole = np.floor(expected)
+            loads[i] = whole + (1 - self.rounding[i] <= expected - whole).astype(np.float32)
+
+        bleeding = next(i for i, cause in enumerate(self.causes) if cause.causes_blood_loss)
+        dead, cause_of_death = self._deaths(loads)
+        return Course(
+            shift=shift,
+            shift_at_birth=shift_at_birth,
+            hemoglobin_at_birth=level,
+            anemia_at_birth=self.cohort.anemia_limits_at_birth.anemia(level),
+            loads=tuple(loads),
+            relative_mortality=self._relative_mortality(risks),
+            loss=1 - loads[bleeding].clip(0, 1) * self.lost_if_bleeding,
+            dead=dead,
+            cause_of_death=cause_of_death,
+        )
+
+    def _deaths(self, loads: list[Singles]) -> tuple[Indices, Indices]:
+        chances = [loads[i] * fatality for i, fatality in self.fatality.items()]
+        dead = (self.death_luck < sum(chances[1:], chances[0])).nonzero()[0]
+        choice = np.zeros_like(dead)
+        if len(chances) > 1:
+            cumulative = np.cumsum([chance[dead] for chance in chances], axis=0, dtype=np.float64)
+            choice = (cumulative <= self.u(Decision.CAUSE_OF_DEATH)[dead] * cumulative[-1]).sum(0)
+        return dead, np.array(list(self.fatality))[choice]
+
+    def _relative_mortality(self, risks: list[Singles]) -> tuple[Singles | None, ...]:
+        """Her risks, scaled down if together they would make death more than certain."""
+        rates = {
+            i: self.model.causes[i].cases * self.model.causes[i].fatality for i in self.fatality
+        }
+        highest = sum(float(risks[i].max()) * float(rate.max()) for i, rate in rates.items())
+        if highest > 0.999:  # real inputs are far below; the margin covers rounding
+            chance = sum(risks[i] * pick(rate, self.cell) for i, rate in rates.items())
+            risks = [each / np.maximum(chance, 1) for each in risks]
+        return tuple(each if i in rates else None for i, each in enumerate(risks))

@@ -1,0 +1,98 @@
+"""What the engine is given: one draw of the parameters, and the model's options."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.arrays import Floats
+from engine.strata import AGE_STARTS
+
+
+@dataclass(frozen=True)
+class Options:
+    causes: str = "composite"
+    cap_cases: bool = False
+    aging: bool = False
+    birth_effects: bool = True
+    min_live_birth_weeks: float = 20
+    min_stillbirth_weeks: float = 24
+    background_morbidity: bool = False
+    age_range: tuple[int, int] = (10, 55)
+
+
+@dataclass(frozen=True)
+class BirthCategories:
+    """The birth-weight and gestation (LBWSG) distribution."""
+
+    weeks: Floats  # [sex, category, (from, to)]
+    grams: Floats  # [sex, category, (from, to)]
+    shares: Floats  # [sex, category]
+
+
+@dataclass(frozen=True)
+class LifeTable:
+    ages: Floats
+    years_left: Floats
+
+    @property
+    def at_birth(self) -> float:
+        """A table that starts later loses a year for each year of age until then."""
+        return float(self.years_left[0] + self.ages[0])
+
+
+@dataclass(frozen=True)
+class Draw:
+    """One value of every parameter. Arrays are by age group, 55-59 included."""
+
+    population: Floats
+    fertility_rate: Floats
+    stillbirth_ratio: float
+    antepartum_share: float
+    male_share: float
+    hemoglobin_mean: Floats
+    hemoglobin_sd: Floats
+    low_bmi_if_anemic: Floats
+    low_bmi_if_not_anemic: Floats
+    hemoglobin_rr_maternal_disorders: Floats
+    severe_anemia_rr_hemorrhage: Floats
+    moderate_hemorrhage_share: float
+    ifa_coverage: float
+    ifa_hemoglobin_shift: float
+    mms_stillbirth_rr: float
+    bep_stillbirth_rr: float
+    # The inputs' incidence_*, death_rate_* and yld_rate_*, by what follows that prefix.
+    incidence: Mapping[str, Floats]
+    death_rate: Mapping[str, Floats]
+    yld_rate: Mapping[str, Floats]
+    lbwsg: BirthCategories
+    life_table: LifeTable
+    hemoglobin_paf_maternal_disorders: Floats | None = None
+    severe_anemia_paf_hemorrhage: Floats | None = None
+    birth_weight_gap_low_bmi_anemic: float = 0
+    birth_weight_gap_normal_bmi_anemic: float = 0
+    birth_weight_gap_low_bmi_non_anemic: float = 0
+    ifa_birth_weight_shift: float = 0
+    mms_birth_weight_shift: float = 0
+    bep_birth_weight_shift_low_bmi: float = 0
+    bep_birth_weight_shift_normal_bmi: float = 0
+    ifa_gestation_shift: float = 0
+    mms_gestation_shift_early: float = 0
+    mms_gestation_shift_late: float = 0
+
+    @property
+    def birth_rate(self) -> Floats:
+        return self.fertility_rate * (1 + self.stillbirth_ratio)
+
+    @property
+    def partial_rate(self) -> Floats:
+        return self.incidence["abortion_miscarriage"] + self.incidence["ectopic"]
+
+    @property
+    def pregnancy_rate(self) -> Floats:
+        return self.birth_rate + self.partial_rate
+
+    def pregnancies_per_year(self, age_range: tuple[int, int]) -> Floats:
+        starts = np.array(AGE_STARTS)
+        in_range = (age_range[0] <= starts) & (starts < age_range[1])
+        return self.population * self.pregnancy_rate * in_range

@@ -1,0 +1,40 @@
+"""A draw's set-up, done once for all of its seeds and scenarios."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from engine.arrays import Floats
+from engine.birth_effects import BirthEffects, birth_effects
+from engine.causes import CauseRates, cause_rates
+from engine.cohort import Population, population
+from engine.disability import disability_weights
+from engine.draw import Draw, Options
+from engine.pregnancy import outcome_of_fate
+from engine.risk import RiskCurves, risk_curves
+from engine.scenarios import Assignment, Scenario
+
+
+@dataclass(frozen=True)
+class Model:
+    draw: Draw
+    options: Options
+    population: Population
+    assignment: Assignment
+    risk: RiskCurves
+    causes: tuple[CauseRates, ...]
+    birth_effects: BirthEffects
+    disability_weights: Floats
+
+
+def prepare(draw: Draw, options: Options, scenarios: Sequence[Scenario]) -> Model:
+    women = population(draw, options)
+    return Model(
+        draw=draw,
+        options=options,
+        population=women,
+        assignment=Assignment(scenarios, draw.ifa_coverage, outcome_of_fate(women.pregnancy)),
+        risk=risk_curves(draw, options),
+        causes=cause_rates(draw, options),
+        birth_effects=birth_effects(draw, options),
+        disability_weights=disability_weights(draw, options),
+    )

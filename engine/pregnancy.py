@@ -1,0 +1,103 @@
+"""How a pregnancy ends: its outcome, the child's sex, its length and the birth weight."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.arrays import Codes, Flags, Indices, Singles, codes, ratio
+from engine.draw import Draw, Options
+from engine.lookup import Categorical, pick
+from engine.strata import ANTEPARTUM, INTRAPARTUM, LIVE_BIRTH, PARTIAL_TERM, UNCOVERED
+from engine.uniforms import Decision, Uniforms
+
+PARTIAL_TERM_WEEKS = (6, 24)
+
+# A fate is a woman's outcome under every product at once. 0 is partial term, 1 a live birth on
+# any product. From 2 it is 2k for antepartum and 2k + 1 for intrapartum: a stillbirth under the k
+# highest of the three risks (no MMS or BEP; MMS; BEP), and a live birth under the others.
+FATES = 8
+
+
+@dataclass(frozen=True)
+class PregnancyRisks:
+    partial_term: Singles  # by age group
+    stillbirth: Singles  # by product
+    antepartum_share: float
+    male_share: float
+    # Rows: live female, live male, stillborn female, stillborn male, then partial term.
+    categories: Categorical
+    weeks_from: Singles
+    weeks_width: Singles
+    grams_from: Singles
+    grams_width: Singles
+
+
+@dataclass(frozen=True)
+class Pregnancies:
+    partial_term: Flags
+    fate: Codes
+    male: Flags
+    gestation: Singles  # weeks, before the birth effects
+    birth_weight: Singles  # grams, before the birth effects; NaN for partial term
+
+
+def pregnancy_risks(draw: Draw, options: Options) -> PregnancyRisks:
+    floors = np.repeat([options.min_live_birth_weeks, options.min_stillbirth_weeks], 2)[:, None]
+    weeks, grams = np.tile(draw.lbwsg.weeks, (2, 1, 1)), np.tile(draw.lbwsg.grams, (2, 1, 1))
+    shares = np.tile(draw.lbwsg.shares, (2, 1)) * (weeks[..., 1] > floors)
+    weeks[..., 0] = np.maximum(weeks[..., 0], floors)
+
+    # Partial term is one more row, whose every category has the same length and no weight.
+    shares = np.vstack([shares, np.eye(1, shares.shape[1])])
+    weeks = np.vstack([weeks, np.broadcast_to(PARTIAL_TERM_WEEKS, weeks[:1].shape)])
+    grams = np.vstack([grams, np.full_like(grams[:1], np.nan)])
+
+    relative_risks = np.array([1, 1, draw.mms_stillbirth_rr, draw.bep_stillbirth_rr])
+    stillbirth = draw.stillbirth_ratio / (1 + draw.stillbirth_ratio) * relative_risks
+    return PregnancyRisks(
+        partial_term=ratio(draw.partial_rate, draw.pregnancy_rate).astype(np.float32),
+        stillbirth=stillbirth.astype(np.float32),
+        antepartum_share=draw.antepartum_share,
+        male_share=draw.male_share,
+        categories=Categorical(shares),
+        weeks_from=weeks[..., 0].astype(np.float32),
+        weeks_width=np.diff(weeks).astype(np.float32),
+        grams_from=grams[..., 0].astype(np.float32),
+        grams_width=np.diff(grams).astype(np.float32),
+    )
+
+
+def outcome_of_fate(risks: PregnancyRisks) -> Indices:
+    """[product, fate]: the pregnancy outcome."""
+    risks_as_high = (risks.stillbirth[1:] >= risks.stillbirth[:, None]).sum(axis=1)
+    k, intrapartum = np.divmod(np.arange(FATES), 2)
+    timing = np.where(intrapartum, INTRAPARTUM, ANTEPARTUM)
+    outcome = np.where(k >= risks_as_high[:, None], timing, LIVE_BIRTH)
+    outcome[:, 0] = PARTIAL_TERM
+    return outcome
+
+
+def sample_pregnancies(risks: PregnancyRisks, age_group: Indices, u: Uniforms) -> Pregnancies:
+    partial_term = u(Decision.PARTIAL_TERM) < pick(risks.partial_term, age_group)
+    is_birth = codes(~partial_term)
+
+    luck = u(Decision.STILLBIRTH)
+    stillborn_unaided = codes(luck < risks.stillbirth[UNCOVERED])
+    k = stillborn_unaided + codes(luck < risks.stillbirth[-2]) + codes(luck < risks.stillbirth[-1])
+    intrapartum = u(Decision.ANTEPARTUM) >= risks.antepartum_share
+    fate = (2 * k + codes(intrapartum | (k == 0))) * is_birth
+
+    # The gestation floor is that of her outcome without supplements, so that an averted
+    # stillbirth keeps its weight and gestation.
+    male = u(Decision.SEX) < risks.male_share
+    row = (2 * stillborn_unaided + codes(male)) * is_birth + 4 * codes(partial_term)
+    category = risks.categories.sample(u(Decision.BIRTH_CATEGORY), row.astype(np.intp))
+    weeks = pick(risks.weeks_width, category) * u(Decision.GESTATION)
+    grams = pick(risks.grams_width, category) * u(Decision.BIRTH_WEIGHT)
+    return Pregnancies(
+        partial_term=partial_term,
+        fate=fate.astype(np.int8, copy=False),
+        male=male,
+        gestation=pick(risks.weeks_from, category) + weeks,
+        birth_weight=pick(risks.grams_from, category) + grams,
+    )

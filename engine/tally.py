@@ -1,0 +1,102 @@
+"""Sums over women, by profile and age group. Every sum is exact, so their order never matters."""
+
+import numpy as np
+
+from engine import weeks
+from engine.arrays import Floats, Indices, Singles, Weeks, codes
+from engine.birth_effects import LOW_BIRTH_WEIGHT_GRAMS, PRETERM_WEEKS
+from engine.cohort import Cohort
+from engine.course import Course
+from engine.model import Model
+from engine.strata import AGE_GROUPS, ANEMIA, PRODUCTS, STATES, TRANSITIONS
+
+AGES, LEVELS = len(AGE_GROUPS), len(ANEMIA)
+
+# What is summed for each cause.
+LOAD, DEATHS, YLLS, MORTALITY, MORTALITY_YEARS = range(5)
+
+
+class Tally:
+    def __init__(self, model: Model) -> None:
+        self.model = model
+        profiles = model.assignment.profiles
+        # The first axis is the product, the course (untreated, treated), or neither.
+        self.pregnancies = np.zeros((len(PRODUCTS), profiles, AGES, 2, 2))  # preterm, low weight
+        self.supplemented = np.zeros((1, profiles, AGES))
+        self.transitions = np.zeros((2, profiles, len(TRANSITIONS), AGES))
+        self.weeks = np.zeros((2, profiles, len(STATES), AGES, LEVELS))
+        self.mothers = np.zeros((2, profiles, AGES, LEVELS))  # by anemia at birth
+        self.causes = np.zeros((2, profiles, len(model.causes), 5, AGES, LEVELS))
+
+    def add(self, cohort: Cohort, profile: Indices, courses: tuple[Course, Course]) -> None:
+        first_row = profile * AGES
+        self._add_pregnancies(cohort, first_row)
+        self._add_events(cohort, first_row, courses)
+        self._add_weeks(cohort, first_row, courses)
+        cell = (first_row + cohort.age_group_at_birth) * LEVELS
+        for treated, course in enumerate(courses):
+            self._add_causes(treated, cohort, course, cell + course.anemia_at_birth)
+
+    def _sum(
+        self, cell: Indices, values: Singles | Weeks | None = None, per_age: int = LEVELS
+    ) -> Floats:
+        profiles = self.model.assignment.profiles
+        sums = np.bincount(cell, values, profiles * AGES * per_age)
+        return sums.reshape(profiles, AGES, per_age)  # type: ignore[return-value]
+
+    def _add_pregnancies(self, cohort: Cohort, first_row: Indices) -> None:
+        effects, sampled = self.model.birth_effects, cohort.pregnancies
+        cell = (first_row + cohort.age_group) * 4
+        bmi_anemia = cohort.bmi_anemia.astype(np.intp)
+        for product, counts in enumerate(self.pregnancies):
+            preterm = effects.gestation(sampled.gestation, product) < PRETERM_WEEKS
+            grams = effects.birth_weight(sampled.birth_weight, product, bmi_anemia)
+            flags = 2 * codes(preterm) + codes(grams < LOW_BIRTH_WEIGHT_GRAMS)
+            counts += self._sum(cell + flags, per_age=4).reshape(counts.shape)
+
+    def _add_events(
+        self, cohort: Cohort, first_row: Indices, courses: tuple[Course, Course]
+    ) -> None:
+        """Each event counts in her age group of that week."""
+        n = cohort.birth_week
+        group, row, women = None, first_row, np.zeros(0)
+        for event, week in enumerate([weeks.SUPPLEMENT_WEEK, n, n + 1, weeks.leaving_week(cohort)]):
+            if (then := cohort.age_group_in(week)) is not group:
+                group, row = then, first_row + then
+                women = self._sum(row, per_age=1)[..., 0]
+            if event == 0:
+                self.supplemented += women
+                continue
+            self.transitions[:, :, event - 1] += women
+            if event > 1:
+                for counts, course in zip(self.transitions, courses, strict=True):
+                    counts[:, event - 1] -= self._sum(row[course.dead], per_age=1)[..., 0]
+
+    def _add_weeks(
+        self, cohort: Cohort, first_row: Indices, courses: tuple[Course, Course]
+    ) -> None:
+        for spell in weeks.spells(self.model.population, cohort):
+            cell = (first_row[spell.women] + spell.age_group) * LEVELS
+            for stretch in weeks.stretches(spell, cohort, courses):
+                total = self._sum(cell + stretch.anemia, stretch.weeks)
+                self.weeks[stretch.courses, :, stretch.state] += total
+
+    def _add_causes(self, treated: int, cohort: Cohort, course: Course, cell: Indices) -> None:
+        self.mothers[treated] += self._sum(cell)
+        # Several causes often hold the very same array of risks: sum it once.
+        arrays = {id(each): each for each in (*course.loads, *course.relative_mortality)}
+        plain = {key: self._sum(cell, each) for key, each in arrays.items() if each is not None}
+        in_years: dict[int, Floats] = {}
+        for i, mortality in enumerate(course.relative_mortality):
+            sums = self.causes[treated, :, i]
+            sums[:, LOAD] += plain[id(course.loads[i])]
+            if mortality is None:
+                continue
+            if id(mortality) not in in_years:
+                in_years[id(mortality)] = self._sum(cell, mortality * cohort.life_expectancy)
+            sums[:, MORTALITY] += plain[id(mortality)]
+            sums[:, MORTALITY_YEARS] += in_years[id(mortality)]
+            dead = course.dead[course.cause_of_death == i]
+            if len(dead):
+                sums[:, DEATHS] += self._sum(cell[dead])
+                sums[:, YLLS] += self._sum(cell[dead], cohort.life_expectancy[dead])
