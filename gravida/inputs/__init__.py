@@ -1,0 +1,1 @@
+"""The figures that a run uses: the built-in ones, with users' files laid over them."""

@@ -1,0 +1,152 @@
+"""Whether a location's figures, from whatever files, are complete and agree with each other."""
+
+from collections.abc import Iterator, Mapping
+from itertools import combinations, pairwise
+
+from engine.causes import CAUSE_MODELS
+from engine.draw import Options
+from engine.strata import AGE_GROUP_YEARS, SEXES
+from gravida.errors import listing
+from gravida.inputs.figures import INPUT_AGES, Category, Figure, Key, LocationInputs, age_label
+from gravida.inputs.parameters import ALL_INPUTS, LBWSG, LIFE_EXPECTANCY, PARAMETERS
+from gravida.spec.run_spec import RunSpec
+
+SHARES_TOLERANCE = 0.01  # published shares are rounded; within this they are rescaled to 1
+
+
+def ages_needed(options: Options) -> list[int]:
+    start, end = options.age_range
+    end += AGE_GROUP_YEARS * options.aging  # some women reach the next group
+    return [age for age in INPUT_AGES if start <= age < end]
+
+
+def spans_all_ages(life_table: Mapping[Key, Figure]) -> bool:
+    ages = [age for age in life_table if isinstance(age, int | float)]
+    return (
+        bool(ages) and min(ages) <= INPUT_AGES[0] and max(ages) >= INPUT_AGES[-1] + AGE_GROUP_YEARS
+    )
+
+
+def _total_share(lbwsg: Mapping[Key, Figure], sex: str) -> float:
+    return sum(f.mean for key, f in lbwsg.items() if isinstance(key, Category) and key.sex == sex)
+
+
+def adds_up(lbwsg: Mapping[Key, Figure], sex: str) -> bool:
+    return abs(_total_share(lbwsg, sex) - 1) <= SHARES_TOLERANCE
+
+
+def missing(inputs: LocationInputs, spec: RunSpec) -> list[str]:
+    options = spec.model.for_engine()
+    whole, problems = [], []
+    for name, parameter in ALL_INPUTS.items():
+        given = inputs.figures.get(name, {})
+        if not parameter.used_by(options):
+            continue
+        if not given:
+            whole += [] if parameter.optional else [name]
+        elif parameter.ages != "all ages" and (
+            gaps := [age_label(age) for age in ages_needed(options) if age not in given]
+        ):
+            file = next(iter(given.values())).file
+            problems.append(f"{file}: {name} of {inputs.name} is missing ages {listing(gaps, 9)}")
+    if whole:
+        problems.append(
+            f"{inputs.name} has no figures for {', '.join(whole)}. Give them with --inputs, or "
+            f"borrow them: --set 'borrow_from={{{inputs.name}: Ethiopia}}'"
+        )
+    return problems
+
+
+def contradictions(inputs: LocationInputs, spec: RunSpec) -> list[str]:
+    options = spec.model.for_engine()
+    problems = [*_deaths_above_cases(inputs, options), *_lbwsg_problems(inputs, options)]
+    if spec.uncertainty:
+        problems += _lacking_draws(inputs, spec)
+    table = inputs.of(LIFE_EXPECTANCY.name)
+    problems += [
+        f"{(older if older.place else younger).origin}: {older.label} is {older.mean:g}, more "
+        f"than the {younger.mean:g} of the age before it"
+        for younger, older in pairwise(table)
+        if older.mean > younger.mean and isinstance(younger.key, float) and younger.key >= 5
+    ]
+    women, fertility = (inputs.figures.get(name, {}) for name in ("population", "fertility_rate"))
+    ages = [
+        age
+        for age in range(*options.age_range, AGE_GROUP_YEARS)
+        if age in women and age in fertility
+    ]
+    if ages and not any(women[age].mean * fertility[age].mean for age in ages):
+        problems.append(
+            f"{inputs.name} has no births: population or fertility_rate is 0 at every age"
+        )
+    return problems
+
+
+def _deaths_above_cases(inputs: LocationInputs, options: Options) -> Iterator[str]:
+    def figures(names: list[str], age: int) -> list[Figure]:
+        return [inputs.figures[n][age] for n in names if age in inputs.figures.get(n, {})]
+
+    for cause in CAUSE_MODELS[options.causes]:
+        names = [f"incidence_{part}" for part in cause.parts]
+        if not all(name in PARAMETERS for name in names):
+            names = ["fertility_rate"]  # every birth is a case
+        for age in ages_needed(options):
+            cases = figures(names, age)
+            deaths = figures([f"death_rate_{part}" for part in cause.parts], age)
+            dying, falling_ill = (sum(figure.mean for figure in each) for each in (deaths, cases))
+            if len(cases) == len(names) and dying > falling_ill:
+                origins = [f.origin for f in deaths + cases if f.place] or [deaths[0].origin]
+                yield (
+                    f"{' and '.join(origins)}, column 'mean': deaths are above cases for "
+                    f"{cause.name} in {inputs.name} at {age_label(age)}: "
+                    f"{' + '.join(f.parameter for f in deaths)} is {dying:g}, but "
+                    f"{' + '.join(names)} is {falling_ill:g}"
+                )
+
+
+def _lbwsg_problems(inputs: LocationInputs, options: Options) -> Iterator[str]:
+    lbwsg = inputs.figures.get(LBWSG.name, {})
+    files = listing(sorted({figure.file for figure in lbwsg.values() if figure.place}))
+    floor = max(options.min_live_birth_weeks, options.min_stillbirth_weeks)
+    for sex in SEXES if lbwsg else ():
+        categories = inputs.categories(sex)
+        if not adds_up(lbwsg, sex):
+            total = _total_share(lbwsg, sex)
+            yield f"{files}: the {sex} LBWSG shares of {inputs.name} add up to {total:.4g}, not 1"
+        elif not any(figure.mean for category, figure in categories if category.ga_end > floor):
+            yield f"{files}: {inputs.name} has no {sex} births above {floor:g} weeks"
+        for (a, first), (b, second) in combinations(categories if files else [], 2):
+            in_weeks = a.ga_start < b.ga_end and b.ga_start < a.ga_end
+            if in_weeks and a.bw_start < b.bw_end and b.bw_start < a.bw_end:
+                yield f"{first.origin} and {second.origin}: the categories ({a}) and ({b}) overlap"
+
+
+def _lacking_draws(inputs: LocationInputs, spec: RunSpec) -> list[str]:
+    options, wanted = spec.model.for_engine(), set(spec.draw_ids)
+    problems: dict[tuple[str, tuple[int, ...]], str] = {}
+    for figure in inputs.all():
+        lacking = tuple(sorted(wanted - figure.draws.keys())) if figure.draws else ()
+        if lacking and ALL_INPUTS[figure.parameter].used_by(options):
+            problems.setdefault(
+                (figure.file, lacking),
+                f"{figure.origin}: the run asks for draw {listing(lacking)}, which the file lacks: "
+                f"{figure.label} has draws {listing(sorted(figure.draws))}. Choose among them "
+                "with --draws, or use their mean with --set uncertainty=false",
+            )
+    return list(problems.values())
+
+
+def oddities(inputs: LocationInputs, spec: RunSpec) -> list[str]:
+    """What can be run, but may not be meant."""
+    options = spec.model.for_engine()
+    whole = "maternal_disorders" if options.causes == "composite" else "hemorrhage"
+    ylds, part = (inputs.figures.get(f"yld_rate_{n}", {}) for n in (whole, "hemorrhage_anemia"))
+    ages = [
+        a for a in ages_needed(options) if a in ylds and a in part and part[a].mean > ylds[a].mean
+    ]
+    if not ages:
+        return []
+    return [
+        f"{inputs.name}: yld_rate_hemorrhage_anemia is above yld_rate_{whole}, which includes it, "
+        f"at {listing([age_label(age) for age in ages])}. The rest is taken as 0"
+    ]

@@ -1,0 +1,101 @@
+"""A figure, with where it came from, and the figures of one location."""
+
+import hashlib
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from engine.strata import AGE_GROUP_YEARS, AGE_STARTS
+from gravida.inputs.parameters import LBWSG, LIFE_EXPECTANCY
+
+INPUT_AGES = AGE_STARTS[:-1]  # 55-59 uses the figures of 50-54
+BUILT_IN_FILE = "built-in"
+GRADES = ("reported", "derived", "borrowed", "user")
+
+
+class Category(NamedTuple):
+    """A category of birth weight and gestation."""
+
+    sex: str
+    ga_start: float
+    ga_end: float
+    bw_start: float
+    bw_end: float
+
+    def __str__(self) -> str:
+        weeks, grams = f"{self.ga_start:g}-{self.ga_end:g}", f"{self.bw_start:g}-{self.bw_end:g}"
+        return f"{self.sex}, {weeks} weeks, {grams} g"
+
+
+# Which of a parameter's figures: the start of an age group, an exact age in the life table, a
+# category of births, or None where there is only one.
+Key = int | float | Category | None
+
+
+@dataclass(frozen=True)
+class Figure:
+    location: str
+    parameter: str
+    key: Key
+    mean: float
+    interval: tuple[float, float] | None = None
+    draws: Mapping[int, float] = field(default_factory=dict)
+    year: str = ""
+    grade: str = "user"
+    source: str = ""
+    file: str = ""
+    place: str = ""  # in the file: "row 12"
+
+    @property
+    def values(self) -> tuple[object, ...]:
+        """All that the model takes from it."""
+        return self.mean, self.interval, sorted(self.draws.items())
+
+    @property
+    def origin(self) -> str:
+        return f"{self.file}, {self.place}" if self.place else self.file
+
+    @property
+    def label(self) -> str:
+        return f"{self.parameter} of {self.location}{describe_key(self.parameter, self.key)}"
+
+    def shown(self) -> str:
+        if self.draws:
+            return f"{self.mean:.8g} (mean of {len(self.draws):,} draws)"
+        spread = f" ({self.interval[0]:.8g} to {self.interval[1]:.8g})" if self.interval else ""
+        return f"{self.mean:.8g}{spread}"
+
+
+def age_label(start: float) -> str:
+    return f"{start:g}-{start + AGE_GROUP_YEARS - 1:g}"
+
+
+def describe_key(parameter: str, key: Key) -> str:
+    if key is None:
+        return ""
+    if isinstance(key, Category):
+        return f" ({key})"
+    return f" at age {key:g}" if parameter == LIFE_EXPECTANCY.name else f" at {age_label(key)}"
+
+
+@dataclass(frozen=True)
+class LocationInputs:
+    """All the figures that apply to a location, by parameter and key."""
+
+    name: str
+    figures: Mapping[str, Mapping[Key, Figure]]
+
+    def all(self) -> list[Figure]:
+        """In an order that does not depend on the files'."""
+        return [figure for name in sorted(self.figures) for figure in self.of(name)]
+
+    def of(self, parameter: str) -> list[Figure]:
+        return sorted(self.figures.get(parameter, {}).values(), key=lambda f: f.key or 0)
+
+    def categories(self, sex: str) -> list[tuple[Category, Figure]]:
+        pairs = [(figure.key, figure) for figure in self.of(LBWSG.name)]
+        return [(key, f) for key, f in pairs if isinstance(key, Category) and key.sex == sex]
+
+    def fingerprint(self) -> str:
+        values = [(f.location, f.parameter, f.key, f.values) for f in self.all()]
+        return hashlib.sha256(repr(values).encode()).hexdigest()[:32]

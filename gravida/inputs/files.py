@@ -1,0 +1,135 @@
+"""Finding input files, and opening archives, within a size limit."""
+
+import io
+import os
+import re
+import zipfile
+import zlib
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from gravida.errors import InputError, StorageError, suggestion
+from gravida.inputs.parameters import PARAMETERS
+from gravida.storage import Store, absolute
+
+MAX_BYTES = 1_000_000_000  # for one file, or all that an archive holds
+
+_NAMED = re.compile(r"(\w+)=(.+)", re.S)
+_DATA_SUFFIXES = (
+    ".csv",
+    ".tsv",
+    ".txt",
+    ".xlsx",
+    ".parquet",
+    ".zip",
+    ".gz",
+    ".hdf",
+    ".h5",
+    ".hdf5",
+)
+
+
+@dataclass(frozen=True)
+class InputFile:
+    name: str
+    content: bytes
+    parameter: str | None = None  # given with the path, for a file that does not say
+    incidental: bool = False  # came in a folder or archive, and may just be a note on the rest
+
+
+def _split(entry: str) -> tuple[str | None, str]:
+    """`low_bmi_if_anemic=draws.csv` names the parameter that a file holds."""
+    named = _NAMED.fullmatch(entry)
+    return (named[1], named[2]) if named and named[1] in PARAMETERS else (None, entry)
+
+
+def absolute_input(entry: str, base: str = "") -> str:
+    parameter, path = _split(entry)
+    named = _NAMED.fullmatch(path)
+    if named and not os.path.exists(os.path.join(base, path)) and os.path.exists(named[2]):
+        raise InputError(f"unknown parameter '{named[1]}'; {suggestion(named[1], PARAMETERS)}")
+    return f"{parameter}={absolute(path, base)}" if parameter else absolute(path, base)
+
+
+def input_files(entry: str) -> list[tuple[str, Iterator[InputFile]]]:
+    """The file, or those at the top of the folder: each one's name, and its unpacked parts."""
+    parameter, path = _split(entry)
+    store = Store.reach(path)
+    try:
+        if (size := store.size("")) is not None:
+            sizes = {"": size}
+        else:
+            sizes = {name: n for name, n in store.files(depth=1).items() if _may_be_data(name)}
+        if not sizes:
+            there = "holds no data file" if store.entries() else "there is no such file or folder"
+            raise InputError(f"{store.url}: {there}")
+    except StorageError as error:
+        raise InputError(str(error)) from None
+    return [(store.address(n), _parts(store, n, size, parameter)) for n, size in sizes.items()]
+
+
+def _parts(store: Store, name: str, size: int, parameter: str | None) -> Iterator[InputFile]:
+    refuse_oversize(store.address(name), size)
+    try:
+        content = store.read(name)
+    except (StorageError, OSError) as error:
+        raise InputError(str(error)) from None
+    yield from _unpacked(InputFile(store.address(name), content, parameter, _is_note(name)))
+
+
+def _is_note(name: str) -> bool:
+    return name.lower().endswith(".txt")
+
+
+def refuse_oversize(name: str, size: int) -> None:
+    if size > MAX_BYTES:
+        raise InputError(
+            f"{name}: {size / 1e6:,.0f} MB is over the limit of {MAX_BYTES / 1e6:,.0f} MB"
+        )
+
+
+def _may_be_data(name: str) -> bool:
+    hidden = name.rpartition("/")[2].startswith((".", "~$")) or name.startswith("__MACOSX")
+    return not hidden and name.lower().endswith(_DATA_SUFFIXES)
+
+
+def _unpacked(file: InputFile) -> Iterator[InputFile]:
+    try:
+        if file.content.startswith(b"\x1f\x8b"):
+            yield InputFile(file.name, _gunzip(file), file.parameter)
+        elif file.content.startswith(b"PK\x03\x04"):
+            yield from _unzip(file)
+        else:
+            yield file
+    except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, NotImplementedError) as error:
+        raise InputError(f"{file.name}: the archive is damaged or locked ({error})") from None
+
+
+def _gunzip(file: InputFile) -> bytes:
+    # The stated size comes first, for a quick refusal; it can lie, so the output is bounded too.
+    refuse_oversize(file.name, int.from_bytes(file.content[-4:], "little"))
+    stream = zlib.decompressobj(wbits=31)
+    content = stream.decompress(file.content, MAX_BYTES + 1)
+    refuse_oversize(file.name, len(content))
+    if not stream.eof or stream.unused_data.strip(b"\0"):
+        raise EOFError("it is not one whole gzip stream")
+    return content
+
+
+def _unzip(file: InputFile) -> Iterator[InputFile]:
+    with zipfile.ZipFile(io.BytesIO(file.content)) as archive:
+        refuse_oversize(file.name, sum(member.file_size for member in archive.infolist()))
+        if "xl/workbook.xml" in archive.namelist():
+            yield file
+            return
+        members = sorted(name for name in archive.namelist() if _may_be_data(name))
+        if not members:
+            raise InputError(f"{file.name}: the archive holds no data file")
+        for member in members:
+            name, content = f"{file.name}:{member}", archive.read(member)
+            if member.lower().endswith((".zip", ".gz")):
+                raise InputError(f"{name}: unpack an archive inside an archive first")
+            if content.startswith(b"PK\x03\x04"):
+                with zipfile.ZipFile(io.BytesIO(content)) as workbook:
+                    refuse_oversize(name, sum(part.file_size for part in workbook.infolist()))
+            yield InputFile(name, content, file.parameter, _is_note(member))

@@ -1,0 +1,158 @@
+"""The table of parameters: each one's meaning, unit, valid range and distribution."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from enum import Enum
+from typing import Literal
+
+from engine.draw import Options
+
+
+class Distribution(Enum):
+    RATE = "lognormal, average at the mean"
+    RELATIVE_RISK = "lognormal, median at the mean"
+    PROPORTION = "normal, truncated to the valid range"
+    NORMAL = "normal"
+
+
+# When a parameter is used, by the words that users see.
+USES: dict[str, Callable[[Options], bool]] = {
+    "always": lambda options: True,
+    "composite": lambda options: options.causes == "composite",
+    "subcauses": lambda options: options.causes == "subcauses",
+    "birth_effects": lambda options: options.birth_effects,
+    "background_morbidity": lambda options: options.background_morbidity,
+    "composite or background_morbidity": lambda options: (
+        options.causes == "composite" or options.background_morbidity
+    ),
+    "cap_cases": lambda options: options.cap_cases,
+    "composite with cap_cases": lambda options: options.causes == "composite" and options.cap_cases,
+}
+
+
+@dataclass(frozen=True)
+class Parameter:
+    name: str
+    meaning: str
+    unit: str
+    low: float
+    high: float
+    distribution: Distribution
+    ages: Literal["by age", "all ages", "either"] = "all ages"
+    use: str = "always"
+    optional: bool = False
+    universal: bool = False  # not a fact about a place, so its percentile is the same in all
+    percentile_set: str = ""  # parameters of one set share their percentile
+
+    def used_by(self, options: Options) -> bool:
+        return USES[self.use](options)
+
+
+_RATE = Parameter("", "", "per woman-year", 0, 2, Distribution.RATE, "by age")
+_DEATHS = replace(_RATE, high=0.01, percentile_set="death_rate")
+_YLDS = replace(_RATE, high=0.1)
+_SHARE = Parameter("", "", "proportion", 0, 1, Distribution.PROPORTION)
+_LOW_BMI = replace(_SHARE, ages="by age", percentile_set="low_bmi")
+_PAF = replace(_SHARE, low=-1, high=0.99, ages="by age", optional=True)
+_LEVEL = Parameter("", "", "g/L", 60, 180, Distribution.NORMAL, "by age")
+_RR = Parameter("", "", "relative risk", 0.01, 5, Distribution.RELATIVE_RISK, universal=True)
+_STILLBIRTH_RR = replace(_RR, percentile_set="stillbirth_rr")
+_GRAMS = Parameter(
+    "", "", "g", -1000, 1000, Distribution.NORMAL, use="birth_effects", universal=True
+)
+_BEP_GRAMS = replace(_GRAMS, percentile_set="bep_birth_weight_shift")
+_WEEKS = replace(_GRAMS, unit="weeks", low=-4, high=4, universal=False)
+
+# name: (GBD's id, GBD's name, whether it has YLDs)
+GBD_CAUSES = {
+    "maternal_disorders": (366, "Maternal disorders", True),
+    "hemorrhage": (367, "Maternal hemorrhage", True),
+    "sepsis": (368, "Maternal sepsis and other maternal infections", True),
+    "hypertensive": (369, "Maternal hypertensive disorders", True),
+    "obstructed_labor": (370, "Maternal obstructed labor and uterine rupture", True),
+    "ectopic": (374, "Ectopic pregnancy", True),
+    "indirect": (375, "Indirect maternal deaths", False),
+    "late": (376, "Late maternal deaths", False),
+    "other_direct": (379, "Other direct maternal disorders", True),
+    "hiv_aggravated": (741, "Maternal deaths aggravated by HIV/AIDS", False),
+    "abortion_miscarriage": (995, "Maternal abortion and miscarriage", True),
+    "gestational_diabetes": (1118, "Gestational diabetes", True),
+    "peripartum_cardiomyopathy": (1119, "Peripartum cardiomyopathy", True),
+}
+_GBD_2023_ONLY = ("gestational_diabetes", "peripartum_cardiomyopathy")
+_INCIDENCE_USE = {
+    "maternal_disorders": "composite",
+    "hemorrhage": "always",
+    "sepsis": "subcauses",
+    "obstructed_labor": "subcauses",
+    "ectopic": "always",
+    "abortion_miscarriage": "always",
+}
+_DEATHS_USE = {"maternal_disorders": "composite", "hemorrhage": "always"}
+_YLDS_USE = {"maternal_disorders": "composite or background_morbidity"}
+
+
+def _cause_parameters() -> list[Parameter]:
+    rows = []
+    for cause, (_, title, has_ylds) in GBD_CAUSES.items():
+        for kind, prefix, what, use in [
+            (_RATE, "incidence", "Cases", _INCIDENCE_USE.get(cause)),
+            (_DEATHS, "death_rate", "Deaths", _DEATHS_USE.get(cause, "subcauses")),
+            (_YLDS, "yld_rate", "YLDs", _YLDS_USE.get(cause, "subcauses") if has_ylds else None),
+        ]:
+            if use is not None:
+                row = replace(kind, name=f"{prefix}_{cause}", meaning=f"{what}: {title}", use=use)
+                rows.append(replace(row, optional=cause in _GBD_2023_ONLY))
+    return rows
+
+
+# fmt: off
+_ROWS = [
+    (replace(_RATE, unit="women", high=1e10), "population", "Women in the age group"),
+    (replace(_RATE, high=1), "fertility_rate", "Live births"),
+    (replace(_SHARE, unit="per live birth", high=0.5), "stillbirth_ratio", "Stillbirths"),
+    (_SHARE, "antepartum_share", "Stillbirths that are antepartum"),
+    (_SHARE, "male_share", "Births that are male"),
+    (_LEVEL, "hemoglobin_mean", "Mean hemoglobin in pregnancy, with baseline IFA"),
+    (replace(_LEVEL, low=4, high=50, distribution=Distribution.RATE), "hemoglobin_sd",
+     "Its standard deviation"),
+    (_LOW_BMI, "low_bmi_if_anemic", "BMI under 18.5, where hemoglobin is under 100 g/L"),
+    (_LOW_BMI, "low_bmi_if_not_anemic", "BMI under 18.5, where hemoglobin is 100 g/L or more"),
+    (_SHARE, "ifa_coverage", "Women on IFA at baseline"),
+    (replace(_LEVEL, low=-30, high=40, ages="all ages", universal=True), "ifa_hemoglobin_shift",
+     "Hemoglobin gained on any supplement"),
+    (_STILLBIRTH_RR, "mms_stillbirth_rr", "Stillbirth on MMS, against no supplement"),
+    (_STILLBIRTH_RR, "bep_stillbirth_rr", "Stillbirth on BEP, against no supplement"),
+    (replace(_RR, low=0.5, high=2.5, ages="either"), "hemoglobin_rr_maternal_disorders",
+     "Maternal disorders, for each 10 g/L under 120"),
+    (replace(_RR, high=100, ages="either", use="composite"), "severe_anemia_rr_hemorrhage",
+     "Hemorrhage at 70 g/L or less"),
+    (replace(_PAF, use="cap_cases"), "hemoglobin_paf_maternal_disorders",
+     "Maternal disorders due to low hemoglobin"),
+    (replace(_PAF, use="composite with cap_cases"), "severe_anemia_paf_hemorrhage",
+     "Hemorrhage due to severe anemia"),
+    (replace(_SHARE, universal=True), "moderate_hemorrhage_share", "Hemorrhages that are moderate"),
+    (_GRAMS, "birth_weight_gap_low_bmi_anemic", "Birth weight gap: low BMI, anemic"),
+    (_GRAMS, "birth_weight_gap_normal_bmi_anemic", "Birth weight gap: normal BMI, anemic"),
+    (_GRAMS, "birth_weight_gap_low_bmi_non_anemic", "Birth weight gap: low BMI, not anemic"),
+    (_GRAMS, "ifa_birth_weight_shift", "Birth weight on IFA, against no supplement"),
+    (_GRAMS, "mms_birth_weight_shift", "Birth weight on MMS, against IFA"),
+    (_BEP_GRAMS, "bep_birth_weight_shift_low_bmi", "Birth weight on BEP, against MMS: low BMI"),
+    (_BEP_GRAMS, "bep_birth_weight_shift_normal_bmi",
+     "Birth weight on BEP, against MMS: normal BMI"),
+    (_WEEKS, "ifa_gestation_shift", "Gestation on IFA, against no supplement"),
+    (_WEEKS, "mms_gestation_shift_early", "Gestation on MMS, against IFA: before about 32 weeks"),
+    (_WEEKS, "mms_gestation_shift_late", "Gestation on MMS, against IFA: later"),
+    (_YLDS, "yld_rate_hemorrhage_anemia", "YLDs: the anemia within hemorrhage's"),
+    (replace(_YLDS, high=0.2, use="background_morbidity"), "yld_rate_anemia", "YLDs: anemia"),
+    (replace(_YLDS, high=1, use="background_morbidity"), "yld_rate_all_causes", "YLDs: all causes"),
+]
+# fmt: on
+
+PARAMETERS = {name: replace(kind, name=name, meaning=meaning) for kind, name, meaning in _ROWS}
+PARAMETERS |= {row.name: row for row in _cause_parameters()}
+
+# Two inputs are tables of their own, in which an interval has no meaning.
+LBWSG = replace(_SHARE, name="lbwsg", meaning="Births in a category of weight and gestation")
+LIFE_EXPECTANCY = Parameter("life_expectancy", "Years left", "years", 0, 120, Distribution.NORMAL)
+ALL_INPUTS = PARAMETERS | {table.name: table for table in (LBWSG, LIFE_EXPECTANCY)}

@@ -1,0 +1,104 @@
+"""What a run wants from a file, and what a reader made of it."""
+
+import math
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from difflib import SequenceMatcher
+from functools import cache
+
+from gravida.inputs.figures import Figure, Key
+from gravida.inputs.parameters import ALL_INPUTS
+from gravida.inputs.readers.cells import CellError, as_text, out_of_range
+from gravida.inputs.readers.sheets import Row, Sheet
+from gravida.locations import GLOBAL, location_key
+
+_key = cache(location_key)
+
+
+@dataclass
+class Reading:
+    """One entry of `inputs`, or one file of a folder."""
+
+    file: str
+    locations: list[str]  # the run's, and those they borrow from
+    year: int | None = None
+    # The figure that earlier files give for (location, parameter, key).
+    beneath: Callable[[str, str, Key], Figure | None] = lambda *_: None
+    ours: bool = False  # built in or stored with a run, so its grades and origins hold
+
+    figures: dict[tuple[str, str, Key], Figure] = field(default_factory=dict)
+    unused: Counter[str] = field(default_factory=Counter)  # rows, by the reason
+    other_locations: Counter[str] = field(default_factory=Counter)
+    problems: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        self._wanted = {_key(name): name for name in [GLOBAL, *self.locations]}
+
+    def wanted(self, *names: str) -> str | None:
+        """The run's name for the place that has these names or ids."""
+        found = next((self._wanted[_key(n)] for n in names if _key(n) in self._wanted), None)
+        if found is None:
+            self.other_locations[names[0]] += 1
+        return found
+
+    def location_of(self, row: Row) -> str | None:
+        names = [as_text(row[c]) for c in ("location", "location_id") if row.get(c, "") != ""]
+        if not names:
+            raise CellError("location" if "location" in row else "location_id", "is blank")
+        is_new = names[0] not in self.other_locations
+        found = self.wanted(*names)
+        if found is None and is_new and not any(map(str.isdigit, names[0])):
+            for key, name in self._wanted.items():
+                # Close enough for a slip of the hand, but not for Niger and Nigeria.
+                if SequenceMatcher(None, key, _key(names[0])).ratio() >= 0.9:
+                    raise CellError("location", f"'{names[0]}' is unknown; did you mean '{name}'?")
+        return found
+
+    @contextmanager
+    def at(self, sheet: Sheet, number: int) -> Iterator[None]:
+        """Notes a bad cell in this row, and carries on with the next."""
+        try:
+            yield
+        except CellError as error:
+            heading = sheet.headings.get(error.column, error.column)
+            self.problems.append(f"{sheet.name}, row {number}, column '{heading}': {error}")
+
+    def add(self, figure: Figure) -> None:
+        earlier = self.figures.setdefault((figure.location, figure.parameter, figure.key), figure)
+        if earlier.values != figure.values:
+            there = earlier.place if earlier.file == figure.file else earlier.origin
+            self.problems.append(
+                f"{figure.origin}: {figure.label} is {figure.shown()}, but {earlier.shown()} in "
+                f"{there}. Remove the duplicate or overlapping row"
+            )
+
+
+def checked(value: float, parameter: str, column: str) -> float:
+    if problem := out_of_range(value, ALL_INPUTS[parameter]):
+        raise CellError(column, problem)
+    return value + 0.0  # no negative zero
+
+
+def checked_interval(
+    parameter: str, mean: float, lower: float | None, upper: float | None
+) -> tuple[float, float] | None:
+    if lower is None or upper is None:
+        if lower is not None or upper is not None:
+            raise CellError(
+                "lower" if lower is None else "upper", "is blank, but the other bound is not"
+            )
+        return None
+    if lower > mean:
+        raise CellError("lower", f"the lower bound {lower:g} is above the mean {mean:g}")
+    if upper < mean:
+        raise CellError("upper", f"the upper bound {upper:g} is below the mean {mean:g}")
+    interval = checked(lower, parameter, "lower"), checked(upper, parameter, "upper")
+    return interval if lower < upper else None
+
+
+def mean_of(draws: Iterable[float]) -> float:
+    values = list(draws)
+    return values[0] if len(set(values)) == 1 else math.fsum(values) / len(values)

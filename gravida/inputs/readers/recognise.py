@@ -1,0 +1,43 @@
+"""Telling by its content which form a file has."""
+
+from collections.abc import Iterable
+
+from gravida.errors import InputError
+from gravida.inputs.files import InputFile
+from gravida.inputs.readers.artifact import read_artifact
+from gravida.inputs.readers.gbd import GbdDownload, is_gbd_download
+from gravida.inputs.readers.hdf import HDF_SIGNATURE
+from gravida.inputs.readers.native import read_native
+from gravida.inputs.readers.reading import Reading
+from gravida.inputs.readers.sheets import read_sheets
+
+
+def read_into(reading: Reading, files: Iterable[InputFile]) -> None:
+    """Reads the parts of one file or archive. What is wrong goes to `reading.problems`."""
+    download = GbdDownload(reading)
+    try:
+        for file in files:
+            if file.content.startswith(HDF_SIGNATURE):
+                read_artifact(file, reading)
+                continue
+            passed_over, recognised = [], False
+            for name, sheet in read_sheets(file):
+                if sheet is None:
+                    passed_over.append(name)
+                    continue
+                recognised = True
+                if is_gbd_download(sheet):
+                    download.read(sheet)
+                else:
+                    read_native(sheet, reading, file.parameter)
+            if recognised:
+                reading.warnings += [f"{name}: not used; no header found" for name in passed_over]
+            elif not file.incidental:
+                what = "it is empty" if not file.content.strip() else "no header row found"
+                reading.problems.append(
+                    f"{file.name}: {what}. Expected a table with the columns location, parameter "
+                    "and mean, a GBD download or a Vivarium artifact"
+                )
+    except InputError as error:
+        reading.problems += error.problems
+    download.finish()

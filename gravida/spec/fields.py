@@ -1,0 +1,99 @@
+"""The kinds of value that a spec holds, and how leniently each is read."""
+
+import re
+from collections import Counter
+from collections.abc import Callable, Iterable, Mapping
+from typing import Annotated, Any
+
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+
+from gravida.errors import listing, suggestion
+from gravida.text import slug
+
+MAX_NAME_BYTES = 80  # percent-encoded in a path, it still fits a file name
+
+
+class Section(BaseModel):
+    """Keys may be typed in any case, and one left empty takes its default."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, hide_input_in_errors=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _tidy_keys(cls, given: Any) -> Any:
+        if not isinstance(given, Mapping):
+            return given
+        refuse_repeats([slug(key) for key in given], "key")
+        known = cls.model_fields
+        tidy = {slug(key) if slug(key) in known else str(key): given[key] for key in given}
+        return {
+            key: value.strip() if isinstance(value, str) else value
+            for key, value in tidy.items()
+            if value is not None or key not in known
+        }
+
+
+def refuse_repeats(items: Iterable[object], what: str) -> None:
+    if repeated := [item for item, times in Counter(items).items() if times > 1]:
+        raise ValueError(f"duplicate {what}: {listing(repeated)}")
+
+
+def one_of(what: str, names: Iterable[str]) -> Callable[[Any], Any]:
+    def choose(given: Any) -> Any:
+        if given is not None and slug(given) not in names:
+            raise ValueError(f"unknown {what} '{given}'; {suggestion(str(given), names)}")
+        return given if given is None else slug(given)
+
+    return choose
+
+
+def as_list(given: Any) -> Any:
+    if isinstance(given, range | tuple) or getattr(given, "ndim", 0):
+        return list(given)
+    return given if isinstance(given, list) else [given]
+
+
+def whole_number(given: Any) -> int:
+    """Also `20,000`, `20 000` and `2e4`."""
+    text = str(given).strip()
+    if re.fullmatch(r"[1-9]\d{0,2}\.\d{3}", text):
+        raise ValueError(f"'{text}' is ambiguous: write a whole number without a point")
+    if re.fullmatch(r"[1-9]\d{0,2}([,. ']\d{3})+", text):
+        text = re.sub(r"\D", "", text)
+    try:
+        if (number := float(text)).is_integer():
+            return int(number)
+    except ValueError:
+        pass
+    raise ValueError(f"'{text[:40]}' is not a whole number")
+
+
+def share(given: Any) -> float:
+    """Also `50%` and `0,5`."""
+    text = str(given).strip().replace(",", ".")
+    try:
+        value = float(text[:-1]) / 100 if text.endswith("%") else float(text)
+    except ValueError:
+        raise ValueError(f"'{given}' is not a share: give a number from 0 to 1") from None
+    if not 0 <= value <= 1:
+        raise ValueError(f"a share is from 0 to 1, not {given}")
+    return value
+
+
+def _text(given: Any) -> Any:
+    return str(given).strip() if isinstance(given, str | int | float) else given
+
+
+def _name(text: str) -> str:
+    if not text:
+        raise ValueError("a name cannot be empty")
+    if not text.isprintable():
+        raise ValueError(f"{text!r} holds a control character")
+    if len(text.encode()) > MAX_NAME_BYTES:
+        raise ValueError(f"'{text[:20]}...' is longer than {MAX_NAME_BYTES} bytes")
+    return text
+
+
+Name = Annotated[str, BeforeValidator(_text), AfterValidator(_name)]
+Share = Annotated[float, Field(ge=0, le=1), BeforeValidator(share)]
+Positive = Annotated[int, Field(ge=1), BeforeValidator(whole_number)]

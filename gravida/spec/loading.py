@@ -1,0 +1,123 @@
+"""From a file, flags or keywords to a checked spec, with errors that say where and why."""
+
+import os
+from collections.abc import Mapping
+from typing import Any, get_args
+
+from pydantic import ValidationError
+from pydantic_core import ErrorDetails
+
+from gravida.errors import InputError, StorageError, suggestion
+from gravida.inputs.files import absolute_input
+from gravida.spec import branches
+from gravida.spec.fields import Section
+from gravida.spec.run_spec import RunSpec
+from gravida.spec.sections import Scenario
+from gravida.spec.yaml_text import Place, parse_yaml
+from gravida.storage import Store
+from gravida.text import decode, slug
+
+MAX_SPEC_BYTES = 1_000_000
+
+SpecLike = RunSpec | Mapping[str, Any] | str | os.PathLike[str] | None
+
+
+def load_spec(
+    source: SpecLike = None,
+    overrides: Mapping[str, Any] | None = None,
+    more_inputs: list[str] | None = None,
+) -> tuple[RunSpec, list[str]]:
+    """The spec, and notes for its user. Keys of `overrides` may be dotted: `model.causes`."""
+    file, folder, notes = "", "", []
+    lines: dict[Place, int] = {}
+    if isinstance(source, RunSpec):
+        document = source.model_dump(exclude_unset=True)
+    elif isinstance(source, Mapping) or source is None:
+        document = dict(source or {})
+    else:
+        file = os.fspath(source)
+        document, lines, folder = _read(file)
+        if branches.is_branches_file(document):
+            document, notes = branches.as_spec(document, file)
+
+    for key, value in (overrides or {}).items():
+        path = key.split(".")
+        document = _with_value(document, path, value, key)
+        place = tuple(slug(step) for step in path)
+        lines = {at: line for at, line in lines.items() if at[: len(place)] != place}
+        lines[place] = 0  # not from the file
+    try:
+        spec = RunSpec.model_validate(document)
+    except ValidationError as error:
+        raise InputError(*(_explain(each, file, lines) for each in error.errors())) from None
+
+    base = folder if lines.get(("inputs",)) else ""  # a file's paths start from its folder
+    inputs = [absolute_input(path, base) for path in spec.inputs]
+    inputs += [absolute_input(path) for path in more_inputs or []]
+    return spec.model_copy(update={"inputs": inputs}), notes
+
+
+def parse_setting(setting: str) -> tuple[str, Any]:
+    """`model.causes=subcauses`, whose value is YAML."""
+    key, has_value, text = setting.partition("=")
+    if not has_value or not key.strip():
+        raise InputError(f"--set {setting}: write it as KEY=VALUE, such as model.causes=subcauses")
+    return key.strip(), parse_yaml(text, f"--set {key}")[0]
+
+
+def _read(file: str) -> tuple[dict[str, Any], dict[Place, int], str]:
+    store = Store.reach(file)
+    size = store.size("")
+    if size is None:
+        raise InputError(f"{file}: there is no such spec file")
+    if size > MAX_SPEC_BYTES:
+        raise InputError(f"{file}: too large for a run spec. Pass data files with --inputs")
+    try:
+        document, lines = parse_yaml(decode(store.read("")), file)
+    except StorageError as error:
+        raise InputError(str(error)) from None
+    if not isinstance(document, dict | None):
+        raise InputError(f"{file}: a run spec is YAML with keys, such as 'draws: 10'")
+    return document or {}, lines, os.path.dirname(store.url)
+
+
+def _with_value(document: Any, path: list[str], value: Any, key: str) -> dict[str, Any]:
+    if isinstance(document, Section):
+        document = document.model_dump()
+    if not isinstance(document, Mapping | None):
+        raise InputError(f"{key}: cannot set a key inside a list or a single value")
+    changed = dict(document or {})
+    step = next((known for known in changed if slug(known) == slug(path[0])), path[0])
+    changed[step] = _with_value(changed.get(step), path[1:], value, key) if path[1:] else value
+    return changed
+
+
+def _explain(error: ErrorDetails, file: str, lines: dict[Place, int]) -> str:
+    place = error["loc"]
+    cause = error["msg"].removeprefix("Value error, ").replace("Input should", "should")
+    if error["type"] == "extra_forbidden":
+        cause = f"unknown key; {_key_hint(place)}"
+    elif error["type"] == "too_short":
+        cause = "needs at least one"
+    elif error["type"] in ("model_type", "dict_type"):
+        cause = "should be keys with values, such as {key: value}"
+    elif error["type"] == "missing":
+        cause = "is missing"
+
+    key = "".join(f"[{step}]" if isinstance(step, int) else f".{step}" for step in place)
+    tidy = tuple(step if isinstance(step, int) else slug(step) for step in place)
+    line = next((lines[tidy[:n]] for n in range(len(tidy), 0, -1) if tidy[:n] in lines), None)
+    where = f"{file}, line {line}" if line else file if line is None else ""
+    return ": ".join(part for part in (where, key.lstrip("."), cause) if part)
+
+
+def _key_hint(place: Place) -> str:
+    section: type[Section] = RunSpec
+    for step in place[:-1]:
+        if isinstance(step, str):
+            kind: Any = section.model_fields[step].annotation
+            section = Scenario if get_args(kind) else kind
+    for name, field in section.model_fields.items():
+        if slug(place[-1]) in getattr(field.annotation, "model_fields", ()):
+            return f"did you mean '{name}.{slug(place[-1])}'?"
+    return suggestion(str(place[-1]), section.model_fields)

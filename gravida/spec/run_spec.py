@@ -1,0 +1,162 @@
+"""The spec of a whole run, and its limits."""
+
+import os
+from collections.abc import Mapping
+from typing import Annotated, Any, Self
+
+from pydantic import (
+    BeforeValidator,
+    Field,
+    TypeAdapter,
+    ValidationInfo,
+    field_validator,
+    model_validator,
+)
+
+from engine.scenarios import SCENARIOS
+from gravida.errors import suggestion
+from gravida.locations import GLOBAL, canonical_location, location_key
+from gravida.spec.fields import Name, Positive, Section, as_list, refuse_repeats, whole_number
+from gravida.spec.sections import Execution, ModelOptions, Outputs, Scenario
+from gravida.text import slug
+
+MAX_IDS = 10_000  # draws, and seeds
+MAX_ID = 2**31 - 1
+MAX_POPULATION = 100_000_000  # women per seed
+MAX_SCENARIOS = 100
+MAX_CELLS = 2_000_000
+MAX_WOMEN = 100_000_000_000  # over all locations, draws and seeds
+
+DEFAULT_SCENARIOS = [name for name in SCENARIOS if name != "targeted_bep_baseline"]
+
+Ids = Annotated[int, Field(title="How many")] | Annotated[list[int], Field(title="These ids")]
+BuiltIn = Annotated[str, Field(title="Built in", json_schema_extra={"enum": list(SCENARIOS)})]
+_DEFINITIONS = TypeAdapter(list[Scenario])
+
+
+class RunSpec(Section):
+    """What to simulate. Every key is optional."""
+
+    name: Name = Field("default", description="Names the run's folder and its report.")
+    locations: Annotated[list[Name], BeforeValidator(as_list)] = Field(
+        ["Ethiopia"],
+        min_length=1,
+        description="Ethiopia, Nigeria and Pakistan are built in. Another needs input files.",
+    )
+    draws: Ids = Field(10, description="Plausible sets of inputs. They give the intervals.")
+    seeds: Ids = Field(5, description="Cohorts for each draw. They give the Monte Carlo error.")
+    population_size: Positive = Field(20_000, le=MAX_POPULATION, description="Women per seed.")
+    scenarios: list[BuiltIn | Scenario] = Field(
+        list(DEFAULT_SCENARIOS),
+        min_length=1,
+        max_length=MAX_SCENARIOS,
+        description="Who takes IFA, MMS or BEP.",
+    )
+    reference_scenario: Name | None = Field(
+        None, description="What 'averted' is measured from: baseline, or else the first scenario."
+    )
+    uncertainty: bool = Field(True, description="Off: every draw takes the central values.")
+    inputs: list[str] = Field(
+        [], description="Files or folders laid over the built-in figures. Later ones win."
+    )
+    input_year: Positive | None = Field(
+        None, description="The year to take from a GBD download or artifact that holds several."
+    )
+    borrow_from: dict[Name, Name] = Field(
+        {}, description='{"Kenya": "Ethiopia"} takes what Kenya lacks from Ethiopia.'
+    )
+    model: ModelOptions = ModelOptions()
+    outputs: Outputs = Outputs()
+    execution: Execution = Execution()
+
+    @field_validator("locations")
+    @classmethod
+    def _distinct_places(cls, names: list[str]) -> list[str]:
+        refuse_repeats(map(location_key, names), "location")
+        if GLOBAL in map(canonical_location, names):
+            raise ValueError("Global holds the figures that locations share; it cannot be run")
+        return [canonical_location(name) for name in names]
+
+    @field_validator("draws", "seeds", mode="before")
+    @classmethod
+    def _count_or_ids(cls, given: Any, info: ValidationInfo) -> int | list[int]:
+        is_list = isinstance(given, list | tuple | range) or getattr(given, "ndim", 0)
+        count = len(given) if is_list else whole_number(given)
+        if not 1 <= count <= MAX_IDS:
+            raise ValueError(f"a run has from 1 to {MAX_IDS:,} {info.field_name}, not {count:,}")
+        if not is_list:
+            return count
+        ids = [whole_number(each) for each in given]
+        refuse_repeats(ids, "id")
+        if not 0 <= min(ids) <= max(ids) <= MAX_ID:
+            raise ValueError(f"ids go from 0 to {MAX_ID:,}")
+        return sorted(ids)
+
+    @field_validator("scenarios", mode="before")
+    @classmethod
+    def _named_or_defined(cls, given: Any) -> list[str | Scenario]:
+        # Checked here, not by the union, whose errors would name both of its arms.
+        defined = _DEFINITIONS.validate_python(as_list(given))
+        refuse_repeats([slug(each.name) or each.name for each in defined], "scenario")
+        return [slug(each.name) if slug(each.name) in SCENARIOS else each for each in defined]
+
+    @field_validator("inputs", mode="before")
+    @classmethod
+    def _paths(cls, given: Any) -> list[Any]:
+        return [os.fspath(p) if isinstance(p, os.PathLike) else p for p in as_list(given)]
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.reference_scenario is not None and self._named(self.reference_scenario) is None:
+            hint = suggestion(self.reference_scenario, self.scenario_names)
+            raise ValueError(
+                f"reference_scenario '{self.reference_scenario}' is not in the run; {hint}"
+            )
+        if self.cells > MAX_CELLS:
+            raise ValueError(f"{self.cells:,} cells are over the limit of {MAX_CELLS:,}")
+        if self.women > MAX_WOMEN:
+            raise ValueError(f"{self.women:,} women are over the limit of {MAX_WOMEN:,}")
+        return self
+
+    def _named(self, name: str) -> str | None:
+        return next(
+            (s for s in self.scenario_names if (slug(s) or s) == (slug(name) or name)), None
+        )
+
+    @property
+    def draw_ids(self) -> list[int]:
+        return list(range(self.draws)) if isinstance(self.draws, int) else self.draws
+
+    @property
+    def seed_ids(self) -> list[int]:
+        return list(range(self.seeds)) if isinstance(self.seeds, int) else self.seeds
+
+    @property
+    def scenario_names(self) -> list[str]:
+        return [each if isinstance(each, str) else each.name for each in self.scenarios]
+
+    @property
+    def definitions(self) -> Mapping[str, Scenario]:
+        return {each.name: each for each in map(Scenario.model_validate, self.scenarios)}
+
+    @property
+    def reference(self) -> str:
+        return self._named(self.reference_scenario or "baseline") or self.scenario_names[0]
+
+    @property
+    def cells(self) -> int:
+        return len(self.locations) * len(self.draw_ids) * len(self.seed_ids) * len(self.scenarios)
+
+    @property
+    def women(self) -> int:
+        return self.cells // len(self.scenarios) * self.population_size
+
+    def resolved(self) -> "RunSpec":
+        """With ids, the reference scenario and every model option spelled out."""
+        spelled_out = {
+            "draws": self.draw_ids,
+            "seeds": self.seed_ids,
+            "reference_scenario": self.reference,
+            "model": self.model.resolved(),
+        }
+        return self.model_copy(update=spelled_out)
