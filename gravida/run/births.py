@@ -1,0 +1,144 @@
+"""The births files: one for each scenario of a block."""
+
+import hashlib
+import json
+import zlib
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from urllib.parse import quote
+
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from engine.births import Births, Columns
+from engine.model import Model
+from engine.strata import AGE_GROUPS, BMI_ANEMIA, OUTCOMES, PRODUCTS, SEXES
+from engine.women import Women
+from gravida.run.folder import BIRTHS, BIRTHS_INDEX
+from gravida.run.plan import Block
+from gravida.storage import Store
+
+ROW_GROUP = 130_000  # births kept in memory before they are written
+
+CATEGORIES = {
+    "maternal_age_group": AGE_GROUPS,
+    "sex": SEXES,
+    "pregnancy_outcome": OUTCOMES,
+    "bmi_anemia": BMI_ANEMIA,
+    "intervention": PRODUCTS,
+}
+_CATEGORY = pa.dictionary(pa.int8(), pa.string())
+SCHEMA = pa.schema(
+    pa.field(name, kind, nullable=False)
+    for name, kind in {
+        "seed": pa.int64(),
+        "maternal_id": pa.int64(),
+        "maternal_age_group": _CATEGORY,
+        "sex": _CATEGORY,
+        "pregnancy_outcome": _CATEGORY,
+        "gestational_age": pa.float32(),
+        "birth_weight": pa.float32(),
+        "preterm": pa.bool_(),
+        "bmi_anemia": _CATEGORY,
+        "intervention": _CATEGORY,
+    }.items()
+)
+# About twice as fast as pyarrow's defaults, and smaller.
+PARQUET_OPTIONS = {
+    "compression": "zstd",
+    "use_dictionary": list(CATEGORIES),
+    "column_encoding": {
+        **dict.fromkeys(("gestational_age", "birth_weight"), "BYTE_STREAM_SPLIT"),
+        **dict.fromkeys(("seed", "maternal_id"), "DELTA_BINARY_PACKED"),
+    },
+    "write_statistics": False,
+    "write_batch_size": 16_384,
+}
+
+
+@dataclass(frozen=True)
+class BirthsFile:
+    name: str
+    location: str
+    scenario: str
+    draw: int
+    first_seed: int
+    rows: int
+    size: int
+    crc32: int
+
+
+def file_name(block: Block, scenario: str) -> str:
+    """The same cells always have the same name, so a task that runs twice overwrites itself."""
+    seeds = hashlib.sha256(repr(block.seeds).encode()).hexdigest()[:12]
+    partition = f"location={quote(block.location, '')}/scenario={quote(scenario, '')}"
+    return f"{BIRTHS}/{partition}/draw={block.draw}/{block.seeds[0]:010d}-{seeds}.parquet"
+
+
+def checksum(path: Path) -> int:
+    crc = 0
+    with path.open("rb") as file:
+        while piece := file.read(1 << 20):
+            crc = zlib.crc32(piece, crc)
+    return crc
+
+
+def as_table(columns: Columns) -> pa.Table:
+    arrays = [
+        pa.DictionaryArray.from_arrays(values, CATEGORIES[name], safe=False)
+        if name in CATEGORIES
+        else pa.array(values)
+        for name, values in columns.items()
+    ]
+    return pa.Table.from_arrays(arrays, schema=SCHEMA)
+
+
+class BirthsWriter:
+    def __init__(self, model: Model, writers: list[pq.ParquetWriter]) -> None:
+        self._model, self._writers = model, writers
+        self._waiting: list[Births] = []
+        self.rows = 0
+        self.files: list[BirthsFile] = []  # once they are closed
+
+    def add(self, women: Women, seed: int) -> None:
+        self._waiting.append(Births.of(women, seed))
+        if sum(map(len, self._waiting)) >= ROW_GROUP:
+            self.flush()
+
+    def flush(self) -> None:
+        if self._waiting:
+            births, self._waiting = Births.joined(self._waiting), []
+            self.rows += len(births)
+            for scenario, writer in enumerate(self._writers):
+                writer.write_table(as_table(births.in_scenario(self._model, scenario)))
+
+
+@contextmanager
+def writing_births(store: Store, block: Block, model: Model) -> Iterator[BirthsWriter]:
+    """The files appear when the `with` block ends without an error."""
+    names = [file_name(block, scenario) for scenario in block.scenarios]
+    with ExitStack() as staged:
+        paths = [staged.enter_context(store.staged(name)) for name in names]
+        with ExitStack() as opened:
+            writers = [pq.ParquetWriter(path, SCHEMA, **PARQUET_OPTIONS) for path in paths]
+            births = BirthsWriter(model, [opened.enter_context(writer) for writer in writers])
+            yield births
+            births.flush()
+        births.files = [
+            BirthsFile(
+                *(name, block.location, scenario, block.draw, block.seeds[0]),
+                *(births.rows, path.stat().st_size, checksum(path)),
+            )
+            for name, scenario, path in zip(names, block.scenarios, paths, strict=True)
+        ]
+
+
+def write_index(store: Store, files: list[BirthsFile]) -> None:
+    rows = [asdict(file) for file in sorted(files, key=lambda file: file.name)]
+    store.write(BIRTHS_INDEX, json.dumps(rows, indent=0).encode())
+
+
+def read_index(store: Store) -> list[BirthsFile]:
+    return [BirthsFile(**row) for row in json.loads(store.read(BIRTHS_INDEX))]

@@ -1,0 +1,144 @@
+"""Cutting the missing cells into blocks, and packing blocks into batches."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from typing import TypeVar
+
+from gravida.errors import listing
+from gravida.spec.run_spec import RunSpec
+
+T = TypeVar("T")
+
+# Bounds on a block's memory, and on what a crash can cost.
+BLOCK_WOMEN = 4_000_000
+BLOCK_CELLS = 1_200
+# A Prefect task costs about 0.25 CPU-seconds and the server takes about 20 a second.
+TASK_SECONDS = 5
+MAX_TASKS = 400
+# Rough costs, used only to size tasks.
+_SECONDS_PER_BLOCK, _SECONDS_PER_COHORT, _SECONDS_PER_WOMAN, _SECONDS_PER_BIRTH = (
+    0.03,
+    2e-3,
+    2e-7,
+    1e-7,
+)
+
+
+@dataclass(frozen=True)
+class Block:
+    """Some seeds by some scenarios of one draw: what one work file holds."""
+
+    location: str
+    draw: int
+    seeds: tuple[int, ...]
+    scenarios: tuple[str, ...]
+
+    @property
+    def cells(self) -> int:
+        return len(self.seeds) * len(self.scenarios)
+
+    def halves(self) -> list["Block"]:
+        """For finding the cell that fails. One cell has none."""
+        if len(self.scenarios) > 1:
+            return [replace(self, scenarios=half) for half in _halves(self.scenarios)]
+        return [replace(self, seeds=half) for half in _halves(self.seeds)]
+
+    def __str__(self) -> str:
+        scenarios = listing(self.scenarios)
+        return f"{self.location}, draw {self.draw}, {_ids('seed', self.seeds)}, {scenarios}"
+
+
+@dataclass(frozen=True)
+class Batch:
+    """The work of one task."""
+
+    blocks: tuple[Block, ...]
+
+    @property
+    def cells(self) -> int:
+        return sum(block.cells for block in self.blocks)
+
+    def halves(self) -> list["Batch"]:
+        if len(self.blocks) > 1:
+            return [Batch(half) for half in _halves(self.blocks)]
+        return [Batch((half,)) for half in self.blocks[0].halves()]
+
+    def __str__(self) -> str:
+        if len(self.blocks) == 1:
+            return str(self.blocks[0])
+        draws: defaultdict[str, list[int]] = defaultdict(list)
+        for block in self.blocks:
+            draws[block.location].append(block.draw)
+        places = [f"{name}, {_ids('draw', sorted(set(ids)))}" for name, ids in draws.items()]
+        return f"{listing(places, 3)} ({self.cells:,} cells)"
+
+
+def _halves(items: tuple[T, ...]) -> list[tuple[T, ...]]:
+    middle = len(items) // 2
+    return [items[:middle], items[middle:]] if middle else []
+
+
+def _ids(noun: str, ids: Sequence[int]) -> str:
+    if len(ids) == 1:
+        return f"{noun} {ids[0]}"
+    is_range = ids[-1] - ids[0] + 1 == len(ids)
+    return f"{noun}s {ids[0]}-{ids[-1]}" if is_range else f"{noun}s {listing(ids, 4)}"
+
+
+def pieces(items: Sequence[T], size: int) -> Iterator[tuple[T, ...]]:
+    return (tuple(items[start : start + size]) for start in range(0, len(items), size))
+
+
+def missing_blocks(spec: RunSpec, done: Iterable[Block]) -> list[Block]:
+    finished: defaultdict[tuple[str, int, int], set[str]] = defaultdict(set)
+    for block in done:
+        for seed in block.seeds:
+            finished[block.location, block.draw, seed].update(block.scenarios)
+
+    most_cells = min(spec.execution.cells_per_task or BLOCK_CELLS, BLOCK_CELLS)
+    names, blocks = spec.scenario_names, []
+    for location in spec.locations:
+        for draw in spec.draw_ids:
+            seeds_lacking: defaultdict[tuple[str, ...], list[int]] = defaultdict(list)
+            for seed in spec.seed_ids:
+                has = finished.get((location, draw, seed), ())
+                seeds_lacking[tuple(name for name in names if name not in has)].append(seed)
+            for lacking, seeds in seeds_lacking.items():
+                for scenarios in pieces(lacking, most_cells):
+                    most = min(most_cells // len(scenarios), BLOCK_WOMEN // spec.population_size)
+                    blocks += [
+                        Block(location, draw, some, scenarios)
+                        for some in pieces(seeds, max(most, 1))
+                    ]
+    return blocks
+
+
+def batches(spec: RunSpec, blocks: Sequence[Block], workers: int) -> list[Batch]:
+    if spec.execution.cells_per_task:
+        return _packed(blocks, spec.execution.cells_per_task)
+    seconds = sum(_seconds(block, spec) for block in blocks)
+    rounds = max(1, min(math.ceil(seconds / TASK_SECONDS / workers), MAX_TASKS // workers))
+    count = min(len(blocks), rounds * workers)
+    edges = [len(blocks) * task // count for task in range(count + 1)] if blocks else []
+    return [Batch(tuple(blocks[start:stop])) for start, stop in pairwise(edges)]
+
+
+def _packed(blocks: Sequence[Block], most_cells: int) -> list[Batch]:
+    groups: list[list[Block]] = []
+    room = 0
+    for block in blocks:
+        if block.cells > room:
+            groups.append([])
+            room = most_cells
+        groups[-1].append(block)
+        room -= block.cells
+    return [Batch(tuple(group)) for group in groups]
+
+
+def _seconds(block: Block, spec: RunSpec) -> float:
+    per_woman = _SECONDS_PER_WOMAN + spec.outputs.births * len(block.scenarios) * _SECONDS_PER_BIRTH
+    per_cohort = _SECONDS_PER_COHORT + spec.population_size * per_woman
+    return _SECONDS_PER_BLOCK + len(block.seeds) * per_cohort

@@ -1,0 +1,117 @@
+"""Whether a spec may run into a folder that already holds a run, and what the two make together."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from gravida.errors import InputError
+from gravida.inputs import consistency
+from gravida.inputs.figures import Figure, LocationInputs
+from gravida.inputs.layers import Inputs
+from gravida.locations import GLOBAL, location_key
+from gravida.run.folder import Folder
+from gravida.spec.loading import load_spec
+from gravida.spec.run_spec import RunSpec
+
+
+def combine(old: Folder, spec: RunSpec, inputs: Inputs) -> tuple[RunSpec, Inputs]:
+    """Every draw, seed, scenario and location of both. Any other difference is refused."""
+    differences = [old.other_version] if old.other_version else []
+    differences += _spec_differences(old.spec, spec)
+    if not differences:
+        differences += _input_differences(old, inputs)
+    if differences:
+        raise InputError(
+            *(f"{old.store.url} holds a different run: {each}" for each in differences[:20]),
+            "Use another --out, or the spec that made this folder.",
+        )
+
+    locations = _union(old.spec.locations, spec.locations)
+    definitions = {**old.spec.definitions, **spec.definitions}
+    grid = {
+        "locations": locations,
+        "draws": sorted({*old.spec.draw_ids, *spec.draw_ids}),
+        "seeds": sorted({*old.spec.seed_ids, *spec.seed_ids}),
+        "scenarios": [definitions[n] for n in _union(old.spec.scenario_names, spec.scenario_names)],
+    }
+    combined = load_spec(spec, grid)[0]
+    kept = {name: old.inputs[name] for name in locations if name not in inputs.locations}
+    figures = {name: (inputs.locations | kept)[name] for name in locations}
+    if problems := [
+        p for each in figures.values() for p in consistency.contradictions(each, combined)
+    ]:
+        raise InputError(*problems)
+
+    named = {use.file for use in inputs.files}
+    files = [use for use in old.manifest.input_files if kept and use.file not in named]
+    warnings = dict.fromkeys([*(old.manifest.warnings if kept else []), *inputs.warnings])
+    return combined, Inputs(figures, files + inputs.files, list(warnings))
+
+
+def _union(old: list[str], new: list[str]) -> list[str]:
+    return new if set(old) <= set(new) else list(dict.fromkeys(old + new))
+
+
+def _fixed(spec: RunSpec) -> dict[str, Any]:
+    """What every cell of a folder has to share."""
+    return {
+        "population_size": spec.population_size,
+        "uncertainty": spec.uncertainty,
+        "model": spec.model.resolved().model_dump(exclude={"preset"}),
+        "outputs": spec.outputs.model_dump(exclude={"drop_strata"}),
+    }
+
+
+def _spec_differences(old: RunSpec, new: RunSpec) -> Iterator[str]:
+    yield from _compare("", _fixed(old), _fixed(new))
+    before, now = old.definitions, new.definitions
+    for name in before.keys() & now.keys():
+        yield from _compare(f"scenario {name}: ", before[name].model_dump(), now[name].model_dump())
+    spellings = {location_key(name): name for name in old.locations}
+    for name in new.locations:
+        if spellings.get(location_key(name), name) != name:
+            yield f"it spells '{name}' as '{spellings[location_key(name)]}'"
+
+
+def _compare(prefix: str, old: Mapping[str, Any], new: Mapping[str, Any]) -> Iterator[str]:
+    for key, value in old.items():
+        if isinstance(value, Mapping):
+            yield from _compare(f"{prefix}{key}.", value, new[key])
+        elif value != new[key]:
+            yield f"{prefix}{key} was {value}, and is now {new[key]}"
+
+
+def _input_differences(old: Folder, inputs: Inputs) -> Iterator[str]:
+    fingerprints = old.manifest.inputs_fingerprint
+    for name, now in inputs.locations.items():
+        if name in fingerprints and fingerprints[name] != now.fingerprint():
+            before, after = _by_key(old.inputs[name]), _by_key(now)
+            for key in before | after:
+                yield from _changed(before.get(key), after.get(key))
+    # The folder keeps one copy of a Global figure, for all its locations.
+    shared = {
+        k: f
+        for each in inputs.locations.values()
+        for k, f in _by_key(each).items()
+        if f.location == GLOBAL
+    }
+    for name in fingerprints.keys() - inputs.locations.keys():
+        stored = _by_key(old.inputs[name])
+        for key, figure in shared.items():
+            if key not in stored or stored[key].location == GLOBAL:
+                yield from _changed(stored.get(key), figure)
+
+
+def _by_key(inputs: LocationInputs) -> dict[tuple[str, Any], Figure]:
+    return {(figure.parameter, figure.key): figure for figure in inputs.all()}
+
+
+def _changed(before: Figure | None, after: Figure | None) -> Iterator[str]:
+    if before is None or after is None:
+        for figure, how in ((before, "is no longer given"), (after, "is new")):
+            if figure is not None:
+                yield f"the input {figure.label} {how} ({figure.origin})"
+    elif (before.location, before.values) != (after.location, after.values):
+        was = before.shown() + (
+            f" for {before.location}" if before.location != after.location else ""
+        )
+        yield f"the input {after.label} was {was}, and is now {after.shown()} ({after.origin})"

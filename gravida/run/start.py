@@ -1,0 +1,163 @@
+"""Starting a run: everything that can be refused is, before anything is written."""
+
+import os
+import uuid
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from datetime import datetime
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from engine.causes import cause_rates
+from engine.strata import AGE_STARTS, TABLES
+from gravida.errors import GravidaError, InputError, listing
+from gravida.inputs.consistency import ages_needed
+from gravida.inputs.layers import Inputs, load_inputs
+from gravida.inputs.tables import TABLE_NAMES, native_tables
+from gravida.run import folder as names
+from gravida.run.batch import leased_folder
+from gravida.run.folder import Folder, Manifest, package_versions
+from gravida.run.lease import Lease, hold
+from gravida.run.resume import combine
+from gravida.spec.run_spec import RunSpec
+from gravida.storage import FIRST_CONTACT_SECONDS, SCRATCH, Store, absolute
+from gravida.text import slug
+
+RESULTS_VARIABLE = "GRAVIDA_RESULTS"
+
+_RESULTS = (
+    *map(names.table_file, TABLES),
+    *(names.TOTALS, names.SUMMARY, names.SUMMARY_CSV, names.VALIDATION, names.REPORT),
+    names.BIRTHS_INDEX,
+)
+
+
+def results_root() -> str:
+    return absolute(os.environ.get(RESULTS_VARIABLE) or "results")
+
+
+def folder_stem(spec: RunSpec) -> str:
+    return slug(spec.name)[:40].replace("_", "-") or "run"
+
+
+def new_folder(spec: RunSpec, root: str, when: datetime, tag: str) -> str:
+    return f"{root}/{folder_stem(spec)}-{when:%Y%m%d-%H%M%S}-{tag}"
+
+
+@dataclass(frozen=True)
+class Job:
+    """A spec whose inputs are good and whose folder can take it."""
+
+    store: Store
+    spec: RunSpec
+    inputs: Inputs
+
+    @classmethod
+    def checked(cls, spec: RunSpec, out: str | os.PathLike[str] | None) -> "Job":
+        inputs = load_inputs(spec)
+        if out is None:
+            out = new_folder(spec, results_root(), datetime.now(), uuid.uuid4().hex[:6])
+        job = cls(Store.reach(out), spec, inputs)
+        job.with_folder()
+        return job
+
+    def with_folder(self) -> tuple[RunSpec, Inputs]:
+        """The spec and inputs, joined with those of the run that the folder already holds."""
+        store = self.store
+        if store.size("") is not None:
+            raise InputError(f"{store.url} is a file. A run needs a folder")
+        if store.size(names.MANIFEST) is not None:
+            return combine(Folder.open(store), self.spec, self.inputs)
+        entries = [name for name in store.entries() if not name.startswith(".")]
+        # A run that is killed at its very start leaves these, but no run.json.
+        work = store.files("work") if "work" in entries else {}
+        is_ours = all(name.startswith((names.LEASES, SCRATCH)) for name in work)
+        if not is_ours or set(entries) - ({"work", names.INPUTS} if work else {"work"}):
+            raise InputError(
+                f"{store.url} holds something that is not a Gravida run ({listing(entries, 3)}). "
+                "Use an empty or new folder"
+            )
+        return self.spec, self.inputs
+
+    @contextmanager
+    def running(self, before_writing: Callable[[Lease], None] = lambda _: None) -> Iterator[Lease]:
+        """Holds the folder. If the block fails, `run.json` says that the run is incomplete."""
+        with hold(self.store) as lease:
+            joined = self.with_folder()  # again, now that nobody else can change it
+            before_writing(lease)
+            self._begin(*joined)
+            folder = leased_folder(lease)
+            try:
+                _record_draws(folder)
+                yield lease
+            except BaseException as error:
+                if folder.manifest.state == "running":
+                    _mark_incomplete(lease, folder.manifest, error)
+                raise
+
+    def _begin(self, spec: RunSpec, inputs: Inputs) -> None:
+        store = self.store
+        # Half-written files of a run that was killed.
+        store.remove(store.files(SCRATCH))
+        tables = native_tables(inputs.locations.values())
+        for name, content in tables.items():
+            store.write(f"{names.INPUTS}/{name}", content)
+        store.remove(f"{names.INPUTS}/{name}" for name in TABLE_NAMES if name not in tables)
+        manifest = Manifest(
+            spec=spec.resolved(),
+            versions=package_versions(),
+            inputs_fingerprint={
+                name: each.fingerprint() for name, each in inputs.locations.items()
+            },
+            input_files=inputs.files,
+            warnings=inputs.warnings,
+        )
+        Folder(store, manifest).save()
+        # They describe the folder as it was. All of them are made again from the work files.
+        store.remove(_RESULTS)
+
+
+def _mark_incomplete(lease: Lease, manifest: Manifest, error: BaseException) -> None:
+    store = Store(lease.url, patience=FIRST_CONTACT_SECONDS)
+    failures = manifest.failures or [str(error) or "interrupted"]
+    with suppress(GravidaError):  # `status` also tells a dead run from its lease
+        lease.confirm(store)
+        Folder(store, manifest).save(state="incomplete", failures=failures)
+
+
+def _record_draws(folder: Folder) -> None:
+    """Writes the value of every parameter in every draw, and warns of those that stray."""
+    spec, warnings = folder.spec, list(folder.manifest.warnings)
+    ages = ages_needed(folder.options)
+    needed = [AGE_STARTS.index(age) for age in ages]
+    tables = []
+    for location in spec.locations:
+        sampler, rows, strays = folder.sampler(location), [], {}  # type: ignore[var-annotated]
+        for draw in spec.draw_ids:
+            values = sampler.values(draw)
+            rows.append(np.concatenate([v[needed] if len(v) > 1 else v for v in values.values()]))
+            for rates in cause_rates(sampler.draw(draw), folder.options):
+                if rates.deaths_exceed_cases:
+                    strays.setdefault(rates.cause.name, []).append(draw)
+        warnings += [
+            f"{location}: deaths exceed cases of {cause} in draw {listing(draws)}. There, fatality "
+            "is clipped at 1 and the expected cases at 0"
+            for cause, draws in strays.items()
+        ]
+        keys = [(n, age) for n, v in values.items() for age in (ages if len(v) > 1 else [None])]
+        index = np.tile(np.arange(len(keys), dtype=np.int32), len(rows))
+        parameters, age_starts = zip(*keys, strict=True)
+        columns = {
+            "location": pa.DictionaryArray.from_arrays(0 * index, [location]),
+            "draw": np.repeat(spec.draw_ids, len(keys)),
+            "parameter": pa.array(parameters).dictionary_encode().take(index),
+            "age_start": pa.array(age_starts, pa.int16()).take(index),
+            "value": np.concatenate(rows),
+        }
+        tables.append(pa.table(columns))
+    with folder.store.staged(names.DRAWN_VALUES) as path:
+        pq.write_table(pa.concat_tables(tables), path, compression="zstd")
+    folder.save(warnings=list(dict.fromkeys(warnings)))

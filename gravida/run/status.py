@@ -1,0 +1,31 @@
+"""How far a run has got, from what its storage holds."""
+
+from collections import Counter
+from dataclasses import dataclass
+
+from gravida.run.folder import FINISHED, Folder
+from gravida.run.lease import is_held
+from gravida.run.parts import survey
+from gravida.run.plan import Block, missing_blocks
+
+
+@dataclass(frozen=True)
+class Status:
+    state: str
+    done: dict[str, int]  # cells, by location
+    cells_per_location: int
+    missing: list[Block]
+
+
+def status(folder: Folder) -> Status:
+    spec, state = folder.spec, folder.manifest.state
+    if state == "running" and not is_held(folder.store):
+        state = "incomplete"
+    blocks = [part.block for part in survey(folder)[0]]
+    each = spec.cells // len(spec.locations)
+    done: Counter[str] = Counter(dict.fromkeys(spec.locations, 0))
+    for block in blocks:
+        done[block.location] += block.cells
+    if state in FINISHED and not blocks:  # its work files were cleared away
+        return Status(state, dict.fromkeys(spec.locations, each), each, [])
+    return Status(state, dict(done), each, missing_blocks(spec, blocks))
