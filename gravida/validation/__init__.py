@@ -1,0 +1,1 @@
+"""Checks of a run against targets that are worked out from its inputs, apart from the engine."""

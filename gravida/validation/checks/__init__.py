@@ -1,0 +1,1 @@
+"""The checks, by topic. Each module ends with its table of them."""

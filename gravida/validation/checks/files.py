@@ -1,0 +1,140 @@
+"""Checks that a location's files are whole, are what the run wrote, and agree with each other."""
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from engine.arrays import Floats
+from engine.simulate import CohortId, simulate_cohort
+from engine.strata import TABLES
+from gravida.errors import listing
+from gravida.measures import MEASURES, totals_of
+from gravida.run.births import BirthsFile, checksum, read_index
+from gravida.run.folder import BIRTHS, BIRTHS_INDEX, SUMMARY, Folder
+from gravida.run.stored import DamagedError, read_frame, reading
+from gravida.summary import summarize
+from gravida.validation.evidence import Evidence, Identity, InconclusiveError, Remark, table
+from gravida.validation.sample import describe_sample
+
+MAX_CHECKSUM_BYTES = 200_000_000  # of a run's births
+MAX_WOMEN_AGAIN = 5_000_000
+
+
+@dataclass
+class Files:
+    """One location, after all of its tables were read."""
+
+    folder: Folder
+    location: str
+    totals: Floats | str  # [draw, seed, scenario, measure], or why they could not be read
+    fingerprints: Counter[str] = field(default_factory=Counter)  # by table
+    damage: dict[str, str] = field(default_factory=dict)  # by table
+
+    def require_totals(self) -> Floats:
+        if isinstance(self.totals, str):
+            raise DamagedError(self.totals)
+        return self.totals
+
+
+def tables_intact(f: Files) -> Iterator[Remark]:
+    """Each table holds exactly the rows and values that the run wrote."""
+    written = f.folder.manifest.table_fingerprints.get(f.location, {})
+    for name in TABLES:
+        if name in f.damage:
+            yield Remark("fail", f.damage[name], name)
+        elif f"{f.fingerprints[name] % 2**64:016x}" != written.get(name):
+            yield Remark("fail", "its rows differ from those that run.json records", name)
+        else:
+            yield Remark("pass", "its rows have the fingerprint that run.json records", name)
+
+
+def summary_matches_totals(f: Files) -> Iterator[Remark]:
+    """The stored summary is what the totals of each seed give."""
+    spec = f.folder.spec.model_copy(update={"locations": [f.location]})
+    pregnancies = {f.location: f.folder.pregnancies_per_year(f.location)}
+    expected = summarize(spec, {f.location: f.require_totals()}, pregnancies)
+    keys, numbers = list(expected.columns[:5]), list(expected.columns[5:])
+    with reading(f.folder, SUMMARY):
+        stored = read_frame(f.folder, SUMMARY)
+        stored = stored[stored.location == f.location]
+        aligned = expected[keys].merge(stored, how="left", on=keys, validate="1:1")[numbers]
+        is_same = np.isclose(aligned.to_numpy(float), expected[numbers], 1e-9, 1e-9, equal_nan=True)
+    wrong = int((~is_same.all(axis=1) | expected["mean"].isna()).sum()) + abs(
+        len(stored) - len(expected)
+    )
+    yield Remark(
+        "fail" if wrong else "pass",
+        f"{wrong} of {len(expected)} rows differ",
+        observed=wrong,
+        expected=0,
+    )
+
+
+def totals_match_simulation(f: Files) -> Iterator[Remark]:
+    """One cohort, simulated again from inputs/, gives its stored totals."""
+    spec = f.folder.spec
+    if f.folder.other_version:
+        raise InconclusiveError(f.folder.other_version)
+    if spec.population_size > MAX_WOMEN_AGAIN:
+        raise InconclusiveError(
+            f"a cohort of over {MAX_WOMEN_AGAIN:,} women is not simulated again"
+        )
+    cohort = CohortId(f.location, spec.draw_ids[-1], spec.seed_ids[-1])
+    model = f.folder.model(f.location, cohort.draw, spec.scenario_names)
+    tables = simulate_cohort(model, cohort, spec.population_size)
+    again = totals_of(tables, model.options.causes, model.draw.life_table.at_birth)
+    wrong = int((~np.isclose(f.require_totals()[-1, -1], again, rtol=1e-7, atol=0)).sum())
+    why = f"{wrong} of {again.size} totals of draw {cohort.draw}, seed {cohort.seed} differ"
+    yield Remark("fail" if wrong else "pass", why, observed=wrong, expected=0)
+
+
+def _births_files(f: Files) -> list[BirthsFile]:
+    if not f.folder.spec.outputs.births:
+        raise InconclusiveError("the run has outputs.births off")
+    with reading(f.folder, BIRTHS_INDEX):
+        return read_index(f.folder.store)
+
+
+def births_intact(f: Files) -> Iterator[Remark]:
+    """The births files are the ones that the run wrote, and there are no others."""
+    store, index = f.folder.store, _births_files(f)
+    sizes, files = store.files(BIRTHS), [file for file in index if file.location == f.location]
+    known = {file.name for file in index}
+    wrong = [name for name in sizes if name not in known and name.endswith(".parquet")]
+    wrong += [file.name for file in files if sizes.get(file.name) != file.size]
+
+    every = max(1, -(-sum(file.size for file in index) // MAX_CHECKSUM_BYTES))
+    read = [f for f in files[::every] if f.name not in wrong and f.size <= MAX_CHECKSUM_BYTES]
+    for file in read:
+        with store.fetched(file.name) as path:
+            wrong += [file.name] if checksum(path) != file.crc32 else []
+    why = f"all {len(files):,} files have their size, and the {len(read):,} read their checksum"
+    if wrong:
+        why = (
+            f"missing, changed or not the run's: {listing(wrong, 3)}. Delete them and run it again"
+        )
+    yield Remark("fail" if wrong else "pass", why, observed=len(wrong), expected=0)
+
+
+def births_match_totals(f: Files) -> Iterator[Evidence]:
+    """Each draw and scenario has one row for each of its live births and stillbirths."""
+    spec, rows = f.folder.spec, Counter[tuple[int, str]]()
+    for file in _births_files(f):
+        rows[file.draw, file.scenario] += file.rows * (file.location == f.location)
+    born = f.require_totals()[..., [MEASURES.index("live_births"), MEASURES.index("stillbirths")]]
+    observed = [[[rows[draw, name]] for name in spec.scenario_names] for draw in spec.draw_ids]
+    yield Identity(observed=observed, expected=born.sum(axis=(1, 3))[..., None])
+
+
+def sample_size(f: Files) -> Iterator[Remark]:
+    """Which women and births were read one by one."""
+    yield Remark("info", describe_sample(f.folder.spec))
+
+
+CHECKS = table(
+    "folder",
+    *(tables_intact, summary_matches_totals, totals_match_simulation),
+    *(births_intact, births_match_totals, sample_size),
+)

@@ -1,0 +1,32 @@
+"""Two-sided p-values that are exact or err on the large side, however rare the event."""
+
+import numpy as np
+from scipy.special import betainc
+
+from engine.arrays import Floats
+
+
+def binomial(observed: Floats, expected: Floats, trials: Floats) -> Floats:
+    """Where the trials' chances differ, as over draws, their count varies less than this."""
+    with np.errstate(all="ignore"):
+        chance = np.clip(expected / np.maximum(trials, 1), 0, 1)
+        k = np.clip(observed, 0, trials)
+        at_least = np.where(k > 0, betainc(k, trials - k + 1, chance), 1)
+        at_most = np.where(k < trials, betainc(trials - k, k + 1, 1 - chance), 1)
+    p_value = np.minimum(1, 2 * np.minimum(at_least, at_most))
+    return np.where((observed < 0) | (observed > trials), 0, p_value)
+
+
+def bounded_sum(
+    observed: Floats, expected: Floats, variance: Floats, squares: Floats, ceiling: Floats
+) -> Floats:
+    """Bennett's inequality; and below the mean also Maurer's, for terms that are not negative."""
+    gap = np.abs(observed - expected)
+    with np.errstate(all="ignore"):
+        u = ceiling * gap / variance
+        exponent = variance / ceiling**2 * ((1 + u) * np.log1p(u) - u)
+        exponent = np.where((variance > 0) & (ceiling > 0), exponent, np.inf)
+        exponent = np.where(
+            observed < expected, np.fmax(exponent, gap**2 / (2 * squares)), exponent
+        )
+    return np.where(gap == 0, 1, np.minimum(1, 2 * np.exp(-exponent)))
