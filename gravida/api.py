@@ -1,0 +1,93 @@
+"""The Python calls."""
+
+import os
+import tempfile
+import warnings
+from collections.abc import Iterable
+from typing import Any
+
+import pandas as pd
+
+from engine import trace as tracing
+from engine.model import prepare
+from engine.simulate import CohortId, chunks
+from engine.strata import AGE_GROUPS, ANEMIA, BMI_ANEMIA, CAUSES, OUTCOMES, PRODUCTS, SEXES
+from gravida.errors import GravidaWarning, InputError, ValidationFailedError
+from gravida.inputs.draws import Sampler
+from gravida.inputs.layers import load_inputs
+from gravida.results import Run
+from gravida.run.folder import Folder
+from gravida.run.start import Job
+from gravida.spec.loading import SpecLike, load_spec
+from gravida.steps import run_direct
+
+MAX_TRACED_ROWS = 10_000_000
+
+_TRACE_DEFAULTS = {"draws": 1, "seeds": 1, "population_size": 1000}
+_TRACE_CATEGORIES = {
+    "age_group": AGE_GROUPS,
+    "age_group_at_birth": AGE_GROUPS,
+    "bmi_anemia": BMI_ANEMIA,
+    "intervention": PRODUCTS,
+    "pregnancy_outcome": OUTCOMES,
+    "sex": SEXES,
+    "anemia_at_birth": ANEMIA,
+    "cause_of_death": CAUSES,
+}
+
+
+def simulate(
+    spec: SpecLike = None, *, out: str | os.PathLike[str] | None = None, **keywords: Any
+) -> Run:
+    """Runs a spec (a `RunSpec`, a dict, a YAML file, or keywords over these) in this process.
+
+    Without `out` there is no report, and the files go when the `Run` does. A failed validation
+    check gives a `GravidaWarning`, and `run.passed` is False.
+    """
+    checked, notes = load_spec(spec, keywords)
+    scratch = tempfile.TemporaryDirectory(prefix="gravida-") if out is None else None
+    job = Job.checked(checked, scratch.name if scratch else out)
+    try:
+        run_direct(job, with_report=scratch is None)
+    except ValidationFailedError as error:
+        notes.append(str(error))
+    run = Run(Folder.open(job.store), scratch)
+    _warn(notes + run.warnings)
+    return run
+
+
+def trace(spec: SpecLike = None, **keywords: Any) -> pd.DataFrame:
+    """One row for each woman in each scenario: the very women that `simulate` counts.
+
+    Unless the spec says otherwise, they are the first 1,000 women of draw 0 and seed 0.
+    """
+    checked, notes = load_spec(spec, keywords)
+    unset = {k: v for k, v in _TRACE_DEFAULTS.items() if k not in checked.model_fields_set}
+    checked = checked.model_copy(update=unset)
+    if (rows := checked.cells * checked.population_size) > MAX_TRACED_ROWS:
+        raise InputError(f"a trace has at most {MAX_TRACED_ROWS:,} rows; this one has {rows:,}")
+    inputs, options = load_inputs(checked), checked.model.for_engine()
+    _warn(notes + inputs.warnings)
+
+    scenarios = [each.for_engine() for each in checked.definitions.values()]
+    frames = []
+    for location, figures in inputs.locations.items():
+        sampler = Sampler(figures, options, checked.uncertainty)
+        for draw in checked.draw_ids:
+            model = prepare(sampler.draw(draw), options, scenarios)
+            for seed in checked.seed_ids:
+                cohort = list(
+                    chunks(model, CohortId(location, draw, seed), checked.population_size)
+                )
+                for number, scenario in enumerate(checked.scenario_names):
+                    cell = {"location": location, "scenario": scenario, "draw": draw, "seed": seed}
+                    frames += [pd.DataFrame(cell | tracing.trace(model, w, number)) for w in cohort]
+    women = pd.concat(frames, ignore_index=True)
+    for column, categories in _TRACE_CATEGORIES.items():
+        women[column] = pd.Categorical.from_codes(women[column], pd.Index(categories))
+    return women
+
+
+def _warn(messages: Iterable[str]) -> None:
+    for message in messages:
+        warnings.warn(message, GravidaWarning, stacklevel=3)

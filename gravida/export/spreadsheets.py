@@ -1,0 +1,93 @@
+"""The summary, checks and tables as CSV files or one workbook. Text never becomes a formula."""
+
+from collections.abc import Iterator
+from contextlib import ExitStack
+from typing import Any
+
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.csv
+import pyarrow.parquet as pq
+
+from engine.strata import TABLES
+from gravida.errors import InputError
+from gravida.run.folder import SUMMARY, VALIDATION, Folder, table_file
+from gravida.run.stored import reading
+from gravida.storage import Store
+from gravida.text import inert
+
+SHEET_ROWS = 1_048_576  # Excel's limit, with the header
+
+_FILES = {"summary": SUMMARY, "validation": VALIDATION} | {
+    table: table_file(table) for table in TABLES
+}
+
+
+def _opened(folder: Folder, stack: ExitStack) -> Iterator[tuple[str, pq.ParquetFile]]:
+    for name, file in _FILES.items():
+        with reading(folder, file):
+            parquet = pq.ParquetFile(stack.enter_context(folder.store.fetched(file)))
+        yield name, parquet
+
+
+def _batches(parquet: pq.ParquetFile) -> Iterator[Any]:
+    """At least one, so that an empty table keeps its header."""
+    yield pa.RecordBatch.from_pylist([], parquet.schema_arrow)
+    yield from parquet.iter_batches()
+
+
+def export_csv(folder: Folder, out: Store) -> None:
+    with ExitStack() as stack:
+        for name, parquet in _opened(folder, stack):
+            with stack.enter_context(out.staged(f"{name}.csv")).open("wb") as file:
+                for number, batch in enumerate(_batches(parquet)):
+                    table = pa.table(
+                        [_inert(column) for column in batch.columns], batch.schema.names
+                    )
+                    options = pyarrow.csv.WriteOptions(include_header=number == 0)
+                    pyarrow.csv.write_csv(table, file, options)
+
+
+def _inert(column: Any) -> Any:
+    if pa.types.is_string(column.type) or pa.types.is_large_string(column.type):
+        column = pc.dictionary_encode(column)
+    if not pa.types.is_dictionary(column.type):
+        return column
+    return pa.array(map(inert, column.dictionary.to_pylist()), pa.string()).take(column.indices)
+
+
+def export_xlsx(folder: Folder, out: Store, name: str) -> None:
+    from openpyxl import Workbook
+    from openpyxl.cell import WriteOnlyCell
+
+    def as_cell(sheet: Any, value: object) -> object:
+        if not isinstance(value, str) or not value.startswith(("=", "#")):
+            return value
+        cell = WriteOnlyCell(sheet, value)
+        cell.data_type = "s"  # not a formula, nor an error code
+        return cell
+
+    with ExitStack() as stack:
+        files = dict(_opened(folder, stack))
+        if too_long := {
+            n: f.metadata.num_rows for n, f in files.items() if f.metadata.num_rows >= SHEET_ROWS
+        }:
+            raise InputError(
+                *(
+                    f"the table {table} has {rows:,} rows, but a sheet holds {SHEET_ROWS - 1:,}. "
+                    "Export --to csv, or run into the folder again with outputs.drop_strata"
+                    for table, rows in too_long.items()
+                )
+            )
+        path = stack.enter_context(out.staged(name))
+        book = Workbook(write_only=True)
+        for title, parquet in files.items():
+            sheet = book.create_sheet(title)
+            sheet.freeze_panes = "A2"
+            for letter in "ABCDEFGHIJKL":
+                sheet.column_dimensions[letter].width = 20
+            sheet.append(parquet.schema_arrow.names)
+            for batch in parquet.iter_batches():
+                for row in zip(*(column.to_pylist() for column in batch.columns), strict=True):
+                    sheet.append([as_cell(sheet, value) for value in row])
+        book.save(path)
