@@ -1,0 +1,61 @@
+"""Mapping the missing cells onto Dask, until each is done or has failed by itself."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any
+
+import distributed
+from prefect.client.orchestration import get_client
+from prefect.exceptions import PrefectException
+from prefect.states import Crashed
+from prefect_dask import DaskTaskRunner
+
+from gravida.errors import GravidaError
+from gravida.run.lease import Lease
+from gravida.run.plan import Batch
+from gravida.run.readiness import code_version
+from tasks.simulation import CellsFailedError, simulate_cells
+
+
+def fan_out(
+    runner: DaskTaskRunner, lease: Lease, batches: list[Batch], advance: Callable[[int], None]
+) -> list[str]:
+    """Returns the failures. `advance` is told of the cells that each task finished."""
+    waiting: dict[distributed.Future[Any], tuple[Any, Batch]] = {}
+    finished = distributed.as_completed(loop=runner.client.loop)
+
+    def submit(batch: Batch) -> None:
+        future = runner.submit(
+            simulate_cells, {"lease": lease, "batch": batch, "version": code_version()}
+        )
+        waiting[future.wrapped_future] = future, batch
+        finished.add(future.wrapped_future)
+
+    failures: list[str] = []
+    for batch in batches:
+        submit(batch)
+    for key in finished:
+        # Dropping the future also stops Dask from running it again should its worker die.
+        future, batch = waiting.pop(key)
+        try:
+            advance(future.result().cells)
+        except CellsFailedError as error:
+            advance(error.receipt.cells)
+            failures += error.receipt.failures
+        except distributed.KilledWorker:
+            _mark_crashed(future)
+            if batch.cells == 1:
+                failures.append(f"{batch}: its worker died each time")
+            for half in batch.halves():
+                submit(half)
+        except (distributed.CancelledError, OSError) as error:
+            raise GravidaError(f"lost the Dask cluster ({error}). Run it again to resume") from None
+    return failures
+
+
+def _mark_crashed(future: Any) -> None:
+    """Prefect does not see a worker die, and would show the task as running for ever."""
+    with suppress(PrefectException), get_client(sync_client=True) as client:
+        client.set_task_run_state(
+            future.task_run_id, Crashed(message="Its worker died"), force=True
+        )

@@ -1,0 +1,37 @@
+"""A Prefect server that stops when its standard input closes, so it never outlives its parent.
+
+python -m flows.server_process HOST PORT temporary|full
+"""
+
+import os
+import sys
+import threading
+import time
+
+import uvicorn
+
+GRACE_SECONDS = 5
+
+
+def main(host: str, port: str, kind: str) -> None:
+    servers: list[uvicorn.Server] = []
+
+    def stop_with_parent() -> None:
+        os.read(sys.stdin.fileno(), 1)
+        for server in servers:
+            server.should_exit = True
+            time.sleep(GRACE_SECONDS)
+        os._exit(0)
+
+    threading.Thread(target=stop_with_parent, daemon=True).start()
+    from prefect.server.api.server import create_app
+
+    app = create_app(ephemeral=kind == "temporary", final=True)
+    config = uvicorn.Config(app, host, int(port), log_level="error", timeout_graceful_shutdown=1)
+    servers.append(uvicorn.Server(config))
+    servers[0].run()
+    os._exit(0)  # tearing the interpreter down takes a second, and saves nothing
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

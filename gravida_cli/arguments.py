@@ -1,0 +1,118 @@
+"""The command line. It imports nothing of the library, so that --help is instant."""
+
+import argparse
+from typing import Any
+
+from gravida import __version__
+
+_EXIT_CODES = (
+    "exit codes: 0 done; 1 the run failed; 2 bad input or usage; 3 results are written, but a "
+    "validation check failed"
+)
+
+
+def parser() -> argparse.ArgumentParser:
+    top = argparse.ArgumentParser(
+        "gravida",
+        description="Simulate pregnancies under maternal nutrition programmes.",
+        epilog=_EXIT_CODES,
+    )
+    top.add_argument("--version", action="version", version=f"gravida {__version__}")
+    commands = top.add_subparsers(required=True, metavar="COMMAND")
+
+    run = _command(commands, "run", "runs:run", "simulate, validate and report")
+    _spec_arguments(run)
+    run.add_argument(
+        "--out",
+        metavar="FOLDER",
+        help="a folder or s3:// URL; an earlier run's is resumed (default: new, under results/)",
+    )
+    run.add_argument(
+        "--direct", action="store_true", help="in this process, without Prefect or Dask"
+    )
+
+    for name, summary in {
+        "status": "show how much of a run is done",
+        "validate": "check a run's stored tables and births again",
+        "report": "rebuild a run's report.html",
+        "export": "write a run's results for other tools",
+    }.items():
+        command = _command(commands, name, f"runs:{name}", summary)
+        command.add_argument("run", metavar="RUN", help="its folder or s3:// URL")
+    command.add_argument("--to", required=True, choices=["vivarium", "csv", "xlsx"])
+    command.add_argument("--out", required=True, metavar="PATH", help="a folder; for xlsx, a file")
+
+    inputs = commands.add_parser("inputs", help="show, check or template input figures")
+    actions = inputs.add_subparsers(required=True, metavar="ACTION")
+    show = _command(
+        actions, "show", "inputs:show", "print figures with their units, grades and sources"
+    )
+    show.add_argument(
+        "--parameter", action="append", metavar="NAME", help="only this one, or those that start so"
+    )
+    show.add_argument("--csv", action="store_true", help="as CSV, with every digit")
+    check = _command(
+        actions, "check", "inputs:check", "check a spec and its input files without running"
+    )
+    template = _command(actions, "template", "inputs:template", "write a figures file to fill in")
+    template.add_argument("--out", metavar="FILE.csv", help="default: print it")
+    for action in (show, check, template):
+        _spec_arguments(action, takes_files=True)
+
+    serve = _command(
+        commands, "serve", "serve:serve", "take runs from the Prefect UI and from schedules"
+    )
+    serve.add_argument(
+        "--host",
+        default="127.0.0.1",
+        help="beyond loopback it needs PREFECT_SERVER_API_AUTH_STRING",
+    )
+    serve.add_argument("--port", type=int, default=4200, help="default: 4200")
+    serve.add_argument(
+        "--out", metavar="FOLDER", help="where runs get their folders (default: results/)"
+    )
+    serve.add_argument(
+        "--schedules", action="store_true", help="turn the nightly and weekly runs on"
+    )
+    return top
+
+
+def _command(commands: Any, name: str, handler: str, summary: str) -> argparse.ArgumentParser:
+    command: argparse.ArgumentParser = commands.add_parser(name, help=summary, description=summary)
+    command.set_defaults(handler=handler)
+    return command
+
+
+def _spec_arguments(command: argparse.ArgumentParser, takes_files: bool = False) -> None:
+    add = command.add_argument
+    if takes_files:
+        add("paths", nargs="*", metavar="PATH", help="input files or folders, or a .yaml spec")
+    else:
+        add("spec", nargs="?", metavar="SPEC.yaml", help="a run spec or a psimulate branches file")
+    add(
+        "--location",
+        action="append",
+        metavar="NAME",
+        help="Ethiopia, Nigeria, Pakistan or your own; repeatable",
+    )
+    add(
+        "--scenario",
+        action="append",
+        metavar="NAME",
+        help="repeatable (default: six built-in ones)",
+    )
+    add("--draws", metavar="N", help="how many draws of the inputs, or a list of ids (default: 10)")
+    add("--seeds", metavar="N", help="how many cohorts in each draw, or a list of ids (default: 5)")
+    add("--population-size", metavar="N", help="women in each cohort (default: 20000)")
+    add(
+        "--inputs",
+        action="append",
+        metavar="PATH",
+        help="a file or folder laid over the built-in figures and the spec's; repeatable",
+    )
+    add(
+        "--set",
+        action="append",
+        metavar="KEY=VALUE",
+        help="any spec key, as YAML: model.causes=subcauses; repeatable",
+    )

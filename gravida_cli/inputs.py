@@ -1,0 +1,124 @@
+"""`gravida inputs show`, `check` and `template`."""
+
+import os
+import sys
+from argparse import Namespace
+
+from gravida.errors import InputError, listing, suggestion
+from gravida.formatting import number
+from gravida.inputs.figures import Figure, describe_key
+from gravida.inputs.layers import load_inputs, locations_in_files
+from gravida.inputs.parameters import ALL_INPUTS, PARAMETERS
+from gravida.inputs.tables import TEMPLATE_COLUMNS, as_csv, template_rows
+from gravida.spec.loading import load_spec
+from gravida.spec.run_spec import RunSpec
+from gravida.storage import Store, absolute
+from gravida.text import slug
+from gravida_cli import terminal
+from gravida_cli.specs import spec_from
+
+_SHOWN = (
+    "location",
+    "parameter",
+    "for",
+    "mean",
+    "lower",
+    "upper",
+    "unit",
+    "grade",
+    "source",
+    "file",
+)
+
+
+def _spec(flags: Namespace) -> RunSpec:
+    """Without locations, those that the files are about."""
+    specs = [path for path in flags.paths if path.lower().endswith((".yaml", ".yml"))]
+    if len(specs) > 1:
+        raise InputError(f"give one spec at a time, not {listing(specs)}")
+    spec = spec_from(flags, specs[0] if specs else None, [p for p in flags.paths if p not in specs])
+    if specs:
+        return spec
+    if "locations" not in spec.model_fields_set:
+        spec = load_spec(spec, {"locations": locations_in_files(spec) or spec.locations})[0]
+    # Nor has anybody asked for particular draws.
+    return (
+        spec if "draws" in spec.model_fields_set else spec.model_copy(update={"uncertainty": False})
+    )
+
+
+def check(flags: Namespace) -> None:
+    spec = _spec(flags)
+    inputs = load_inputs(spec)
+    for use in inputs.files:
+        terminal.say(use)
+    for warning in inputs.warnings:
+        terminal.note(f"Warning: {warning}.")
+    terminal.say(f"The inputs of {listing(spec.locations)} are complete and consistent.")
+
+
+def show(flags: Namespace) -> None:
+    spec = _spec(flags)
+    names = list(PARAMETERS)
+    if flags.parameter:
+        names = []
+        for wanted in flags.parameter:
+            if not (found := [name for name in ALL_INPUTS if name.startswith(slug(wanted))]):
+                raise InputError(f"unknown parameter '{wanted}'; {suggestion(wanted, ALL_INPUTS)}")
+            names += found
+    inputs = load_inputs(spec, complete=False).locations
+    figures = {
+        (f.location, name, f.key): f
+        for each in inputs.values()
+        for name in names
+        for f in each.of(name)
+    }
+    if flags.csv:
+        sys.stdout.buffer.write(as_csv(_SHOWN, map(_row, figures.values())))
+        return
+    for location, name in dict.fromkeys(key[:2] for key in figures):
+        parameter = ALL_INPUTS[name]
+        terminal.say(f"{location}: {name} ({parameter.unit}). {parameter.meaning}")
+        rows = [_row(figure) for key, figure in figures.items() if key[:2] == (location, name)]
+        columns = ("for", "mean", "lower", "upper", "grade", "source", "file")
+        cells = [
+            [number(v, 4) if isinstance(v := row[c], float) else str(v) for c in columns]
+            for row in rows
+        ]
+        terminal.table(columns, cells, numbers=(1, 2, 3))
+        terminal.say()
+
+
+def _row(figure: Figure) -> dict[str, object]:
+    lower, upper = figure.interval or ("", "")
+    key = describe_key(figure.parameter, figure.key).strip(" ()").removeprefix("at ")
+    source = (
+        f"{figure.source} ({len(figure.draws):,} draws)".strip() if figure.draws else figure.source
+    )
+    unit = ALL_INPUTS[figure.parameter].unit
+    return vars(figure) | {
+        "for": key or "all",
+        "lower": lower,
+        "upper": upper,
+        "unit": unit,
+        "source": source,
+    }
+
+
+def template(flags: Namespace) -> None:
+    spec = _spec(flags)
+    inputs = load_inputs(spec.model_copy(update={"borrow_from": {}}), complete=False)
+    rows = template_rows(inputs.locations.values(), spec.model.for_engine())
+    if flags.out is None:
+        sys.stdout.buffer.write(as_csv(TEMPLATE_COLUMNS, rows))
+        return
+    folder, name = os.path.split(absolute(flags.out))
+    store = Store.reach(folder, scratch="")
+    if not name.lower().endswith(".csv"):
+        raise InputError(f"--out {flags.out}: a template is a .csv file, which spreadsheets open")
+    if store.size(name) is not None:
+        raise InputError(f"--out {flags.out}: it exists, and may hold your work")
+    store.write(name, as_csv(TEMPLATE_COLUMNS, rows))
+    blank = sum("mean" not in row for row in rows)
+    terminal.say(f"Wrote {len(rows)} rows to {store.address(name)}, {blank} of them blank.")
+    terminal.say("Fill in or change what you have, and delete the other rows.")

@@ -1,0 +1,159 @@
+"""The commands that make a run or work on one."""
+
+import os
+from argparse import Namespace
+from collections import Counter
+from importlib import import_module
+
+from gravida import formatting, steps
+from gravida.errors import GravidaError, InputError, StorageError, ValidationFailedError
+from gravida.run import folder as names
+from gravida.run.folder import Folder
+from gravida.run.lease import hold
+from gravida.run.start import Job
+from gravida.run.status import status as status_of
+from gravida.run.stored import DamagedError, read_frame
+from gravida.storage import Store, absolute
+from gravida.validation.judge import status_by_check
+from gravida.validation.sample import describe_sample
+from gravida_cli import terminal
+from gravida_cli.specs import spec_from
+
+MAX_LISTED = 10
+
+
+def run(flags: Namespace) -> None:
+    job = Job.checked(spec_from(flags, flags.spec), flags.out)
+    spec = job.with_folder()[0]
+    terminal.say(f"{spec.name}: {formatting.size_of(spec)}")
+    for use in job.inputs.files:
+        terminal.say(use)
+    try:
+        with terminal.progress_bar(
+            "starting" if flags.direct else "starting Prefect and Dask"
+        ) as show:
+            (steps.run_direct if flags.direct else _run_flow)(job, show)
+    except ValidationFailedError:
+        _show_results(Folder.open(job.store))
+        raise
+    except KeyboardInterrupt:
+        terminal.note(f"To resume, run it again with --out {job.store.url}")
+        raise
+    _show_results(Folder.open(job.store))
+
+
+def _run_flow(job: Job, show: steps.Progress) -> None:
+    # Prefect's logs still reach its UI.
+    os.environ.setdefault("PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL", "CRITICAL")
+    os.environ.setdefault("DASK_LOGGING__DISTRIBUTED", "critical")
+    from flows.server import server_for_one_run
+
+    with server_for_one_run(meanwhile=lambda: import_module("flows.simulation")):
+        from flows.simulation import on_progress, simulate
+
+        on_progress.set(show)
+        simulate(job.spec, job.store.url)
+
+
+def _show_results(folder: Folder) -> None:
+    spec, summary = folder.spec, read_frame(folder, names.SUMMARY)
+    for location in spec.locations:
+        title, headings, rows = formatting.results_table(summary, spec, location, "national")
+        terminal.say(f"\n{title}")
+        lines = [
+            [name, *(" ".join(cell).strip().replace(" to ", "\u00a0to\u00a0") for cell in cells)]
+            for name, cells in rows.items()
+        ]
+        terminal.table(["Scenario", *headings], lines, numbers=(1, 2, 3))
+    terminal.say(f"\n{formatting.interval_note(spec)}")
+    for warning in folder.manifest.warnings:
+        terminal.note(f"Warning: {warning}.")
+    _show_checks(folder)
+    terminal.say(f"Results: {folder.store.url}")
+    terminal.say(f"Report:  {folder.store.address(names.REPORT)}")
+
+
+def _show_checks(folder: Folder) -> None:
+    checks = read_frame(folder, names.VALIDATION)
+    for row in checks[checks.status == "fail"].drop_duplicates("check").itertuples():
+        where = f"{row.location}, {row.scenario}, {row.stratum}"
+        terminal.say(f"FAILED {row.check} ({where}): {row.evidence}")
+    counts = Counter(status_by_check(checks))
+    terminal.say(
+        f"Checks:  {counts['pass']} passed, {counts['fail']} failed, "
+        f"{counts['inconclusive']} inconclusive"
+    )
+
+
+def status(flags: Namespace) -> None:
+    folder = Folder.open(Store.reach(flags.run))
+    found = status_of(folder)
+    terminal.say(f"{folder.spec.name}: {formatting.size_of(folder.spec)}")
+    terminal.say(f"State: {found.state}")
+    for location, done in found.done.items():
+        terminal.say(f"{location}: {done:,} of {found.cells_per_location:,} cells done")
+    for title, items in {"Missing": found.missing, "Failed": folder.manifest.failures}.items():
+        for item in items[:MAX_LISTED]:  # type: ignore[index]
+            terminal.say(f"{title}: {item}")
+        if (more := len(items) - MAX_LISTED) > 0:  # type: ignore[arg-type]
+            terminal.say(f"{title}: {more:,} more")
+    if found.state in names.FINISHED:
+        _show_checks(folder)
+    elif found.state == "incomplete":
+        terminal.say("Run it into this folder again to finish it.")
+
+
+def _finished(path: str) -> Folder:
+    return Folder.open(Store.reach(path)).require_finished()
+
+
+def validate(flags: Namespace) -> None:
+    store = _finished(flags.run).store
+    with hold(store) as lease:
+        folder = _finished(flags.run)
+        steps.validate(lease)
+        try:
+            steps.report(lease)
+        except (DamagedError, InputError, KeyError):
+            store.remove([names.REPORT])  # it would still say that the checks passed
+            terminal.note("The report cannot be rebuilt from these files, and was removed.")
+        terminal.say(describe_sample(folder.spec))
+        _show_checks(folder)
+        steps.conclude(lease)
+
+
+def report(flags: Namespace) -> None:
+    store = _finished(flags.run).store
+    with hold(store) as lease:
+        steps.report(lease)
+    terminal.say(f"Report: {store.address(names.REPORT)}")
+
+
+def export(flags: Namespace) -> None:
+    from gravida.export.spreadsheets import export_csv, export_xlsx
+    from gravida.export.vivarium import export_vivarium
+
+    folder, target = _finished(flags.run), absolute(flags.out)
+    own = (names.BIRTHS, names.INPUTS, "tables", "work")
+    if target == folder.store.url or f"{target}/".startswith(
+        tuple(f"{folder.store.url}/{n}/" for n in own)
+    ):
+        raise InputError(f"--out {flags.out}: that is among the run's own files")
+    if folder.manifest.state != "complete":
+        terminal.note("Warning: this run failed validation.")
+    is_file = flags.to == "xlsx" and target.lower().endswith(".xlsx")
+    place, name = os.path.split(target) if is_file else (target, "results.xlsx")
+    out = Store.reach(place, scratch="")
+    if out.size("") is not None:
+        raise InputError(f"--out {flags.out}: {place} is a file, where a folder is needed")
+    try:
+        if flags.to == "xlsx":
+            export_xlsx(folder, out, name)
+        elif flags.to == "csv":
+            export_csv(folder, out)
+        else:
+            with terminal.progress_bar("exporting") as show:
+                export_vivarium(folder, out, show)
+    except StorageError as error:
+        raise GravidaError(f"the export failed: {error}") from None
+    terminal.say(f"Exported to {out.address(name) if flags.to == 'xlsx' else target}")

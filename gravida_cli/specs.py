@@ -1,0 +1,33 @@
+"""From the flags to a spec."""
+
+from argparse import Namespace
+from collections.abc import Sequence
+from typing import Any
+
+from gravida.spec.loading import load_spec, parse_setting
+from gravida.spec.run_spec import RunSpec
+from gravida.text import slug
+from gravida_cli import terminal
+
+
+def spec_from(flags: Namespace, file: str | None, files: Sequence[str] = ()) -> RunSpec:
+    overrides: dict[str, Any] = dict(map(parse_setting, flags.set or []))
+    for key in ("draws", "seeds", "population_size"):
+        if getattr(flags, key) is not None:
+            overrides[key] = parse_setting(f"{key}={getattr(flags, key) or '?'}")[1]
+    if flags.location:
+        overrides["locations"] = flags.location
+    if flags.scenario:
+        # A name may be that of a scenario which the spec defines.
+        own = {
+            slug(name): each
+            for name, each in load_spec(file, overrides | _NO_REFERENCE)[0].definitions.items()
+        }
+        overrides["scenarios"] = [own.get(slug(name), name) for name in flags.scenario]
+    spec, notes = load_spec(file, overrides, [*files, *(flags.inputs or [])])
+    for note in notes:
+        terminal.note(note)
+    return spec
+
+
+_NO_REFERENCE = {"reference_scenario": None}  # it may be among the scenarios still to come

@@ -1,0 +1,76 @@
+"""What the command prints. Users' text is never read as markup."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Protocol
+
+from rich import box
+from rich.console import Console
+from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
+from rich.table import Table
+
+
+class ShowProgress(Protocol):
+    def __call__(self, done: int, cells: int, stage: str, /) -> None: ...
+
+
+def _console(stderr: bool = False) -> Console:
+    console = Console(stderr=stderr, markup=False, emoji=False, highlight=False)
+    if not console.is_terminal:
+        console.width = 240  # a log or a pipe has no edge to wrap at
+    return console
+
+
+def say(text: object = "") -> None:
+    _console().print(str(text), soft_wrap=True)
+
+
+def note(text: str) -> None:
+    _console(stderr=True).print(text, soft_wrap=True, style="yellow")
+
+
+def table(
+    headings: Sequence[str], rows: Iterable[Sequence[str]], numbers: Sequence[int] = ()
+) -> None:
+    """`numbers` are the columns to align right."""
+    shown = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False)
+    for column, heading in enumerate(headings):
+        shown.add_column(heading, justify="right" if column in numbers else "left", overflow="fold")
+    for row in rows:
+        shown.add_row(*row)
+    _console().print(shown)
+
+
+@contextmanager
+def progress_bar(first_stage: str) -> Iterator[ShowProgress]:
+    """A bar on a terminal; elsewhere, a line for each stage."""
+    console, stages = _console(stderr=True), set()
+    columns = [
+        TextColumn("{task.description}"),
+        BarColumn(),
+        TextColumn("{task.fields[cells]}"),
+        TimeElapsedColumn(),
+    ]
+    with Progress(
+        *columns,
+        console=console,
+        transient=True,
+        refresh_per_second=4,
+        disable=not console.is_terminal,
+    ) as bar:
+        task = bar.add_task(first_stage, total=None, cells="")
+
+        def show(done: int, cells: int, stage: str) -> None:
+            # Never quite full, or its clock would stop before the last stages.
+            bar.update(
+                task,
+                completed=done,
+                total=cells * 1.02,
+                description=stage,
+                cells=f"{done:,}/{cells:,} cells",
+            )
+            if not console.is_terminal and stage not in stages:
+                stages.add(stage)
+                console.print(f"{stage} ({done:,} of {cells:,} cells done)")
+
+        yield show
