@@ -38,4 +38,5 @@ $(BIN)/uv:
 .venv/%.installed: requirements/%.txt pyproject.toml | $(BIN)/uv
 	$(BIN)/uv pip install --quiet --python $(BIN)/python --compile-bytecode -r $< -e . \
 		|| $(BIN)/pip install --quiet -r $< -e .
+	@$(BIN)/python -m compileall -q engine gravida tasks flows gravida_cli
 	@touch $@

@@ -22,3 +22,16 @@ def ratio(top: Floats, bottom: Floats) -> Floats:
 def codes(flags: Flags) -> Codes:
     """0 or 1 without a copy. Arithmetic on these is many times faster than `numpy.where`."""
     return flags.view(np.int8)
+
+
+def exp(x: Singles) -> Singles:
+    """e**x from sums and products, good to 1e-5 up to x = 4.
+
+    NumPy's own differs between processors in single precision, and is slow in double. A run
+    has to give the same women when it is checked or exported on another machine.
+    """
+    y = x * (1 / 32)
+    less_one = y * (1 + y * (1 / 2 + y * (1 / 6 + y * (1 / 24))))
+    for _ in range(5):
+        less_one *= less_one + 2  # e**2y - 1 from e**y - 1
+    return less_one + 1

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.arrays import Codes, Floats, Indices, Singles
+from engine.arrays import Codes, Flags, Floats, Indices, Singles
 from engine.cohort import BMI_ANEMIA_LIMIT
 from engine.draw import Draw, Options
 from engine.hemoglobin import share_below
@@ -36,6 +36,13 @@ class BirthEffects:
         late, early = self.mms_weeks[:, 0].take(product), self.mms_weeks[:, 1].take(product)
         shift: Singles = (weeks < self.early_below).astype(np.float32) * (early - late) + late
         return weeks + shift
+
+    def may_be_small(self, gestation: Singles, weight: Singles) -> Flags:
+        """True wherever some product would make the birth preterm or of low weight."""
+        least_weeks = float(self.ifa_weeks.min() + self.mms_weeks.min()) - 0.01
+        least_grams = float(self.grams.min()) - 1
+        is_short = gestation < PRETERM_WEEKS - least_weeks
+        return is_short | (weight < LOW_BIRTH_WEIGHT_GRAMS - least_grams)
 
 
 def birth_effects(draw: Draw, options: Options) -> BirthEffects:

@@ -20,8 +20,8 @@ Columns = dict[str, NDArray[Any]]
 class Births:
     """The births of some women before any scenario: they are the same women in all of them."""
 
-    seed: NDArray[np.int64]
-    maternal_id: NDArray[np.int64]
+    seed: Indices
+    maternal_id: Indices
     maternal_age_group: Codes
     sex: Codes
     bmi_anemia: Codes
@@ -30,12 +30,13 @@ class Births:
     birth_weight: Singles
 
     @classmethod
-    def of(cls, women: Women, seed: int) -> "Births":
+    def of(cls, women: Women) -> "Births":
         cohort, pregnancies = women.cohort, women.cohort.pregnancies
         mothers = (~pregnancies.partial_term).nonzero()[0]
+        seed, maternal_id = women.identify(mothers)
         return cls(
-            seed=np.full(len(mothers), seed),
-            maternal_id=mothers + women.first_id,
+            seed=seed,
+            maternal_id=maternal_id,
             maternal_age_group=cohort.age_group_at_birth.take(mothers).astype(np.int8),
             sex=codes(pregnancies.male).take(mothers),
             bmi_anemia=cohort.bmi_anemia.take(mothers),

@@ -17,6 +17,9 @@ LOSS_MODERATE, LOSS_SEVERE = 0.9, 0.833  # what is left after a hemorrhage
 ANEMIA_LIMITS = (110, 100, 70)  # mild, moderate, severe
 ANEMIA_LIMITS_UNDER_15 = (115, 110, 80)
 
+_KNOTS_PER_OCTAVE = 64
+_BITS_OF_HALF = np.float32(0.5).view(np.int32)
+
 
 def _gumbel_scale(draw: Draw) -> Floats:
     return draw.hemoglobin_sd[:, None] * (6**0.5 / np.pi)
@@ -36,21 +39,29 @@ def share_below(draw: Draw, level: Floats) -> Floats:
 
 
 def percentile_score(percentile: Singles) -> Singles:
-    """ln(-ln(1 - p)). The Gumbel quantile is linear in it, and the gamma's nearly so."""
-    # Double precision, because single-precision logarithms differ between processors.
-    score = np.log(1 - percentile, dtype=np.float64)
-    np.log(np.negative(score, out=score), out=score)
-    single: Singles = score.astype(np.float32)
-    return single
+    """Octaves of probability from the median: -1 at p = 1/4, -2 at 1/8, +1 at 3/4, linear between.
+
+    It spreads a table's knots into both tails as a logarithm would, but a float's bits give it
+    exactly, on every processor, and much faster.
+    """
+    tail = np.minimum(percentile, 1 - percentile)
+    octaves = (_BITS_OF_HALF - tail.view(np.int32)).astype(np.float32) * 2.0**-23
+    return np.copysign(octaves, percentile - 0.5)
 
 
 def quantile_curves(draw: Draw) -> Curves:
     """Own level by percentile score, in rows of (age group, is gamma)."""
-    lowest, highest = np.log(SMALLEST_UNIFORM), np.log(-np.log(SMALLEST_UNIFORM))
-    scores = np.linspace(lowest - 0.01, highest + 0.01, 512)
+    last = int(-np.log2(2 * SMALLEST_UNIFORM))
+    scores = np.linspace(-last, last, 2 * last * _KNOTS_PER_OCTAVE + 1)
+    tail = np.interp(np.abs(scores), np.arange(last + 1), 0.5 ** np.arange(1, last + 2))
+    loglog = np.log(-np.log(np.where(scores < 0, 1 - tail, tail)))  # ln(-ln(1 - p))
+
     mean, shape = draw.hemoglobin_mean[:, None], _gamma_shape(draw)
-    gumbel = mean + _gumbel_scale(draw) * (np.euler_gamma + scores)
-    gamma = gammaincinv(shape, -np.expm1(-np.exp(scores))) * mean / shape
+    gumbel = mean + _gumbel_scale(draw) * (np.euler_gamma + loglog)
+    # The gamma's quantile is slow to compute, but nearly linear in `loglog`.
+    fewer = np.linspace(loglog[0], loglog[-1], 512)
+    exact = gammaincinv(shape, -np.expm1(-np.exp(fewer))) * mean / shape
+    gamma = np.array([np.interp(loglog, fewer, row) for row in exact])
     return Curves(scores, np.stack([gumbel, gamma], axis=1))
 
 

@@ -6,8 +6,8 @@ from engine.arrays import Floats, Indices, Singles
 
 
 def pick(table: Singles, index: Indices) -> Singles:
-    """`table.ravel()[index]`. The engine's indices are always in range, so skip the check."""
-    return table.take(index, mode="clip")
+    """`table.ravel()[index]`. The engine's indices are always in range, so use the cheapest mode."""
+    return table.take(index, mode="wrap")
 
 
 class Categorical:
@@ -30,7 +30,7 @@ class Categorical:
         slot = (uniforms * self._SLOTS).astype(np.intp)
         if row is not None:
             slot += row * self._SLOTS
-        category = self._category_of_slot.take(slot, mode="clip")
+        category = self._category_of_slot.take(slot, mode="wrap")
         unsure = (category < 0).nonzero()[0]
         position = uniforms[unsure].astype(np.float64) + slot[unsure] // self._SLOTS
         category[unsure] = self._edges.searchsorted(position, side="right")

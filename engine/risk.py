@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine import hemoglobin
-from engine.arrays import Floats, Singles
+from engine.arrays import Floats, Singles, exp
 from engine.draw import Draw, Options
 
 SAFE_LEVEL = 120.0  # g/L: no excess risk above it
@@ -63,9 +63,7 @@ def _mean_rr(draw: Draw, slope: Floats, shift: float) -> Floats:
 
 def hemoglobin_multiplier(level: Singles, slope: Singles, m_scale: Singles) -> Singles:
     deficit = (SAFE_LEVEL - level).clip(0, np.inf)
-    # Double precision, because single-precision exponentials differ between processors.
-    rr: Singles = np.exp(slope * deficit, dtype=np.float64).astype(np.float32)
-    return rr * m_scale
+    return exp(slope * deficit) * m_scale
 
 
 def severe_anemia_multiplier(level: Singles, severe_rr: Singles, h_scale: Singles) -> Singles:

@@ -1,40 +1,37 @@
-"""One cohort through all scenarios, a chunk of women at a time."""
+"""Cohorts through all scenarios, a chunk of women at a time."""
 
 from collections.abc import Callable, Iterator
-from typing import NamedTuple
 
 from engine.model import Model
 from engine.tables import Tables, tabulate
 from engine.tally import Tally
-from engine.uniforms import Uniforms
+from engine.uniforms import Cohorts, Uniforms
 from engine.women import Women, follow
 
-# Small enough to stay in the processor's cache, large enough to hide the cost of calling NumPy.
-CHUNK = 32_768
+# Enough women to hide the cost of calling NumPy. Small cohorts share a chunk.
+CHUNK = 120_000
+_MAX_SHARED_PROFILES = 1024  # keeps the tallies of a shared chunk small
 
 
-class CohortId(NamedTuple):
-    location: str
-    draw: int
-    seed: int
+def chunks(model: Model, cohorts: Cohorts, chunk: int = CHUNK) -> Iterator[Women]:
+    for start in range(0, cohorts.size, chunk):
+        yield follow(model, Uniforms(cohorts, start, min(start + chunk, cohorts.size)))
 
 
-def chunks(model: Model, cohort: CohortId, size: int, chunk: int = CHUNK) -> Iterator[Women]:
-    for start in range(0, size, chunk):
-        yield follow(model, Uniforms(*cohort, start, min(start + chunk, size)))
-
-
-def simulate_cohort(
+def simulate(
     model: Model,
-    cohort: CohortId,
-    size: int,
+    cohorts: Cohorts,
     chunk: int = CHUNK,
     observe: Callable[[Women], None] | None = None,
-) -> Tables:
-    """The tables of `size` women. `observe` sees each chunk, to take the births from it."""
-    tally = Tally(model)
-    for women in chunks(model, cohort, size, chunk):
-        tally.add(women.cohort, women.profile, women.courses)
-        if observe is not None:
-            observe(women)
-    return tabulate(tally)
+) -> Iterator[Tables]:
+    """The tables of each seed in turn. `observe` sees each chunk, to take the births from it."""
+    most = max(1, min(chunk // cohorts.size, _MAX_SHARED_PROFILES // model.assignment.profiles))
+    for first in range(0, len(cohorts.seeds), most):
+        together = cohorts._replace(seeds=cohorts.seeds[first : first + most])
+        tally = Tally(model, len(together.seeds))
+        for women in chunks(model, together, chunk):
+            tally.add(women)
+            if observe is not None:
+                observe(women)
+        for seed in range(len(together.seeds)):
+            yield tabulate(tally, seed)

@@ -26,29 +26,34 @@ def in_final_units(table: str, values: Floats) -> Floats:
     return values * WEEK if table == "person_time" else values
 
 
-def tabulate(tally: Tally) -> Tables:
+def tabulate(tally: Tally, seed: int) -> Tables:
+    """`seed` is a position among the tally's."""
+    profiles = tally.model.assignment.profiles
+    rows = slice(seed * profiles, (seed + 1) * profiles)
     by_outcome, by_all = tally.model.assignment.by_outcome, tally.model.assignment.by_all_strata
     # s scenario, o outcome, b bmi_anemia, i intervention, a age group, n anemia, t state
     tables = {
-        ("pregnancies", "value"): np.einsum("sobiapl->saoplbi", by_all(tally.pregnancies)),
-        ("intervention_counts", "value"): np.einsum("sobia->sai", by_all(tally.supplemented)),
-        ("transitions", "value"): np.einsum("sota->sato", by_outcome(tally.transitions)),
-        ("person_time", "value"): np.einsum("sobitan->satonbi", by_all(tally.weeks)),
+        ("pregnancies", "value"): np.einsum("sobiapl->saoplbi", by_all(tally.pregnancies[:, rows])),
+        ("intervention_counts", "value"): np.einsum(
+            "sobia->sai", by_all(tally.supplemented[:, rows])
+        ),
+        ("transitions", "value"): np.einsum("sota->sato", by_outcome(tally.transitions[:, rows])),
+        ("person_time", "value"): np.einsum("sobitan->satonbi", by_all(tally.weeks[:, rows])),
     }
-    return tables | _burden(tally)
+    return tables | _burden(tally, rows)
 
 
-def _burden(tally: Tally) -> Tables:
+def _burden(tally: Tally, rows: slice) -> Tables:
     model = tally.model
     by_outcome = model.assignment.by_outcome
     shape = (model.assignment.scenarios, len(AGE_GROUPS), len(CAUSES))
     cases = np.zeros((*shape, len(ANEMIA), len(OUTCOMES)))
     deaths, ylls, expected_deaths, expected_ylls = np.zeros((4, *shape, len(OUTCOMES)))
-    weeks = np.einsum("sotan->satn", by_outcome(tally.weeks))
+    weeks = np.einsum("sotan->satn", by_outcome(tally.weeks[:, rows]))
     ylds = weeks[:, :, None] * (WEEK * model.disability_weights)
 
-    by_cause = np.einsum("socqan->cqsano", by_outcome(tally.causes))
-    mothers = np.einsum("soan->sano", by_outcome(tally.mothers))
+    by_cause = np.einsum("socqan->cqsano", by_outcome(tally.causes[:, rows]))
+    mothers = np.einsum("soan->sano", by_outcome(tally.mothers[:, rows]))
     for rates, summed in zip(model.causes, by_cause, strict=True):
         cause, at = rates.cause, CAUSES.index(rates.cause.name)
         average_cases = rates.cases[:, _IS_PARTIAL_TERM].astype(np.float64)  # [age, outcome]

@@ -9,6 +9,7 @@ from engine.cohort import Cohort
 from engine.course import Course
 from engine.model import Model
 from engine.strata import AGE_GROUPS, ANEMIA, PRODUCTS, STATES, TRANSITIONS
+from engine.women import Women
 
 AGES, LEVELS = len(AGE_GROUPS), len(ANEMIA)
 
@@ -17,10 +18,11 @@ LOAD, DEATHS, YLLS, MORTALITY, MORTALITY_YEARS = range(5)
 
 
 class Tally:
-    def __init__(self, model: Model) -> None:
+    def __init__(self, model: Model, seeds: int) -> None:
         self.model = model
-        profiles = model.assignment.profiles
-        # The first axis is the product, the course (untreated, treated), or neither.
+        # The first axis is the product, the course (untreated, treated), or neither. The second
+        # has the profiles of each seed in turn.
+        self._rows = profiles = seeds * model.assignment.profiles
         self.pregnancies = np.zeros((len(PRODUCTS), profiles, AGES, 2, 2))  # preterm, low weight
         self.supplemented = np.zeros((1, profiles, AGES))
         self.transitions = np.zeros((2, profiles, len(TRANSITIONS), AGES))
@@ -28,8 +30,10 @@ class Tally:
         self.mothers = np.zeros((2, profiles, AGES, LEVELS))  # by anemia at birth
         self.causes = np.zeros((2, profiles, len(model.causes), 5, AGES, LEVELS))
 
-    def add(self, cohort: Cohort, profile: Indices, courses: tuple[Course, Course]) -> None:
-        first_row = profile * AGES
+    def add(self, women: Women) -> None:
+        cohort, courses = women.cohort, women.courses
+        seed_starts = np.arange(0, self._rows, self.model.assignment.profiles)[:, None]
+        first_row = (women.profile.reshape(len(seed_starts), -1) + seed_starts).ravel() * AGES
         self._add_pregnancies(cohort, first_row)
         self._add_events(cohort, first_row, courses)
         self._add_weeks(cohort, first_row, courses)
@@ -40,19 +44,25 @@ class Tally:
     def _sum(
         self, cell: Indices, values: Singles | Weeks | None = None, per_age: int = LEVELS
     ) -> Floats:
-        profiles = self.model.assignment.profiles
-        sums = np.bincount(cell, values, profiles * AGES * per_age)
-        return sums.reshape(profiles, AGES, per_age)  # type: ignore[return-value]
+        sums = np.bincount(cell, values, self._rows * AGES * per_age)
+        return sums.reshape(self._rows, AGES, per_age)  # type: ignore[return-value]
 
     def _add_pregnancies(self, cohort: Cohort, first_row: Indices) -> None:
         effects, sampled = self.model.birth_effects, cohort.pregnancies
         cell = (first_row + cohort.age_group) * 4
-        bmi_anemia = cohort.bmi_anemia.astype(np.intp)
+        # Most are too long and heavy for any product to matter: count those once.
+        near = (
+            effects.may_be_small(sampled.gestation, sampled.birth_weight) & ~sampled.partial_term
+        ).nonzero()[0]
+        settled = self._sum(cell + 2 * codes(sampled.partial_term), per_age=4)
+        cell, bmi_anemia = cell.take(near), cohort.bmi_anemia.take(near)
+        gestation, weight = sampled.gestation.take(near), sampled.birth_weight.take(near)
+        settled -= self._sum(cell, per_age=4)
         for product, counts in enumerate(self.pregnancies):
-            preterm = effects.gestation(sampled.gestation, product) < PRETERM_WEEKS
-            grams = effects.birth_weight(sampled.birth_weight, product, bmi_anemia)
-            flags = 2 * codes(preterm) + codes(grams < LOW_BIRTH_WEIGHT_GRAMS)
-            counts += self._sum(cell + flags, per_age=4).reshape(counts.shape)
+            preterm = effects.gestation(gestation, product) < PRETERM_WEEKS
+            low = effects.birth_weight(weight, product, bmi_anemia) < LOW_BIRTH_WEIGHT_GRAMS
+            flagged = self._sum(cell + (2 * codes(preterm) + codes(low)), per_age=4)
+            counts += (settled + flagged).reshape(counts.shape)
 
     def _add_events(
         self, cohort: Cohort, first_row: Indices, courses: tuple[Course, Course]
@@ -82,7 +92,8 @@ class Tally:
                 self.weeks[stretch.courses, :, stretch.state] += total
 
     def _add_causes(self, treated: int, cohort: Cohort, course: Course, cell: Indices) -> None:
-        self.mothers[treated] += self._sum(cell)
+        if any(rates.cause.cases is None for rates in self.model.causes):
+            self.mothers[treated] += self._sum(cell)
         # Several causes often hold the very same array of risks: sum it once.
         arrays = {id(each): each for each in (*course.loads, *course.relative_mortality)}
         plain = {key: self._sum(cell, each) for key, each in arrays.items() if each is not None}

@@ -20,7 +20,7 @@ def trace(model: Model, women: Women, scenario: int) -> Columns:
     product = model.assignment.product[scenario].take(women.profile)
     untreated, treated = (_course_columns(model, women, course) for course in women.courses)
     return {
-        "maternal_id": women.first_id + np.arange(len(product)),
+        "maternal_id": women.identify(np.arange(len(product)))[1],
         "age": cohort.age,
         "age_group": cohort.age_group,
         "age_group_at_birth": cohort.age_group_at_birth,

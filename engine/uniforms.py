@@ -1,7 +1,9 @@
 """Common random numbers: one uniform for each (location, draw, seed, woman, decision)."""
 
 import hashlib
+from collections.abc import Sequence
 from enum import IntEnum
+from typing import NamedTuple
 
 import numpy as np
 
@@ -41,27 +43,38 @@ _STREAM_SPACING = 0x9E3779B97F4A7C15F39CC0605CEDC835
 _BITS_OF_ONE = np.float32(1).view(np.uint32)
 
 
-class Uniforms:
-    """The uniforms of women `start` to `stop` of one cohort. Call it with a decision."""
+class Cohorts(NamedTuple):
+    """One cohort of `size` women for each seed."""
 
-    def __init__(self, location: str, draw: int, seed: int, start: int, stop: int) -> None:
-        key = hashlib.sha256(f"{draw}/{seed}/{location}".encode()).digest()
-        self._generator = np.random.PCG64(int.from_bytes(key[:16], "little"))
+    location: str
+    draw: int
+    seeds: Sequence[int]
+    size: int
+
+
+class Uniforms:
+    """The uniforms of women `start` to `stop` of each cohort in turn. Call it with a decision."""
+
+    def __init__(self, cohorts: Cohorts, start: int, stop: int) -> None:
+        keys = (f"{cohorts.draw}/{seed}/{cohorts.location}".encode() for seed in cohorts.seeds)
+        entropy = (int.from_bytes(hashlib.sha256(key).digest()[:16], "little") for key in keys)
+        self._generators = [np.random.PCG64(each) for each in entropy]
         self._position = 0
-        self.start = start
-        self.stop = stop
+        self.seeds, self.start, self.stop = cohorts.seeds, start, stop
 
     def __call__(self, decision: Decision) -> Singles:
-        # Each 64-bit word serves two women, and the generator can jump to any word.
+        # Each 64-bit word serves two women, and a generator can jump to any word.
         first_word, skipped = divmod(self.start, 2)
-        words = (self.stop + 1) // 2 - first_word
+        words, women = (self.stop + 1) // 2 - first_word, self.stop - self.start
         target = decision * _STREAM_SPACING + first_word
-        self._generator.advance((target - self._position) % _PERIOD)
-        self._position = target + words
-        bits = self._generator.random_raw(words).view(np.uint32)
+        jump, self._position = (target - self._position) % _PERIOD, target + words
+
         # 23 random bits under the exponent of 1 make a float in [1, 2).
-        bits >>= 9
+        bits = np.empty((len(self.seeds), women), np.uint32)
+        for generator, row in zip(self._generators, bits, strict=True):
+            halves = generator.advance(jump).random_raw(words).view(np.uint32)
+            np.right_shift(halves[skipped : skipped + women], 9, out=row)
         bits |= _BITS_OF_ONE
-        uniforms: Singles = bits.view(np.float32)
+        uniforms: Singles = bits.ravel().view(np.float32)
         uniforms -= np.float32(1 - SMALLEST_UNIFORM)  # never exactly 0 or 1
-        return uniforms[skipped : skipped + self.stop - self.start]
+        return uniforms

@@ -1,6 +1,9 @@
-"""A chunk of one cohort, followed to the end in both courses."""
+"""A chunk of women, followed to the end in both courses."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+
+import numpy as np
 
 from engine.arrays import Indices
 from engine.cohort import Cohort, sample_cohort
@@ -11,10 +14,18 @@ from engine.uniforms import Decision, Uniforms
 
 @dataclass(frozen=True)
 class Women:
-    first_id: int
+    seeds: Sequence[int]
+    ids: range  # of the women of each seed
     cohort: Cohort
     profile: Indices
     courses: tuple[Course, Course]
+
+    def identify(self, index: Indices) -> tuple[Indices, Indices]:
+        """The seed and id of the women at these positions."""
+        nth_seed = index // len(self.ids)
+        return np.array(self.seeds).take(nth_seed), index - nth_seed * len(
+            self.ids
+        ) + self.ids.start
 
 
 def follow(model: Model, u: Uniforms) -> Women:
@@ -22,4 +33,4 @@ def follow(model: Model, u: Uniforms) -> Women:
     profile = model.assignment.profile(
         u(Decision.SUPPLEMENT), cohort.bmi_anemia, cohort.pregnancies.fate
     )
-    return Women(u.start, cohort, profile, sample_courses(model, cohort, u))
+    return Women(u.seeds, range(u.start, u.stop), cohort, profile, sample_courses(model, cohort, u))

@@ -10,8 +10,9 @@ import pandas as pd
 
 from engine import trace as tracing
 from engine.model import prepare
-from engine.simulate import CohortId, chunks
+from engine.simulate import chunks
 from engine.strata import AGE_GROUPS, ANEMIA, BMI_ANEMIA, CAUSES, OUTCOMES, PRODUCTS, SEXES
+from engine.uniforms import Cohorts
 from gravida.errors import GravidaWarning, InputError, ValidationFailedError
 from gravida.inputs.draws import Sampler
 from gravida.inputs.layers import load_inputs
@@ -77,7 +78,7 @@ def trace(spec: SpecLike = None, **keywords: Any) -> pd.DataFrame:
             model = prepare(sampler.draw(draw), options, scenarios)
             for seed in checked.seed_ids:
                 cohort = list(
-                    chunks(model, CohortId(location, draw, seed), checked.population_size)
+                    chunks(model, Cohorts(location, draw, [seed], checked.population_size))
                 )
                 for number, scenario in enumerate(checked.scenario_names):
                     cell = {"location": location, "scenario": scenario, "draw": draw, "seed": seed}

@@ -7,6 +7,7 @@ from functools import cache
 import numpy as np
 
 from engine.arrays import Floats
+from engine.model import Model
 from engine.strata import ANEMIA, OUTCOMES, STRATA, TABLES
 from engine.tables import Tables, in_final_units
 
@@ -34,6 +35,7 @@ class Selection:
     where: Mapping[str, tuple[str | bool, ...]] = field(default_factory=dict)
 
 
+@cache
 def selections(causes: str) -> dict[str, Selection]:
     """Every measure but the DALYs, under a cause model."""
     disorders = (
@@ -60,15 +62,14 @@ def selections(causes: str) -> dict[str, Selection]:
     }
 
 
-def totals_of(tables: Tables, causes: str, years_at_birth: float) -> Floats:
+def totals_of(tables: Tables, model: Model) -> Floats:
     """[scenario, measure], for one cohort."""
+    causes, years_at_birth = model.options.causes, model.draw.life_table.at_birth
     totals = {}
     for measure, selection in selections(causes).items():
         values = tables[selection.table, selection.column]
-        # Flattening in memory order makes no copy.
-        order = tuple(sorted(range(values.ndim - 1), key=lambda axis: -values.strides[axis + 1]))
-        flat = values.transpose(0, *(axis + 1 for axis in order)).reshape(len(values), -1)
-        total = np.einsum("sk,k->s", flat, _mask(causes, measure, order))
+        axes, mask = _mask(causes, measure, values.strides[1:])
+        total = np.einsum("sk,k->s", values.transpose(axes).reshape(len(values), -1), mask)
         totals[measure] = in_final_units(selection.table, total)
     totals["dalys"] = totals["ylls"] + totals["ylds"]
     totals["dalys_with_stillbirths"] = totals["dalys"] + totals["stillbirths"] * years_at_birth
@@ -76,10 +77,12 @@ def totals_of(tables: Tables, causes: str, years_at_birth: float) -> Floats:
 
 
 @cache
-def _mask(causes: str, measure: str, order: tuple[int, ...]) -> Floats:
+def _mask(causes: str, measure: str, strides: tuple[int, ...]) -> tuple[tuple[int, ...], Floats]:
+    """A table's axes in memory order, in which flattening makes no copy; and the cells to sum."""
+    order = sorted(range(len(strides)), key=lambda axis: -strides[axis])
     selection = selections(causes)[measure]
     mask = np.ones(())
     for stratum in TABLES[selection.table]:
         chosen = selection.where.get(stratum, STRATA[stratum])
         mask = np.multiply.outer(mask, np.isin(STRATA[stratum], chosen))
-    return mask.transpose(order).ravel()
+    return (0, *(axis + 1 for axis in order)), mask.transpose(order).ravel()

@@ -1,5 +1,6 @@
 """The entry point: from arguments to an exit code, without a traceback."""
 
+import gc
 import os
 import pkgutil
 import sys
@@ -17,6 +18,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     # The engine has one thread. Idle ones of these libraries would only spin beside it.
     for library in ("OPENBLAS", "OMP", "MKL"):
         os.environ.setdefault(f"{library}_NUM_THREADS", "1")
+    # Importing makes many objects and little garbage: collecting less often saves half a second.
+    gc.set_threshold(100_000)
     try:
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Glyph .* missing")  # a browser draws the plots' text
@@ -30,4 +33,6 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         print("gravida: interrupted", file=sys.stderr)
         return INTERRUPTED
+    finally:
+        gc.freeze()  # nor is there any point in collecting on the way out
     return 0

@@ -16,8 +16,9 @@ import pyarrow.parquet as pq
 
 from engine.births import Births
 from engine.model import Model
-from engine.simulate import CohortId, simulate_cohort
+from engine.simulate import simulate
 from engine.strata import AGE_GROUPS, PRODUCTS
+from engine.uniforms import Cohorts
 from engine.women import Women
 from gravida.errors import GravidaError
 from gravida.export.vivarium_tables import Result, Survivors, results
@@ -48,7 +49,8 @@ def export_vivarium(folder: Folder, out: Store, progress: Callable[[int, int, st
                     model = folder.model(location, draw, spec.scenario_names)
                     for seed, stored in zip(spec.seed_ids, stored_draw, strict=True):
                         progress(done, spec.cells, "exporting")
-                        _export_cohort(folder, model, CohortId(location, draw, seed), stored, files)
+                        cohort = Cohorts(location, draw, [seed], spec.population_size)
+                        _export_cohort(folder, model, cohort, stored, files)
                         done += len(spec.scenarios)
 
 
@@ -81,22 +83,22 @@ class _Files(ExitStack):
 
 
 def _export_cohort(
-    folder: Folder, model: Model, cohort: CohortId, stored: Any, files: _Files
+    folder: Folder, model: Model, cohort: Cohorts, stored: Any, files: _Files
 ) -> None:
     scenarios, survivors = folder.spec.scenario_names, Survivors(model)
 
     def observe(women: Women) -> None:
         survivors.add(women)
-        births = Births.of(women, cohort.seed)
+        births = Births.of(women)
         for number in range(len(scenarios)):
             jobs = _job_columns(np.full(len(births), number), scenarios, cohort)
             files.add("births", pa.table(_births_columns(births, model, number) | jobs))
 
-    tables = simulate_cohort(model, cohort, folder.spec.population_size, observe=observe)
-    again = totals_of(tables, model.options.causes, model.draw.life_table.at_birth)
+    tables = next(simulate(model, cohort, observe=observe))
+    again = totals_of(tables, model)
     if not np.allclose(again, stored, rtol=1e-7, atol=0):
         raise GravidaError(
-            f"{folder.store.url}: {cohort.location}, draw {cohort.draw}, seed {cohort.seed} does "
+            f"{folder.store.url}: {cohort.location}, draw {cohort.draw}, seed {cohort.seeds[0]} does "
             "not give its stored totals when simulated again. Nothing was exported"
         )
     for name, result in results(tables, survivors, model.options.background_morbidity).items():
@@ -107,11 +109,11 @@ def _text(codes: Any, labels: Any) -> Any:
     return pa.DictionaryArray.from_arrays(codes.astype(np.int8), list(labels), safe=False)
 
 
-def _job_columns(scenario: Any, scenarios: list[str], cohort: CohortId) -> dict[str, Any]:
+def _job_columns(scenario: Any, scenarios: list[str], cohort: Cohorts) -> dict[str, Any]:
     return {
         "scenario": _text(scenario, scenarios),
         "input_draw": np.full(len(scenario), cohort.draw, np.int64),
-        "random_seed": np.full(len(scenario), cohort.seed, np.int64),
+        "random_seed": np.full(len(scenario), cohort.seeds[0], np.int64),
     }
 
 
@@ -129,7 +131,7 @@ def _births_columns(births: Births, model: Model, scenario: int) -> dict[str, An
     }
 
 
-def _result_table(result: Result, scenarios: list[str], cohort: CohortId) -> pa.Table:
+def _result_table(result: Result, scenarios: list[str], cohort: Cohorts) -> pa.Table:
     values = np.stack(list(result.values.values()), axis=1)
     scenario, category, age = np.indices(values.shape).reshape(3, -1)
     sub_entity = _text(category, result.values)

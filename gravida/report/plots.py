@@ -2,7 +2,9 @@
 
 import base64
 import io
+import math
 import textwrap
+import unicodedata
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -20,12 +22,17 @@ from engine.arrays import Floats
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 DASHES = ("-", "--", "-.", ":")
 SEVERITY_COLOURS = ("#9ECAE1", "#4292C6", "#08306B")  # light to dark
-WIDTH = 4.4  # inches
+
+# In inches. Margins are worked out from the labels: matplotlib's own layout draws everything
+# twice, which is a tenth of a default run.
+WIDTH, TOP, RIGHT, BOTTOM, LEFT = 4.4, 0.32, 0.25, 0.5, 0.8
+LETTER, LINE = 0.078, 0.15
 
 _STYLE: Any = {
     "font.size": 9,
     "axes.titlesize": 10,
     "axes.titleweight": "bold",
+    "axes.titley": 1.0,
     "axes.spines.top": False,
     "axes.spines.right": False,
     "legend.frameon": False,
@@ -49,98 +56,122 @@ class Effect:
     estimates: Mapping[str, tuple[float, float, float]]  # by scenario: mean, lower, upper
 
 
-class _Canvas:
-    def __init__(self, height: float, panels: int) -> None:
-        self.figure = Figure((WIDTH * (1 + 0.65 * (panels - 1)), height), layout="constrained")
-        self.axes: list[Axes] = list(self.figure.subplots(1, panels, sharey=True, squeeze=False)[0])
+def _letters(text: str) -> float:
+    """Its width, in average letters."""
+    return sum(
+        1.7 if unicodedata.east_asian_width(c) in "WF" else 1 + 0.3 * c.isupper() for c in text
+    )
 
-    def image(self, alt: str, kind: str = "svg") -> Image:
+
+def _wrapped(names: Sequence[str]) -> list[str]:
+    return [textwrap.fill(name, int(22 * len(name) / _letters(name))) for name in names]
+
+
+def _tallest(labels: Sequence[str]) -> float:
+    return LINE * max((label.count("\n") + 1 for label in labels), default=0)
+
+
+class _Canvas:
+    """`rows` label a vertical axis of categories; `legend` goes underneath, in `columns`."""
+
+    def __init__(
+        self,
+        rows: Sequence[str] = (),
+        legend: Sequence[str] = (),
+        columns: int = 2,
+        panels: int = 1,
+    ) -> None:
+        rows, self._legend, self._columns = _wrapped(rows), _wrapped(legend), columns
+        lines = [line for row in rows for line in row.splitlines()]
+        left = 0.2 + LETTER * max(map(_letters, lines)) if rows else LEFT
+        bottom = BOTTOM + math.ceil(len(legend) / columns) * (_tallest(self._legend) + 0.05)
+        inner = (WIDTH - left - RIGHT, len(rows) * (_tallest(rows) + 0.14) if rows else 1.8)
+        width, height = WIDTH + (panels - 1) * (inner[0] + 2 * RIGHT), TOP + inner[1] + bottom
+        self._figure = Figure((width, height))
+        self.axes: list[Axes] = []
+        for panel in range(panels):
+            x = left + panel * (inner[0] + 2 * RIGHT)
+            axes = self._figure.add_axes(
+                (x / width, bottom / height, inner[0] / width, inner[1] / height)
+            )
+            if rows:
+                axes.set_yticks(range(len(rows)), [""] * len(rows) if panel else rows)
+                axes.set_ylim(len(rows) - 0.45, -0.55)
+            self.axes.append(axes)
+
+    def image(self, alt: str, keys: Sequence[Any] = (), kind: str = "svg") -> Image:
+        """`keys` are the drawn things that the legend names."""
+        if keys:
+            self._figure.legend(
+                keys, self._legend, loc="lower center", ncols=self._columns, borderaxespad=0
+            )
         content = io.BytesIO()
-        self.figure.savefig(content, format=kind, dpi=130, metadata={"Date": None})
+        self._figure.savefig(content, format=kind, dpi=130, metadata={"Date": None})
         mime = "svg+xml" if kind == "svg" else kind
         return Image(
             f"data:image/{mime};base64,{base64.b64encode(content.getvalue()).decode()}", alt
         )
 
-    def legend(self, lines: Sequence[Any], names: Sequence[str], columns: int) -> None:
-        self.figure.legend(
-            lines, [_wrapped(name) for name in names], loc="outside lower center", ncols=columns
-        )
-
 
 @contextmanager
-def _canvas(height: float, panels: int = 1) -> Iterator[_Canvas]:
+def _styled() -> Iterator[None]:
     with mpl.rc_context(_STYLE):
-        yield _Canvas(height, panels)
+        yield
 
 
-def _wrapped(name: str) -> str:
-    return textwrap.fill(name, 24)
-
-
-def _label_height(names: Sequence[str]) -> float:
-    return 0.12 + 0.15 * max(_wrapped(name).count("\n") + 1 for name in names)
-
-
+@_styled()
 def effects(panels: Sequence[Effect], kind: str = "svg") -> Image:
-    names = list(panels[0].estimates)
-    with _canvas(1 + len(names) * _label_height(names), len(panels)) as canvas:
-        for axes, panel in zip(canvas.axes, panels, strict=True):
-            mean, lower, upper = np.array(list(panel.estimates.values())).T
-            rows = np.arange(len(names))
-            axes.axvline(0, color="0.6", linewidth=0.8)
-            axes.hlines(rows, lower, upper, color=COLOURS[0], linewidth=2)
-            axes.plot(mean, rows, "o", color=COLOURS[0])
-            axes.set(title=panel.title, xlabel=panel.unit, ylim=(len(names) - 0.5, -0.5))
-            axes.set_yticks(rows, [_wrapped(name) for name in names])
-            axes.xaxis.set_major_locator(MaxNLocator(4))
-            axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.6g}"))
-        return canvas.image("; ".join(f"{p.title}, {p.unit}, by scenario" for p in panels), kind)
+    canvas = _Canvas(rows=list(panels[0].estimates), panels=len(panels))
+    for axes, panel in zip(canvas.axes, panels, strict=True):
+        mean, lower, upper = np.array(list(panel.estimates.values())).T
+        axes.axvline(0, color="0.6", linewidth=0.8)
+        axes.hlines(range(len(mean)), lower, upper, color=COLOURS[0], linewidth=2)
+        axes.plot(mean, range(len(mean)), "o", color=COLOURS[0])
+        axes.set(title=panel.title, xlabel=panel.unit)
+        axes.xaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
+        axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.6g}"))
+    return canvas.image("; ".join(f"{p.title}, {p.unit}, by scenario" for p in panels), kind=kind)
 
 
+@_styled()
 def deaths_by_age(cause: str, ages: Sequence[str], simulated: Floats, given: Floats) -> Image:
-    with _canvas(2.9) as canvas:
-        (axes,), x = canvas.axes, np.arange(len(ages))
-        bars = axes.bar(x, simulated, color=COLOURS[5])
-        (marks,) = axes.plot(x, given, "D", color="black", markersize=4)
-        axes.set(
-            title=cause, xlabel="Age (years)", ylabel="Deaths per 100,000\npregnancies of all ages"
-        )
-        axes.set_xticks(x, ages, fontsize=7)
-        canvas.legend([bars, marks], ["Simulated (expected)", "From the input rates"], 2)
-        return canvas.image(f"Deaths from {cause} by age, simulated and from the input rates")
+    canvas = _Canvas(legend=["Simulated (expected)", "From the input rates"])
+    (axes,), x = canvas.axes, np.arange(len(ages))
+    bars = axes.bar(x, simulated, color=COLOURS[5])
+    (marks,) = axes.plot(x, given, "D", color="black", markersize=4)
+    axes.set(
+        title=cause, xlabel="Age (years)", ylabel="Deaths per 100,000\npregnancies of all ages"
+    )
+    axes.set_xticks(x, ages, fontsize=6.5 if len(ages) > 9 else 7)
+    return canvas.image(
+        f"{cause}: deaths by age, simulated and from the input rates", [bars, marks]
+    )
 
 
+@_styled()
 def anemia(state: str, scenarios: Sequence[str], percent: Floats, limit: float) -> Image:
     """`percent` is [scenario, severity]."""
-    with _canvas(1.3 + len(scenarios) * _label_height(scenarios)) as canvas:
-        (axes,), rows = canvas.axes, np.arange(len(scenarios))
-        starts = percent.cumsum(axis=1) - percent
-        bars = [
-            axes.barh(rows, percent[:, level], left=starts[:, level], color=colour)
-            for level, colour in enumerate(SEVERITY_COLOURS)
-        ]
-        axes.set(
-            title=state,
-            xlabel="Time with anemia (%)",
-            xlim=(0, limit),
-            ylim=(len(rows) - 0.4, -0.6),
-        )
-        axes.set_yticks(rows, [_wrapped(name) for name in scenarios])
-        canvas.legend(bars, ["Mild", "Moderate", "Severe"], 3)
-        return canvas.image(f"Anemia by severity and scenario: {state}")
+    canvas = _Canvas(rows=scenarios, legend=["Mild", "Moderate", "Severe"], columns=3)
+    (axes,), starts = canvas.axes, percent.cumsum(axis=1) - percent
+    bars = [
+        axes.barh(range(len(scenarios)), percent[:, level], left=starts[:, level], color=colour)
+        for level, colour in enumerate(SEVERITY_COLOURS)
+    ]
+    axes.set(title=state, xlabel="Time with anemia (%)", xlim=(0, limit))
+    return canvas.image(f"Anemia by severity and scenario: {state}", bars)
 
 
+@_styled()
 def curves(
     title: str, labels: tuple[str, str], x: Floats, lines: Mapping[str, Floats], mark: float
 ) -> Image:
-    with _canvas(2.5 + (len(lines) + 1) // 2 * (_label_height(list(lines)) - 0.1)) as canvas:
-        (axes,) = canvas.axes
-        axes.axvline(mark, color="0.6", linewidth=0.8)
-        drawn = [
-            axes.plot(x, y, color=COLOURS[i % len(COLOURS)], linestyle=DASHES[i % len(DASHES)])[0]
-            for i, y in enumerate(lines.values())
-        ]
-        axes.set(title=title, xlabel=labels[0], ylabel=labels[1])
-        canvas.legend(drawn, list(lines), 2)
-        return canvas.image(f"{title}: {labels[1]} by {labels[0]}, for each scenario")
+    canvas = _Canvas(legend=list(lines))
+    (axes,) = canvas.axes
+    axes.axvline(mark, color="0.6", linewidth=0.8)
+    drawn = [
+        axes.plot(x, y, color=COLOURS[i % len(COLOURS)], linestyle=DASHES[i % len(DASHES)])[0]
+        for i, y in enumerate(lines.values())
+    ]
+    axes.set(title=title, xlabel=labels[0], ylabel=labels[1])
+    axes.xaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
+    return canvas.image(f"{title}: {labels[1]} by {labels[0]}, for each scenario", drawn)

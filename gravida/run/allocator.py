@@ -9,12 +9,12 @@ _M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3
 
 @cache
 def keep_freed_memory() -> None:
-    """Have glibc keep up to 64 MB of freed memory for the next chunk's arrays.
+    """Have glibc keep up to 128 MB of freed memory for the next chunk's arrays.
 
     Otherwise it hands them back to the kernel after every chunk, most eagerly in Dask workers,
     and page faults take as long as the model.
     """
     if platform.system() == "Linux" and platform.libc_ver()[0] == "glibc":
         libc = ctypes.CDLL(None)
-        libc.mallopt(_M_TRIM_THRESHOLD, 64 << 20)
+        libc.mallopt(_M_TRIM_THRESHOLD, 128 << 20)
         libc.mallopt(_M_MMAP_THRESHOLD, 16 << 20)

@@ -4,12 +4,13 @@ import time
 from collections.abc import Iterator
 from contextlib import nullcontext
 from dataclasses import dataclass
-from functools import lru_cache, partial
+from functools import lru_cache
 
 import numpy as np
 
-from engine.simulate import CohortId, simulate_cohort
+from engine.simulate import simulate
 from engine.tables import Tables
+from engine.uniforms import Cohorts
 from gravida.errors import GravidaError, StorageUnavailableError
 from gravida.measures import totals_of
 from gravida.run.allocator import keep_freed_memory
@@ -70,14 +71,10 @@ def simulate_block(folder: Folder, lease: Lease, block: Block) -> None:
     part, totals = PartWriter(), []
     summed: Tables = {}
     with writing_births(store, block, model) if spec.outputs.births else nullcontext() as births:
-        for position, seed in enumerate(block.seeds):
-            tables = simulate_cohort(
-                model,
-                CohortId(block.location, block.draw, seed),
-                spec.population_size,
-                observe=partial(births.add, seed=seed) if births else None,
-            )
-            totals.append(totals_of(tables, model.options.causes, model.draw.life_table.at_birth))
+        cohorts = Cohorts(block.location, block.draw, block.seeds, spec.population_size)
+        observe = births.add if births else None
+        for position, tables in enumerate(simulate(model, cohorts, observe=observe)):
+            totals.append(totals_of(tables, model))
             if spec.outputs.by_seed:
                 part.add_tables(tables, position)
             elif not summed:

@@ -102,8 +102,8 @@ class BirthsWriter:
         self.rows = 0
         self.files: list[BirthsFile] = []  # once they are closed
 
-    def add(self, women: Women, seed: int) -> None:
-        self._waiting.append(Births.of(women, seed))
+    def add(self, women: Women) -> None:
+        self._waiting.append(Births.of(women))
         if sum(map(len, self._waiting)) >= ROW_GROUP:
             self.flush()
 

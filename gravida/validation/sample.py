@@ -10,9 +10,10 @@ from engine.arrays import Flags
 from engine.births import Births, Columns
 from engine.model import prepare
 from engine.scenarios import SCENARIOS
-from engine.simulate import CohortId, chunks
+from engine.simulate import chunks
 from engine.strata import PARTIAL_TERM
 from engine.trace import trace
+from engine.uniforms import Cohorts
 from gravida.run.births import CATEGORIES, SCHEMA, read_index
 from gravida.run.folder import BIRTHS_INDEX, Folder
 from gravida.run.stored import DamagedError, codes_of, reading
@@ -97,10 +98,10 @@ def take_sample(folder: Folder, location: str, draw: int) -> Sample:
     scenarios = [each.for_engine() for each in spec.definitions.values()]
     extra = [SCENARIOS["baseline"], SCENARIOS["zero_coverage"]]
     model = prepare(folder.draw(location, draw), folder.options, scenarios + extra)
-    (women,) = chunks(model, CohortId(location, draw, spec.seed_ids[0]), size, size)
+    (women,) = chunks(model, Cohorts(location, draw, spec.seed_ids[:1], size), size)
     *traces, baseline, unaided = (trace(model, women, s) for s in range(len(scenarios) + 2))
     baseline["unaided_outcome"] = unaided["pregnancy_outcome"]
-    births = Births.of(women, spec.seed_ids[0])
+    births = Births.of(women)
 
     stored: list[Columns] | str = "the run has outputs.births off"
     try:

@@ -7,8 +7,9 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from engine.arrays import Floats
-from engine.simulate import CohortId, simulate_cohort
+from engine.simulate import simulate
 from engine.strata import TABLES
+from engine.uniforms import Cohorts
 from gravida.errors import listing
 from gravida.measures import MEASURES, totals_of
 from gravida.run.births import BirthsFile, checksum, read_index
@@ -81,12 +82,11 @@ def totals_match_simulation(f: Files) -> Iterator[Remark]:
         raise InconclusiveError(
             f"a cohort of over {MAX_WOMEN_AGAIN:,} women is not simulated again"
         )
-    cohort = CohortId(f.location, spec.draw_ids[-1], spec.seed_ids[-1])
+    cohort = Cohorts(f.location, spec.draw_ids[-1], spec.seed_ids[-1:], spec.population_size)
     model = f.folder.model(f.location, cohort.draw, spec.scenario_names)
-    tables = simulate_cohort(model, cohort, spec.population_size)
-    again = totals_of(tables, model.options.causes, model.draw.life_table.at_birth)
+    again = totals_of(next(simulate(model, cohort)), model)
     wrong = int((~np.isclose(f.require_totals()[-1, -1], again, rtol=1e-7, atol=0)).sum())
-    why = f"{wrong} of {again.size} totals of draw {cohort.draw}, seed {cohort.seed} differ"
+    why = f"{wrong} of {again.size} totals of draw {cohort.draw}, seed {cohort.seeds[0]} differ"
     yield Remark("fail" if wrong else "pass", why, observed=wrong, expected=0)
 
 
