@@ -1,4 +1,6 @@
-"""Names for the kinds of array that the engine passes around."""
+"""The kinds of array that the engine passes around, and arithmetic that all of it uses."""
+
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -24,6 +26,13 @@ def codes(flags: Flags) -> Codes:
     return flags.view(np.int8)
 
 
+def sum_over(values: Floats, keep: Sequence[int]) -> Floats:
+    """Summed over all other axes, with the kept ones in this order."""
+    letters = "abcdefghijkl"[: values.ndim]
+    total: Floats = np.einsum(f"{letters}->{''.join(letters[axis] for axis in keep)}", values)
+    return total
+
+
 def exp(x: Singles) -> Singles:
     """e**x from sums and products, good to 1e-5 up to x = 4.
 
@@ -31,7 +40,7 @@ def exp(x: Singles) -> Singles:
     has to give the same women when it is checked or exported on another machine.
     """
     y = x * (1 / 32)
-    less_one = y * (1 + y * (1 / 2 + y * (1 / 6 + y * (1 / 24))))
+    less_one: Singles = y * (1 + y * (1 / 2 + y * (1 / 6 + y * (1 / 24))))
     for _ in range(5):
         less_one *= less_one + 2  # e**2y - 1 from e**y - 1
     return less_one + 1

@@ -116,6 +116,7 @@ class _Hazards:
         }
         highest = sum(float(risks[i].max()) * float(rate.max()) for i, rate in rates.items())
         if highest > 0.999:  # real inputs are far below; the margin covers rounding
-            chance = sum(risks[i] * pick(rate, self.cell) for i, rate in rates.items())
-            risks = [each / np.maximum(chance, 1) for each in risks]
+            chances = [risks[i] * pick(rate, self.cell) for i, rate in rates.items()]
+            total: Singles = sum(chances[1:], chances[0])
+            risks = [each / total.clip(1, np.inf) for each in risks]
         return tuple(each if i in rates else None for i, each in enumerate(risks))

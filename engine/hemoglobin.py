@@ -46,7 +46,8 @@ def percentile_score(percentile: Singles) -> Singles:
     """
     tail = np.minimum(percentile, 1 - percentile)
     octaves = (_BITS_OF_HALF - tail.view(np.int32)).astype(np.float32) * 2.0**-23
-    return np.copysign(octaves, percentile - 0.5)
+    score: Singles = np.copysign(octaves, percentile - 0.5)
+    return score
 
 
 def quantile_curves(draw: Draw) -> Curves:

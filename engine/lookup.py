@@ -1,12 +1,13 @@
 """Tables that replace a search for each woman with an array lookup."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from engine.arrays import Floats, Indices, Singles
 
 
-def pick(table: Singles, index: Indices) -> Singles:
-    """`table.ravel()[index]`. The engine's indices are always in range, so use the cheapest mode."""
+def pick(table: Singles, index: NDArray[np.integer]) -> Singles:
+    """`table.ravel()[index]`. The engine's indices are in range, so use the cheapest mode."""
     return table.take(index, mode="wrap")
 
 
@@ -48,8 +49,8 @@ class Curves:
         self._steps = np.diff(values, append=values[..., -1:]).astype(np.float32)
 
     def at(self, x: Singles, row: Indices | None = None) -> Singles:
-        position = (x - self._first) * self._knots_per_unit
-        below = np.floor(position)
+        position: Singles = (x - self._first) * self._knots_per_unit
+        below: Singles = np.floor(position)
         knot = below.astype(np.intp)
         if row is not None:
             knot += row * self._row_length

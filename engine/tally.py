@@ -17,6 +17,13 @@ AGES, LEVELS = len(AGE_GROUPS), len(ANEMIA)
 LOAD, DEATHS, YLLS, MORTALITY, MORTALITY_YEARS = range(5)
 
 
+def _cells(first_row: Indices, age_group: Indices) -> Indices:
+    """The first of her four cells: one for each level of anemia, or each pair of birth flags."""
+    cells = first_row + age_group
+    cells *= LEVELS
+    return cells
+
+
 class Tally:
     def __init__(self, model: Model, seeds: int) -> None:
         self.model = model
@@ -37,7 +44,7 @@ class Tally:
         self._add_pregnancies(cohort, first_row)
         self._add_events(cohort, first_row, courses)
         self._add_weeks(cohort, first_row, courses)
-        cell = (first_row + cohort.age_group_at_birth) * LEVELS
+        cell = _cells(first_row, cohort.age_group_at_birth)
         for treated, course in enumerate(courses):
             self._add_causes(treated, cohort, course, cell + course.anemia_at_birth)
 
@@ -49,44 +56,46 @@ class Tally:
 
     def _add_pregnancies(self, cohort: Cohort, first_row: Indices) -> None:
         effects, sampled = self.model.birth_effects, cohort.pregnancies
-        cell = (first_row + cohort.age_group) * 4
+        cell = _cells(first_row, cohort.age_group)
         # Most are too long and heavy for any product to matter: count those once.
         near = (
             effects.may_be_small(sampled.gestation, sampled.birth_weight) & ~sampled.partial_term
         ).nonzero()[0]
-        settled = self._sum(cell + 2 * codes(sampled.partial_term), per_age=4)
+        settled = self._sum(cell + 2 * codes(sampled.partial_term))
         cell, bmi_anemia = cell.take(near), cohort.bmi_anemia.take(near)
         gestation, weight = sampled.gestation.take(near), sampled.birth_weight.take(near)
-        settled -= self._sum(cell, per_age=4)
+        settled -= self._sum(cell)
         for product, counts in enumerate(self.pregnancies):
             preterm = effects.gestation(gestation, product) < PRETERM_WEEKS
             low = effects.birth_weight(weight, product, bmi_anemia) < LOW_BIRTH_WEIGHT_GRAMS
-            flagged = self._sum(cell + (2 * codes(preterm) + codes(low)), per_age=4)
+            flagged = self._sum(cell + (2 * codes(preterm) + codes(low)))
             counts += (settled + flagged).reshape(counts.shape)
 
     def _add_events(
         self, cohort: Cohort, first_row: Indices, courses: tuple[Course, Course]
     ) -> None:
         """Each event counts in her age group of that week."""
-        n = cohort.birth_week
-        group, row, women = None, first_row, np.zeros(0)
-        for event, week in enumerate([weeks.SUPPLEMENT_WEEK, n, n + 1, weeks.leaving_week(cohort)]):
-            if (then := cohort.age_group_in(week)) is not group:
-                group, row = then, first_row + then
-                women = self._sum(row, per_age=1)[..., 0]
-            if event == 0:
-                self.supplemented += women
-                continue
-            self.transitions[:, :, event - 1] += women
-            if event > 1:
-                for counts, course in zip(self.transitions, courses, strict=True):
-                    counts[:, event - 1] -= self._sum(row[course.dead], per_age=1)[..., 0]
+
+        def women(group: Indices, who: Indices | slice = slice(None)) -> Floats:
+            return self._sum(first_row[who] + group[who], per_age=1)[..., 0]
+
+        at_start = women(cohort.age_group)
+
+        def everyone(group: Indices) -> Floats:
+            return at_start if group is cohort.age_group else women(group)
+
+        self.supplemented += everyone(cohort.age_group_in(weeks.SUPPLEMENT_WEEK))
+        self.transitions[:, :, 0] += everyone(cohort.age_group_at_birth)
+        for transition, week in [(1, cohort.birth_week + 1), (2, weeks.leaving_week(cohort))]:
+            group = cohort.age_group_in(week)
+            dead = [women(group, course.dead) for course in courses]
+            self.transitions[:, :, transition] += everyone(group) - dead
 
     def _add_weeks(
         self, cohort: Cohort, first_row: Indices, courses: tuple[Course, Course]
     ) -> None:
         for spell in weeks.spells(self.model.population, cohort):
-            cell = (first_row[spell.women] + spell.age_group) * LEVELS
+            cell = _cells(first_row[spell.women], spell.age_group)
             for stretch in weeks.stretches(spell, cohort, courses):
                 total = self._sum(cell + stretch.anemia, stretch.weeks)
                 self.weeks[stretch.courses, :, stretch.state] += total

@@ -11,10 +11,10 @@ from typing import Any
 import dask
 from dask.system import CPU_COUNT
 from distributed import LocalCluster
-from distributed.deploy import Cluster
+from distributed.deploy.cluster import Cluster
 from prefect.events.worker import EventsWorker
 from prefect.settings import get_current_settings
-from prefect_dask import DaskTaskRunner
+from prefect_dask.task_runners import DaskTaskRunner
 
 from gravida.errors import InputError
 from gravida.run.lease import Lease

@@ -8,7 +8,7 @@ import distributed
 from prefect.client.orchestration import get_client
 from prefect.exceptions import PrefectException
 from prefect.states import Crashed
-from prefect_dask import DaskTaskRunner
+from prefect_dask.task_runners import DaskTaskRunner
 
 from gravida.errors import GravidaError
 from gravida.run.lease import Lease

@@ -5,7 +5,8 @@ import json
 from contextlib import suppress
 
 from prefect import flow
-from prefect.states import Completed, State
+from prefect.client.schemas.objects import State
+from prefect.states import Completed
 
 from engine import RESULT_VERSION
 from flows.folders import output_folder, root

@@ -22,7 +22,7 @@ def summarize(
     for location in spec.locations:
         per_woman = totals[location] / spec.population_size
         reference = per_woman[:, :, [spec.scenario_names.index(spec.reference)]]
-        scales = {"per_100k": PER, "national": pregnancies[location][:, None, None, None]}
+        scales = {"per_100k": np.array(PER), "national": pregnancies[location][:, None, None, None]}
         for comparison, values in {"level": per_woman, "averted": reference - per_woman}.items():
             for scale, women in scales.items():
                 columns = {name: each.ravel() for name, each in _statistics(values * women).items()}

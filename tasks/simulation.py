@@ -30,7 +30,7 @@ def _name(parameters: dict[str, Any]) -> str:
     return f"simulate {parameters['batch']}"
 
 
-@task(name="simulate", task_run_name=_name, **OPTIONS)
+@task(name="simulate", task_run_name=_name, **OPTIONS)  # type: ignore[arg-type]
 def simulate_cells(lease: Lease, batch: Batch, version: str) -> Receipt:
     if problem := why_not_ready(lease, version):  # this worker may have joined after the start
         raise InputError(f"a Dask worker {problem}")

@@ -98,8 +98,8 @@ def _export_cohort(
     again = totals_of(tables, model)
     if not np.allclose(again, stored, rtol=1e-7, atol=0):
         raise GravidaError(
-            f"{folder.store.url}: {cohort.location}, draw {cohort.draw}, seed {cohort.seeds[0]} does "
-            "not give its stored totals when simulated again. Nothing was exported"
+            f"{folder.store.url}: {cohort.location}, draw {cohort.draw}, seed {cohort.seeds[0]} "
+            "does not give its stored totals when simulated again. Nothing was exported"
         )
     for name, result in results(tables, survivors, model.options.background_morbidity).items():
         files.add(name, _result_table(result, scenarios, cohort))

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.arrays import Floats
+from engine.arrays import Floats, sum_over
 from engine.cohort import WEEK
 from engine.model import Model
 from engine.strata import (
@@ -76,9 +76,8 @@ def results(tables: Tables, survivors: Survivors, background: bool) -> dict[str,
     """By the name of Vivarium's file."""
 
     def by(table: str, stratum: str) -> Floats:
-        axes = [0, 1, 1 + TABLES[table].index(stratum)]
-        values = tables[table, "value"]
-        return in_final_units(table, np.einsum(values, range(values.ndim), [axes[2], 0, 1]))
+        axes = [1 + TABLES[table].index(stratum), 0, 1]
+        return in_final_units(table, sum_over(tables[table, "value"], axes))
 
     def named(names: tuple[str, ...], values: Floats) -> dict[str, Floats]:
         return dict(zip(names, values, strict=True))

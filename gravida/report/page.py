@@ -31,7 +31,7 @@ def render(folder: Folder) -> str:
     totals = read_totals(folder)
     has_drivers = spec.uncertainty and len(spec.draw_ids) >= uncertainty.MIN_DRAWS_FOR_DRIVERS
     drawn = read_frame(folder, names.DRAWN_VALUES) if has_drivers else None
-    locations = []
+    locations: list[dict[str, Any]] = []
     with StoredTables(folder) as tables:
         for name in spec.locations:
             location = {"name": name, **_results(folder, summary, name), **_inputs(folder, name)}
@@ -139,7 +139,7 @@ def _checks(checks: pd.DataFrame) -> list[dict[str, Any]]:
     found = []
     by_check = dict(iter(checks.groupby("check")))
     for name, status in status_by_check(checks[checks.topic != "outside evidence"]).items():
-        rows = by_check[name]
+        rows = by_check[str(name)]
         failures = rows[rows.status == "fail"]
         found.append(
             {

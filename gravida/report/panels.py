@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from engine.strata import CAUSES, LIVE_BIRTH, STATES
-from gravida.formatting import HEADLINE, SCALES, compared, rows_of
+from gravida.formatting import HEADLINE, SCALES, compared, number, rows_of
 from gravida.inputs.figures import age_label
 from gravida.measures import LABELS
 from gravida.report import plots
@@ -17,7 +17,7 @@ from gravida.spec.run_spec import RunSpec
 from gravida.summary import PER
 from gravida.validation.cause_formulas import cause_formulas
 from gravida.validation.formulas import AGES, Formulas, over
-from gravida.validation.sample import sampled_draws, stored_births
+from gravida.validation.sample import sampled_draws, stored_births, take_sample
 
 
 @dataclass(frozen=True)
@@ -93,13 +93,16 @@ def anemia(folder: Folder, tables: StoredTables, location: str) -> Panel:
 
 def births(folder: Folder, tables: StoredTables, location: str) -> Panel:
     spec = folder.spec
-    if not spec.outputs.births:
-        return Panel("The run kept no births, so there are no distributions to show.")
-    sample = [stored_births(folder, location, draw) for draw in sampled_draws(spec)]
+    if spec.outputs.births:
+        sample = [stored_births(folder, location, draw) for draw in sampled_draws(spec)]
+    elif folder.other_version:
+        return Panel(f"Not shown: no births were kept, and {folder.other_version}.")
+    else:
+        sample = [take_sample(folder, location, draw).women for draw in sampled_draws(spec)]
     images, count = [], 0
     for title, column, unit, x, mark in [
-        ("Birth weight", "birth_weight", "Weight (g)", np.linspace(1500, 3000, 61), 2500),
-        ("Gestation", "gestational_age", "Gestational age (weeks)", np.linspace(30, 37.5, 61), 37),
+        ("Birth weight", "birth_weight", "Weight (g)", np.linspace(2000, 2700, 36), 2500),
+        ("Gestation", "gestational_age", "Gestational age (weeks)", np.linspace(34, 37.1, 32), 37),
     ]:
         lines = {}
         for s, name in enumerate(spec.scenario_names):
@@ -108,8 +111,8 @@ def births(folder: Folder, tables: StoredTables, location: str) -> Panel:
             lines[name], count = 100 * values.searchsorted(x) / max(len(values), 1), len(values)
         images.append(plots.curves(title, (unit, "Live births under it (%)"), x, lines, mark))
     caption = (
-        f"The low end of each distribution, in a sample of about {count:,} stored live births for "
-        "each scenario. The grey lines mark low birth weight and preterm. Curves that coincide "
+        f"The low end of each distribution, in a sample of about {number(count, 2)} live births "
+        "for each scenario. The grey lines mark low birth weight and preterm. Curves that coincide "
         "hide each other."
     )
     return Panel(caption, images)

@@ -20,7 +20,7 @@ from gravida.run import folder as names
 from gravida.run.batch import leased_folder
 from gravida.run.births import write_index
 from gravida.run.folder import Folder
-from gravida.run.layout import Layout, draw_groups, fingerprint
+from gravida.run.layout import Layout, draw_groups, fingerprint, totals_index
 from gravida.run.lease import Lease
 from gravida.run.parts import Entries, Part, read_part, survey
 from gravida.run.plan import Block
@@ -55,8 +55,7 @@ def write_frame(store: Store, name: str, frame: pd.DataFrame) -> None:
 
 
 def _totals_frame(spec: RunSpec, totals: Mapping[str, Floats]) -> pd.DataFrame:
-    keys = [spec.locations, spec.draw_ids, spec.seed_ids, spec.scenario_names]
-    index = pd.MultiIndex.from_product(keys, names=["location", "draw", "seed", "scenario"])
+    index = totals_index(spec)
     values = np.concatenate([totals[location] for location in spec.locations])
     frame = pd.DataFrame(values.reshape(-1, len(MEASURES)), index, list(MEASURES)).reset_index()
     return frame[["location", "scenario", "draw", "seed", *MEASURES]]

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from engine.arrays import Floats, Indices
 from engine.strata import COLUMNS, STRATA, TABLES
@@ -36,6 +37,12 @@ class Layout:
         return tuple(map(len, self.keys.values()))
 
 
+def totals_index(spec: RunSpec) -> pd.MultiIndex:
+    """The rows of totals.parquet."""
+    keys: list[Any] = [spec.locations, spec.draw_ids, spec.seed_ids, spec.scenario_names]
+    return pd.MultiIndex.from_product(keys, names=["location", "draw", "seed", "scenario"])
+
+
 def draw_groups(spec: RunSpec) -> Iterator[tuple[int, ...]]:
     """Tables are written and checked a few draws at a time, so memory does not grow with them."""
     per_draw = len(spec.scenarios) * (len(spec.seed_ids) if spec.outputs.by_seed else 1)
@@ -47,7 +54,7 @@ def fingerprint(rows: Indices, columns: list[Floats]) -> int:
 
     `rows` are flat indices into the layout's shape. Add the results for pieces, modulo 2**64.
     """
-    mixed = rows.astype(np.uint64)
+    mixed: Any = rows.astype(np.uint64)
     for values in columns:
         mixed = (mixed + np.uint64(1)) * np.uint64(0x9E3779B97F4A7C15) ^ values.view(np.uint64)
         mixed ^= mixed >> np.uint64(31)

@@ -93,7 +93,8 @@ def _describe(store: Store, name: str) -> Part | None:
     if name != _name(content):
         return None
     about = json.loads(pq.read_schema(pa.BufferReader(content)).metadata[_ABOUT])
-    block = Block(**{k: tuple(v) if isinstance(v, list) else v for k, v in about["block"].items()})
+    location, draw, seeds, scenarios = about["block"].values()
+    block = Block(location, draw, tuple(seeds), tuple(scenarios))
     return Part(name, block, about["identity"], tuple(BirthsFile(**f) for f in about["births"]))
 
 

@@ -17,7 +17,7 @@ from engine.arrays import Floats, Indices
 from gravida.errors import GravidaError
 from gravida.measures import MEASURES
 from gravida.run.folder import TOTALS, Folder, table_file
-from gravida.run.layout import Layout, fingerprint
+from gravida.run.layout import Layout, fingerprint, totals_index
 
 UNREADABLE = (OSError, pa.ArrowException, KeyError, ValueError, TypeError)
 
@@ -47,11 +47,11 @@ def read_frame(folder: Folder, name: str) -> pd.DataFrame:
 def read_totals(folder: Folder) -> dict[str, Floats]:
     """By location, [draw, seed, scenario, measure]. What the file lacks is NaN."""
     spec, frame = folder.spec, read_frame(folder, TOTALS)
-    keys = [spec.locations, spec.draw_ids, spec.seed_ids, spec.scenario_names]
+    index = totals_index(spec)
     with reading(folder, TOTALS):
-        indexed = frame.set_index(["location", "draw", "seed", "scenario"])
-        values = indexed.reindex(pd.MultiIndex.from_product(keys))[list(MEASURES)].to_numpy(float)
-    return dict(zip(spec.locations, values.reshape(*map(len, keys), -1), strict=True))
+        indexed = frame.set_index(list(index.names))
+        values = indexed.reindex(index)[list(MEASURES)].to_numpy(float)
+    return dict(zip(spec.locations, values.reshape(*index.levshape, -1), strict=True))
 
 
 def codes_of(column: Any, values: Sequence[Any]) -> Indices:

@@ -47,10 +47,13 @@ def one_of(what: str, names: Iterable[str]) -> Callable[[Any], Any]:
     return choose
 
 
+def is_list(given: Any) -> bool:
+    """Or a tuple, range or NumPy array."""
+    return isinstance(given, list | tuple | range) or bool(getattr(given, "shape", ()))
+
+
 def as_list(given: Any) -> Any:
-    if isinstance(given, range | tuple) or getattr(given, "ndim", 0):
-        return list(given)
-    return given if isinstance(given, list) else [given]
+    return list(given) if is_list(given) else [given]
 
 
 def whole_number(given: Any) -> int:

@@ -28,7 +28,7 @@ def load_spec(
     more_inputs: list[str] | None = None,
 ) -> tuple[RunSpec, list[str]]:
     """The spec, and notes for its user. Keys of `overrides` may be dotted: `model.causes`."""
-    file, folder, notes = "", "", []
+    file, folder, notes = "", "", list[str]()
     lines: dict[Place, int] = {}
     if isinstance(source, RunSpec):
         document = source.model_dump(exclude_unset=True)

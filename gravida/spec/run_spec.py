@@ -16,7 +16,15 @@ from pydantic import (
 from engine.scenarios import SCENARIOS
 from gravida.errors import suggestion
 from gravida.locations import GLOBAL, canonical_location, location_key
-from gravida.spec.fields import Name, Positive, Section, as_list, refuse_repeats, whole_number
+from gravida.spec.fields import (
+    Name,
+    Positive,
+    Section,
+    as_list,
+    is_list,
+    refuse_repeats,
+    whole_number,
+)
 from gravida.spec.sections import Execution, ModelOptions, Outputs, Scenario
 from gravida.text import slug
 
@@ -80,11 +88,10 @@ class RunSpec(Section):
     @field_validator("draws", "seeds", mode="before")
     @classmethod
     def _count_or_ids(cls, given: Any, info: ValidationInfo) -> int | list[int]:
-        is_list = isinstance(given, list | tuple | range) or getattr(given, "ndim", 0)
-        count = len(given) if is_list else whole_number(given)
+        count = len(given) if is_list(given) else whole_number(given)
         if not 1 <= count <= MAX_IDS:
             raise ValueError(f"a run has from 1 to {MAX_IDS:,} {info.field_name}, not {count:,}")
-        if not is_list:
+        if not is_list(given):
             return count
         ids = [whole_number(each) for each in given]
         refuse_repeats(ids, "id")

@@ -34,7 +34,7 @@ def cause_formulas(f: Formulas) -> list[CauseFormula]:
     ) -> CauseFormula:
         at_risk = f.event_rates @ np.array(who)
         is_counted, cases = cases is not None, at_risk if cases is None else cases
-        average = over(cases, at_risk).clip(max=1 if f.options.cap_cases else None)
+        average = over(cases, at_risk).clip(max=1 if f.options.cap_cases else np.inf)
         with_ylds = cases - deaths if name == "maternal_disorders" else cases
         fatality, per_case = over(deaths, cases).clip(max=1), over(ylds.clip(0), with_ylds)
         return CauseFormula(name, is_counted, np.outer(average, who), fatality, per_case)

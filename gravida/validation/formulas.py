@@ -80,7 +80,8 @@ class Formulas:
         """By product, among births."""
         d = self.draw
         risks = np.array([1, 1, d.mms_stillbirth_rr, d.bep_stillbirth_rr])
-        return np.minimum(risks * d.stillbirth_ratio / (1 + d.stillbirth_ratio), 1)
+        chances: Floats = risks * d.stillbirth_ratio / (1 + d.stillbirth_ratio)
+        return chances.clip(max=1)
 
     @cached_property
     def categories(self) -> tuple[Floats, Floats]:
@@ -114,7 +115,8 @@ class Formulas:
     @cached_property
     def hemoglobin_shifts(self) -> Floats:
         """Untreated and treated."""
-        return (np.array([0, 1]) - self.draw.ifa_coverage) * self.draw.ifa_hemoglobin_shift
+        coverage = self.draw.ifa_coverage
+        return np.multiply([-coverage, 1 - coverage], self.draw.ifa_hemoglobin_shift)
 
     @cached_property
     def weight_shifts(self) -> Floats:

@@ -117,8 +117,10 @@ class Integrals:
 
     def _expected_cases(self, cause: CauseFormula) -> Floats:
         by_severity = cause.name == "maternal_hemorrhage" and self.f.options.causes == "composite"
-        cases = cause.cases[:, :, None, None] * (self._h if by_severity else self._m)[:, None]
-        return cases.clip(max=1) if self.f.options.cap_cases and cause.is_counted else cases
+        cases: Floats = (
+            cause.cases[:, :, None, None] * (self._h if by_severity else self._m)[:, None]
+        )
+        return cases.clip(max=1 if self.f.options.cap_cases and cause.is_counted else np.inf)
 
     def _sum(self, values: Floats) -> Floats:
         """[a, p, v, k] to [scenario, a]."""

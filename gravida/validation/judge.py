@@ -95,7 +95,7 @@ def _judge_identity(case: Case, rule: Identity) -> Iterator[Row]:
                 observed
             )
         if wrong.any():
-            d, k = np.unravel_index(np.where(wrong, gap, -1).argmax(), gap.shape)
+            d, k = divmod(int(np.where(wrong, gap, -1).argmax()), gap.shape[1])
             why = f"{wrong.sum():,} of {wrong.size:,} unequal; the worst is in draw {case.draws[d]}"
             yield _row(
                 scenario, case.label(rule.strata[k]), observed[d, k], expected[d, k], "fail", why
@@ -205,7 +205,7 @@ def _judge_random(case: Case, pooled_limit: float, single_limit: float) -> Itera
                 | {"p_value": p}
             )
         if single is not None and single[:, s].min() < single_limit:
-            d, k = np.unravel_index(single[:, s].argmin(), single[:, s].shape)  # type: ignore[assignment]
+            d, k = divmod(int(single[:, s].argmin()), len(strata))
             p, where = single[d, s, k], f"{case.label(strata[k])}, draw {case.draws[d]}"
             why = f"p = {p:.2g} by {test}; one draw fails under {single_limit:.1g}"
             row = _row(

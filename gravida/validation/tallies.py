@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from engine.arrays import Floats
+from engine.arrays import Floats, sum_over
 from engine.strata import STRATA
 from gravida.run.folder import Folder
 from gravida.run.layout import Layout
@@ -47,11 +47,7 @@ class Tallies:
             raise InconclusiveError(f"the run dropped {', '.join(dropped)}")
         axes = {stratum: axis for axis, stratum in enumerate(strata, start=2)}
         kept = [*by, *(stratum for stratum in where if stratum not in by)]
-        values: Floats = np.einsum(
-            self._pieces[table].columns[column],
-            [0, 1, *axes.values()],
-            [0, 1, *(axes[s] for s in kept)],
-        )
+        values = sum_over(self._pieces[table].columns[column], [0, 1, *(axes[s] for s in kept)])
         for stratum in reversed(kept[len(by) :]):
             chosen = where[stratum] if isinstance(where[stratum], tuple) else (where[stratum],)
             values = values[..., np.isin(STRATA[stratum], chosen)].sum(axis=-1)

@@ -57,7 +57,8 @@ class Hdf:
     def frame(self, key: str) -> Frame:
         path = key.replace(".", "/")
         table, attributes = self._array(f"{path}/table"), self._file[f"{path}/table"].attrs
-        labels, values = {}, {}
+        labels: dict[str, list[Any]] = {}
+        values: dict[str, Any] = {}
         for name in table.dtype.names:
             column = table[name]
             if name.startswith("values_block"):

@@ -95,10 +95,11 @@ def baseline_deaths_match_inputs(t: Tallies) -> Iterator[Evidence]:
     if t.options.aging or t.options.cap_cases:
         raise InconclusiveError("aging and cap_cases move deaths away from the input rates")
     for amount in _by_cause_and_age(t, "input_deaths", "deaths", "expected"):
-        given = {
+        given: dict[str, Any] = {
             k: v[:, baseline] if isinstance(v, np.ndarray) else v for k, v in vars(amount).items()
         }
-        yield Amount(**given | {"scenarios": [t.scenarios[baseline[0]].name]})
+        given["scenarios"] = [t.scenarios[baseline[0]].name]
+        yield Amount(**given)
 
 
 def ylls_by_age(t: Tallies) -> Iterator[Evidence]:

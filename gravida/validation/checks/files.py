@@ -62,7 +62,7 @@ def summary_matches_totals(f: Files) -> Iterator[Remark]:
         stored = stored[stored.location == f.location]
         aligned = expected[keys].merge(stored, how="left", on=keys, validate="1:1")[numbers]
         is_same = np.isclose(aligned.to_numpy(float), expected[numbers], 1e-9, 1e-9, equal_nan=True)
-    wrong = int((~is_same.all(axis=1) | expected["mean"].isna()).sum()) + abs(
+    wrong = int((~is_same.all(axis=1) | expected["mean"].isna().to_numpy()).sum()) + abs(
         len(stored) - len(expected)
     )
     yield Remark(

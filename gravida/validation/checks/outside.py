@@ -102,7 +102,12 @@ def preterm_relative_risks(f: Files) -> Iterator[Remark]:
                 "from the central inputs",
             )
         yield Remark(
-            "info", why, f"under {weeks} weeks, against {against}", scenario, float(rr), published
+            "info",
+            why,
+            f"RR under {weeks} weeks, against {against}",
+            scenario,
+            float(rr),
+            published,
         )
 
 

@@ -241,7 +241,7 @@ def births_match_simulation(s: Sample) -> Iterator[Evidence]:
             wrong.append(rows[-1])
         else:
             differs = [stored[name] != values for name, values in simulated.items()]
-            wrong.append([np.count_nonzero(np.logical_or.reduce(differs))])
+            wrong.append([int(np.logical_or.reduce(differs).sum())])
     yield Violations(observed=wrong, examined=rows)
 
 
