@@ -39,8 +39,8 @@ def exp(x: Singles) -> Singles:
     NumPy's own differs between processors in single precision, and is slow in double. A run
     has to give the same women when it is checked or exported on another machine.
     """
-    y = x * (1 / 32)
-    less_one: Singles = y * (1 + y * (1 / 2 + y * (1 / 6 + y * (1 / 24))))
-    for _ in range(5):
+    y = x * (1 / 16)
+    less_one: Singles = y * (1 + y * (1 / 2 + y * (1 / 6 + y * (1 / 24 + y * (1 / 120)))))
+    for _ in range(4):
         less_one *= less_one + 2  # e**2y - 1 from e**y - 1
     return less_one + 1

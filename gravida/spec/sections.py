@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import asdict, replace
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, field_validator, model_validator
+from pydantic import BeforeValidator, ConfigDict, Field, field_validator, model_validator
 
 from engine import scenarios
 from engine.causes import CAUSE_MODELS
@@ -42,6 +42,8 @@ class Coverage(Section):
 
 class Scenario(Section):
     """A scenario of your own. Women of a BMI group that you leave out take nothing."""
+
+    model_config = ConfigDict(title="Your own")
 
     name: Name
     normal_bmi: Coverage = Field(Coverage(), title="Normal BMI")
@@ -85,12 +87,16 @@ PRESETS = {
 class GestationFloors(Section):
     """The shortest gestation, in weeks. By default 20 for live births and 24 for stillbirths."""
 
+    model_config = ConfigDict(title="Gestation floors")
+
     live_birth: float | None = Field(None, ge=0, le=36)
     stillbirth: float | None = Field(None, ge=0, le=36)
 
 
 class ModelOptions(Section):
-    """An option left empty takes the preset's value."""
+    """An option left at its default takes the preset's value."""
+
+    model_config = ConfigDict(title="Model")
 
     preset: Annotated[
         Literal["default", "vivarium"], BeforeValidator(one_of("preset", PRESETS))
@@ -137,7 +143,7 @@ Stratum = Annotated[
 class Outputs(Section):
     """What the run folder holds."""
 
-    births: bool = Field(True, description="A row for every birth: about 9 bytes each.")
+    births: bool = Field(True, description="A row for every birth: about 7 bytes each.")
     by_seed: bool = Field(False, description="Keep the tables apart by seed.")
     drop_strata: Annotated[list[Stratum], BeforeValidator(as_list)] = Field(
         [], description="Strata to sum over. The summary does not change."

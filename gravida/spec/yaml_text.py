@@ -47,6 +47,8 @@ def parse_yaml(text: str, source: str) -> tuple[Any, dict[Place, int]]:
             return None, lines
         _note_lines(node, (), lines, source)
         return loader.construct_document(node), lines
+    except InputError:
+        raise
     except yaml.MarkedYAMLError as error:
         mark = error.problem_mark
         where = f", line {mark.line + 1}, column {mark.column + 1}" if mark else ""

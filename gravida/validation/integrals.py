@@ -135,7 +135,9 @@ class Integrals:
     def _by_anemia(self, women: Floats, values: Floats | float, loss: float = 1) -> Floats:
         """[b, a, p, v, k] to [scenario, anemia]."""
         anemia, weighted = self._anemia(loss).ravel(), (women * values).sum(axis=2)
-        return self._mix @ np.array([np.bincount(anemia, each.ravel(), 4) for each in weighted])
+        by_basis = np.array([np.bincount(anemia, each.ravel(), 4) for each in weighted], float)
+        mixed: Floats = self._mix @ by_basis
+        return mixed
 
     def _cases_and_square(self, cause: CauseFormula) -> tuple[Floats, Floats]:
         cases = self._expected[cause.name]

@@ -1,0 +1,143 @@
+import io
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+import gravida
+from tests.support import faults
+from tests.support.inputs import figures
+from tests.support.models import built_in
+from tests.support.runs import SMALL_FLAGS
+
+ROOT = Path(__file__).parents[2]
+TINY_FLAGS = ["--draws", "1", "--seeds", "1", "--population-size", "500"]
+
+
+@pytest.fixture(autouse=True)
+def in_empty_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+def test_a_run_prints_what_is_averted_and_where_it_is(cli, tmp_path):
+    Path("s.yaml").write_text(
+        "name: ../[red]\nscenarios: [ifa, {name: '[bold]mine', low_bmi: {bep: 1}}]"
+    )
+    code, printed = cli(
+        "run",
+        "s.yaml",
+        "--direct",
+        *SMALL_FLAGS,
+        "--location",
+        "nigeria",
+        "--scenario",
+        "baseline",
+        "--scenario",
+        "[bold]mine",
+    )
+    (folder,) = tmp_path.glob("results/red-*")
+    assert code == 0
+    for words in (
+        "Nigeria: averted against baseline",
+        "Maternal deaths",
+        "[bold]mine",
+        "0 failed",
+        str(folder),
+    ):
+        assert words in printed
+    assert "Nigeria: 12 of 12 cells done" in cli("status", folder)[1]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["run", "--location", "Etiopia"], "did you mean 'Ethiopia'?"),
+        (["run", "--scenario", "mmms"], "did you mean 'mms'?"),
+        (["run", "--population-size", "0"], "population_size"),
+        (["run", "--draws", "many"], "'many' is not a whole number"),
+        (["run", "--set", "model.casues=subcauses"], "did you mean 'causes'?"),
+        (["run", "--set", "draws"], "KEY=VALUE"),
+        (["run", "--set", "draws=1", "--set", "draws.x=1"], "cannot set a key inside"),
+        (["run", "absent.yaml"], "no such spec file"),
+        (["run", "--inputs", "absent.csv"], "no such file or folder"),
+        (["run", "--out", "ftp://somewhere/x"], "ftp:// is not supported"),
+        (["run", "--out", "s3://key:hunter2@bucket/x"], "holds only a bucket and a path"),
+        (["run", "--out", f"{__file__}/below"], "cannot write"),
+        (["status", "."], "not a run folder"),
+        (["inputs", "show", "--parameter", "fertilty_rate"], "did you mean 'fertility_rate'?"),
+    ],
+)
+def test_bad_usage_exits_2_before_anything_starts(cli, tmp_path, arguments, message):
+    code, printed = cli(*arguments)
+    assert (code, message in printed, "hunter2" in printed) == (2, True, False)
+    assert list(tmp_path.iterdir()) == []
+
+
+def test_a_failed_check_exits_3_and_keeps_the_results(cli, monkeypatch):
+    faults.short_postpartum(monkeypatch)
+    code, printed = cli("run", "--direct", *TINY_FLAGS, "--out", "run")
+    assert (code, "FAILED postpartum_duration" in printed) == (3, True)
+    assert len(gravida.open_run("run").summary) > 0
+    assert "State: failed_validation" in cli("status", "run")[1]
+
+
+def test_inputs_show_gives_units_grades_and_sources(cli):
+    code, printed = cli("inputs", "show", "--location", "Pakistan", "--parameter", "hemoglobin_sd")
+    assert code == 0
+    for words in ("(g/L)", "10-14", "21.8", "derived", "no_hemoglobin"):
+        assert words in printed
+    table = pd.read_csv(io.StringIO(cli("inputs", "show", "--csv")[1]))
+    assert table.query("parameter == 'ifa_coverage'")["mean"].item() == 0.438534
+
+
+def test_a_filled_template_brings_a_new_country(cli):
+    assert cli("inputs", "template", "--location", "Kenya", "--out", "kenya.csv")[0] == 0
+    assert cli("inputs", "template", "--location", "Kenya", "--out", "kenya.csv")[0] == 2
+    code, printed = cli("inputs", "check", "kenya.csv", "--location", "Kenya")
+    assert (code, "row 2, column 'mean': is blank" in printed) == (2, True)
+
+    filled = cli("inputs", "template", "--location", "Nigeria")[1]
+    assert len(filled.splitlines()) == len(Path("kenya.csv").read_text().splitlines())
+    Path("same.csv").write_text(filled)
+    assert (
+        figures("same.csv", location="Nigeria").fingerprint() == built_in("Nigeria").fingerprint()
+    )
+    Path("kenya.csv").write_text(filled.replace("Nigeria", "Kenya"))
+    code, printed = cli("inputs", "check", "kenya.csv")
+    assert (code, "Kenya has no figures for lbwsg" in printed) == (2, True)
+    code, printed = cli(
+        "run",
+        "--direct",
+        *TINY_FLAGS,
+        "--location",
+        "Kenya",
+        "--inputs",
+        "kenya.csv",
+        "--set",
+        "borrow_from={Kenya: Nigeria}",
+    )
+    assert (code, "Kenya borrows 116 figures from Nigeria: lbwsg" in printed) == (0, True)
+
+
+def test_the_wheel_runs_outside_the_checkout_without_importing_prefect_or_dask(tmp_path):
+    subprocess.run(
+        [sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path],
+        cwd=ROOT,
+        check=True,
+    )
+    subprocess.run(
+        [sys.executable, "-m", "zipfile", "-e", *tmp_path.glob("*.whl"), "site"], check=True
+    )
+    script = (
+        "import sys; from gravida_cli.main import main; light = 'numpy' not in sys.modules; "
+        "code = main(sys.argv[1:]); "
+        "print(code, light, {'prefect', 'dask', 'distributed'} & set(sys.modules), sys.modules['engine'].__file__)"
+    )
+    command = [sys.executable, "-c", script, "run", "--direct", *TINY_FLAGS]
+    done = subprocess.run(
+        command, env=os.environ | {"PYTHONPATH": "site"}, capture_output=True, text=True
+    )
+    assert done.stdout.splitlines()[-1] == f"0 True set() {tmp_path}/site/engine/__init__.py"

@@ -1,0 +1,75 @@
+import os
+import shutil
+import tempfile
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+# Before anything imports Prefect or an S3 client: no user's profile, keys or endpoint is used.
+for name in [name for name in os.environ if name.startswith(("PREFECT_", "AWS_", "GRAVIDA_"))]:
+    del os.environ[name]
+_HOME = tempfile.TemporaryDirectory(prefix="gravida-tests-")
+os.environ.update(
+    PREFECT_HOME=_HOME.name,
+    PREFECT_SERVER_ANALYTICS_ENABLED="false",
+    PREFECT_CLOUD_ENABLE_ORCHESTRATION_TELEMETRY="false",
+    DO_NOT_TRACK="1",
+    AWS_EC2_METADATA_DISABLED="true",
+    AWS_ACCESS_KEY_ID="dummy-key",
+    AWS_SECRET_ACCESS_KEY="dummy-secret-7f3a",
+    AWS_ENDPOINT_URL="http://127.0.0.1:9",
+    AWS_CONFIG_FILE=os.devnull,
+    AWS_SHARED_CREDENTIALS_FILE=os.devnull,
+    OPENBLAS_NUM_THREADS="1",
+)
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    max_examples=25,
+    suppress_health_check=[HealthCheck.too_slow],
+)
+settings.load_profile("seeded")
+pytest.register_assert_rewrite("tests.support")
+
+
+@pytest.fixture(scope="session")
+def clean_run(tmp_path_factory):
+    """The small spec, run without mishap. Do not change its folder."""
+    import gravida
+    from tests.support.runs import SMALL
+
+    return gravida.simulate(SMALL, out=tmp_path_factory.mktemp("clean"))
+
+
+@pytest.fixture
+def run_copy(clean_run, tmp_path):
+    return shutil.copytree(clean_run.path, tmp_path / "run")
+
+
+@pytest.fixture
+def cli(capsys):
+    """Runs the command in this process, and returns its exit code and all that it printed."""
+    from gravida_cli.main import main
+
+    def call(*arguments):
+        code = main([str(argument) for argument in arguments])
+        printed = capsys.readouterr()
+        return code, printed.out + printed.err
+
+    return call
+
+
+@pytest.fixture
+def browser():
+    chromium = shutil.which("chromium") or shutil.which("chromium-browser")
+    if chromium is None:
+        pytest.skip("Chromium is not on PATH. Install it (apt-get install chromium) to run this")
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        # No name resolves, so nothing but loopback can be reached.
+        rules = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
+        yield playwright.chromium.launch(executable_path=chromium, args=[rules])

@@ -1,0 +1,90 @@
+"""One Prefect server, one S3 server and one Dask cluster serve all of these tests."""
+
+import os
+import signal
+
+import httpx
+import pytest
+import s3fs
+
+from tests.support.processes import DaskCluster, Process, S3Server, free_port
+
+
+@pytest.fixture(scope="session")
+def s3_server(tmp_path_factory):
+    server = S3Server(tmp_path_factory.mktemp("s3"))
+    try:
+        server.start()
+        s3fs.S3FileSystem(endpoint_url=server.endpoint).mkdir(server.BUCKET)
+        yield server
+    finally:
+        server.process.kill()
+
+
+@pytest.fixture
+def bucket(s3_server, monkeypatch, tmp_path):
+    """A place on S3 for this test."""
+    monkeypatch.setenv("AWS_ENDPOINT_URL", s3_server.endpoint)
+    return f"s3://{s3_server.BUCKET}/{tmp_path.name}"
+
+
+class Served:
+    def __init__(self, folder, port):
+        self.results, self.ui = folder / "results", f"http://127.0.0.1:{port}"
+        self.environment = {"PREFECT_API_URL": f"{self.ui}/api"}
+        self.api = httpx.Client(base_url=f"{self.ui}/api", timeout=60)
+
+    def find(self, kind, **filters):
+        return self.api.post(f"/{kind}/filter", json=filters).raise_for_status().json()
+
+    def deployment(self, name):
+        (found,) = self.find("deployments", deployments={"name": {"any_": [name]}})
+        return found
+
+    def ended(self, **filters):
+        """The flow runs that have."""
+        states = {"state": {"type": {"any_": ["COMPLETED", "FAILED", "CRASHED"]}}}
+        return self.find("flow_runs", flow_runs=states | filters.pop("flow_runs", {}), **filters)
+
+    def of_run(self, kind, run):
+        return self.find(kind, flow_runs={"id": {"any_": [run["id"]]}})
+
+
+@pytest.fixture(scope="session")
+def served(tmp_path_factory):
+    """`gravida serve`, in a folder with a `tasks.py` and `flows/` of the user's own."""
+    folder, port = tmp_path_factory.mktemp("served"), free_port()
+    (folder / "flows").mkdir()
+    for name in ("tasks.py", "flows/__init__.py"):
+        (folder / name).write_text("raise SystemExit('the wrong module was imported')")
+    with Process(folder, "gravida", "serve", "--port", port) as process:
+        process.wait_until(lambda: f"http://127.0.0.1:{port}" in process.output, "the UI's address")
+        assert process.addresses() == {"127.0.0.1"}
+        yield Served(folder, port)
+        os.killpg(process.popen.pid, signal.SIGINT)
+        process.finish()
+
+
+@pytest.fixture(scope="session")
+def dask_cluster(tmp_path_factory, s3_server):
+    with DaskCluster(
+        tmp_path_factory.mktemp("dask"), AWS_ENDPOINT_URL=s3_server.endpoint
+    ) as cluster:
+        cluster.add_worker()
+        yield cluster
+
+
+@pytest.fixture
+def start_run(tmp_path, served):
+    """Starts `gravida run` on the shared Prefect server."""
+    started = []
+
+    def start(*arguments, **environment):
+        started.append(
+            Process(tmp_path, "gravida", "run", *arguments, **served.environment | environment)
+        )
+        return started[-1]
+
+    yield start
+    for process in started:
+        process.kill()

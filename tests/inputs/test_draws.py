@@ -1,0 +1,80 @@
+from collections import Counter
+
+import numpy as np
+import pytest
+from scipy import stats
+
+from engine.draw import Options
+from gravida.inputs.draws import Sampler
+from gravida.inputs.layers import built_in_figures
+from gravida.inputs.parameters import PARAMETERS
+from tests.support.inputs import figures
+from tests.support.models import COUNTRIES, built_in
+from tests.support.runs import figures_file
+
+SUBCAUSES = Options(causes="subcauses", background_morbidity=True)
+
+
+@pytest.fixture(scope="module")
+def drawn():
+    """By parameter: [draw, age group]. Pakistan has the most intervals."""
+    values = {}
+    for options in (Options(), SUBCAUSES):
+        sampler = Sampler(built_in("Pakistan"), options)
+        draws = [sampler.values(draw) for draw in range(1500)]
+        values |= {name: np.array([each[name] for each in draws]) for name in draws[0]}
+    return values
+
+
+def test_all_the_built_in_figures_are_read_with_their_grades():
+    ours = [f for f in built_in_figures(COUNTRIES) if f.parameter in PARAMETERS]
+    ours = [f for f in ours if PARAMETERS[f.parameter].ages != "either" or f.key == 10]
+    assert Counter(f.grade for f in ours) == {"reported": 521, "derived": 398, "borrowed": 33}
+    assert all(len(built_in(name).of("lbwsg")) == 116 for name in COUNTRIES)
+
+
+@pytest.mark.parametrize("name", [name for name, p in PARAMETERS.items() if not p.optional])
+def test_each_parameter_follows_its_distribution(name, drawn):
+    figure, values = built_in("Pakistan").of(name)[0], drawn[name][:, 0]
+    if figure.interval is None:
+        assert (values == figure.mean).all()
+        return
+    lower, upper = figure.interval
+    sd = (upper - lower) / 3.92
+    if "_rate" in name or name.startswith("incidence") or name == "hemoglobin_sd":
+        sigma = np.log(upper / lower) / 3.92
+        stated = stats.lognorm(sigma, scale=figure.mean * np.exp(-(sigma**2) / 2))
+    elif "_rr" in name:
+        stated = stats.lognorm(np.log(upper / lower) / 3.92, scale=figure.mean)
+    elif name.endswith(("share", "coverage", "ratio")) or name.startswith("low_bmi"):
+        stated = stats.truncnorm(-figure.mean / sd, (1 - figure.mean) / sd, figure.mean, sd)
+    else:
+        stated = stats.norm(figure.mean, sd)
+    assert stats.kstest(values, stated.cdf).pvalue > 1e-4
+
+
+def test_ages_and_sets_share_a_percentile_and_others_do_not(drawn):
+    def correlation(first, second):
+        return stats.spearmanr(drawn[first][:, 0], drawn[second][:, -1]).statistic
+
+    for pair in [
+        ("hemoglobin_mean", "hemoglobin_mean"),
+        ("death_rate_sepsis", "death_rate_maternal_disorders"),
+        ("low_bmi_if_anemic", "low_bmi_if_not_anemic"),
+        ("mms_stillbirth_rr", "bep_stillbirth_rr"),
+        ("bep_birth_weight_shift_low_bmi", "bep_birth_weight_shift_normal_bmi"),
+    ]:
+        assert correlation(*pair) == pytest.approx(1)
+    assert abs(correlation("hemoglobin_mean", "hemoglobin_sd")) < 0.12
+
+
+def test_a_global_parameter_is_the_same_everywhere_and_a_local_one_is_not():
+    first, second = (Sampler(built_in(name), Options()).values(4) for name in COUNTRIES[:2])
+    assert first["ifa_hemoglobin_shift"] == second["ifa_hemoglobin_shift"] != 7.8
+    assert first["antepartum_share"] != second["antepartum_share"]  # from the same interval
+
+
+def test_changing_one_parameter_leaves_the_draws_of_the_others(tmp_path):
+    changed = figures(figures_file(tmp_path, "Ethiopia,ifa_coverage,,,0.9,,"))
+    before, after = (Sampler(inputs, Options()).values(7) for inputs in (built_in(), changed))
+    assert [name for name in before if (before[name] != after[name]).any()] == ["ifa_coverage"]

@@ -1,0 +1,220 @@
+import errno
+import json
+import shutil
+import subprocess
+import sys
+import time
+
+import pytest
+
+import gravida
+from gravida import storage
+from gravida.run import batch, lease
+from gravida.storage import Store
+from tests.support.runs import SMALL, SMALL_FLAGS, TINY, assert_same_results, figures_file, snapshot
+
+
+@pytest.fixture
+def simulated(monkeypatch):
+    """The blocks that get simulated."""
+    blocks, real = [], batch.simulate_block
+    monkeypatch.setattr(
+        batch, "simulate_block", lambda *args: (blocks.append(args[2]), real(*args))
+    )
+    return blocks
+
+
+def test_a_finished_run_does_nothing_again(run_copy, clean_run, simulated):
+    gravida.simulate(SMALL, out=run_copy, execution={"cells_per_task": 5})
+    assert simulated == []
+    assert_same_results(run_copy, clean_run)
+
+
+def test_expanding_adds_only_what_is_new(tmp_path, simulated):
+    whole = SMALL | {
+        "locations": ["Ethiopia", "Nigeria"],
+        "population_size": 500,
+        "scenarios": ["baseline", "ifa", "mms"],
+    }
+    gravida.simulate(
+        whole,
+        locations="Ethiopia",
+        draws=[1],
+        seeds=[1],
+        scenarios=["baseline", "ifa"],
+        out=tmp_path,
+    )
+    gravida.simulate(
+        whole, locations="Nigeria", scenarios="mms", execution={"cells_per_task": 2}, out=tmp_path
+    )
+    assert sum(block.cells for block in simulated) == 2 * 3 * 2 * 3
+    assert_same_results(tmp_path, gravida.simulate(whole))
+
+
+@pytest.mark.parametrize("pattern", ["work/parts/*", "births/*/scenario=mms/*/*"])
+@pytest.mark.parametrize("mishap", ["truncated", "deleted"])
+def test_a_damaged_file_is_noticed_and_redone(run_copy, clean_run, simulated, cli, pattern, mishap):
+    file = next(run_copy.glob(pattern))
+    file.unlink() if mishap == "deleted" else file.write_bytes(file.read_bytes()[:-9])
+    assert "24 of 36 cells done" in cli("status", run_copy)[1]
+    gravida.simulate(SMALL, out=run_copy, execution={"cells_per_task": 5})
+    assert sum(block.cells for block in simulated) == 12
+    assert_same_results(run_copy, clean_run)
+
+
+def test_cells_that_were_done_twice_count_once(run_copy, clean_run):
+    other = gravida.simulate(SMALL, execution={"cells_per_task": 4})
+    for folder in ("work/parts", "births"):
+        shutil.copytree(f"{other.path}/{folder}", run_copy / folder, dirs_exist_ok=True)
+    gravida.simulate(SMALL, out=run_copy)
+    assert_same_results(run_copy, clean_run)
+
+
+KILL_AT_WRITE = """
+import os, signal, sys
+from gravida.storage import Store
+from gravida_cli.main import main
+
+publish, (marker, left) = Store._publish, (sys.argv[1], [int(sys.argv[2])])
+
+def dying(self, scratch, path):
+    left[0] -= marker in path
+    if left[0] == 0:
+        os.kill(os.getpid(), signal.SIGKILL)
+    publish(self, scratch, path)
+
+Store._publish = dying
+main(sys.argv[3:])
+"""
+
+
+@pytest.mark.parametrize(
+    ("marker", "nth"),
+    [("/run.json", 1), ("/births/", 9), ("/work/parts/", 2), ("/tables/", 4), ("/report.html", 1)],
+    ids=["before run.json", "between births files", "after births", "between tables", "at the end"],
+)
+def test_a_killed_run_resumes_to_a_clean_one(tmp_path, clean_run, cli, marker, nth):
+    arguments = ["run", "--direct", *SMALL_FLAGS, "--out", str(tmp_path)]
+    killed = subprocess.run([sys.executable, "-c", KILL_AT_WRITE, marker, str(nth), *arguments])
+    assert killed.returncode == -9
+    with pytest.raises(gravida.GravidaError, match=r"not finished|not a run folder"):
+        gravida.open_run(tmp_path)
+    assert marker == "/run.json" or "State: incomplete" in cli("status", tmp_path)[1]
+    assert cli(*arguments, "--set", "execution.cells_per_task=5")[0] == 0
+    assert_same_results(tmp_path, clean_run)
+    assert not list(tmp_path.glob("work/tmp/*"))
+
+
+def test_a_failing_cell_is_named_while_the_rest_finish(tmp_path, clean_run, cli, monkeypatch):
+    real = batch.simulate_block
+
+    def faulty(folder, held, block):
+        if block.draw == 1 and 1 in block.seeds and "mms" in block.scenarios:
+            raise ArithmeticError("planted")
+        real(folder, held, block)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(batch, "simulate_block", faulty)
+        code, printed = cli("run", "--direct", *SMALL_FLAGS, "--out", tmp_path)
+    assert code == 1
+    assert "Ethiopia, draw 1, seed 1, mms: ArithmeticError: planted" in printed
+    assert "State: incomplete\nEthiopia: 35 of 36 cells done" in cli("status", tmp_path)[1]
+    assert not list(tmp_path.glob("summary*"))
+    assert cli("export", tmp_path, "--to", "csv", "--out", tmp_path.parent / "csv")[0] == 1
+    gravida.simulate(SMALL, out=tmp_path)
+    assert_same_results(tmp_path, clean_run)
+
+
+@pytest.mark.parametrize(
+    ("change", "named"),
+    [
+        ({"population_size": 10}, "population_size was 3000, and is now 10"),
+        ({"model": {"aging": True}}, "model.aging was False, and is now True"),
+        ({"uncertainty": False}, "uncertainty was True"),
+        ({"outputs": {"births": False}}, "outputs.births was True"),
+        ("Ethiopia,male_share,,,0.5,,", "male_share of Ethiopia was 0.515312, and is now 0.5"),
+    ],
+)
+def test_a_different_run_is_refused_and_nothing_is_touched(run_copy, change, named):
+    if isinstance(change, str):
+        change = {"inputs": [figures_file(run_copy.parent, change)]}
+    before = snapshot(run_copy)
+    with pytest.raises(gravida.InputError, match=named):
+        gravida.simulate(SMALL | change, out=run_copy)
+    assert snapshot(run_copy) == before
+
+
+def test_a_new_location_cannot_bring_other_global_figures(run_copy):
+    path = figures_file(run_copy.parent, "Global,mms_stillbirth_rr,,,0.5,,")
+    with pytest.raises(gravida.InputError, match="mms_stillbirth_rr of Global was 0.91"):
+        gravida.simulate(SMALL, locations="Nigeria", inputs=path, out=run_copy)
+
+
+def test_a_changed_scenario_definition_is_refused(tmp_path):
+    gravida.simulate(TINY, scenarios=[{"name": "mine", "low_bmi": {"bep": 0.5}}], out=tmp_path)
+    with pytest.raises(
+        gravida.InputError, match="scenario mine: low_bmi.bep was 0.5, and is now 0.6"
+    ):
+        gravida.simulate(TINY, scenarios=[{"name": "mine", "low_bmi": {"bep": 0.6}}], out=tmp_path)
+
+
+def test_a_run_of_another_result_version_opens_but_is_never_simulated_again(run_copy, cli):
+    manifest = json.loads((run_copy / "run.json").read_text())
+    (run_copy / "run.json").write_text(json.dumps(manifest | {"result_version": 0}))
+    assert cli("validate", run_copy)[0] == 0
+    assert any("result version 0" in why for why in gravida.open_run(run_copy).validation.evidence)
+    for arguments, exit_code in [
+        (["run", *SMALL_FLAGS, "--out", run_copy], 2),
+        (["export", run_copy, "--to", "vivarium", "--out", run_copy.parent / "v"], 1),
+    ]:
+        code, printed = cli(*arguments)
+        assert (code, "result version 0" in printed) == (exit_code, True)
+
+
+@pytest.mark.parametrize("name", ["notes.txt", "inputs/mine.csv", "work/thesis.tex", "run.json"])
+def test_a_folder_that_holds_something_else_is_refused(tmp_path, name):
+    (tmp_path / name).parent.mkdir(exist_ok=True)
+    (tmp_path / name).write_text("mine")
+    with pytest.raises(gravida.InputError, match="not a Gravida run"):
+        gravida.simulate(TINY, out=tmp_path)
+    assert snapshot(tmp_path) == {name: b"mine"}
+
+
+def test_a_second_run_into_a_busy_folder_is_refused(run_copy, clean_run):
+    with (
+        lease.hold(Store(run_copy)),
+        pytest.raises(gravida.InputError, match="another run is writing"),
+    ):
+        gravida.simulate(SMALL, draws=4, out=run_copy)
+    assert_same_results(run_copy, clean_run)
+
+
+def test_an_expired_holder_elsewhere_is_replaced_and_can_write_no_more(run_copy, clean_run):
+    old = lease.Lease(str(run_copy), 2, "theirs")
+    record = {"host": "elsewhere", "pid": 1, "token": "theirs", "beat": time.time() - 60}
+    (run_copy / "work/leases/000002.json").write_text(json.dumps(record))
+    gravida.simulate(SMALL, out=run_copy)
+    with pytest.raises(lease.LeaseLostError):
+        batch.simulate_batch(old, batch.Batch((batch.Block("Ethiopia", 0, (0,), ("mms",)),)))
+    assert_same_results(run_copy, clean_run)
+
+
+@pytest.mark.parametrize(("number", "tries"), [(errno.EIO, 4), (errno.ENOSPC, 1)])
+def test_only_passing_storage_errors_are_retried_with_backoff(tmp_path, monkeypatch, number, tries):
+    pauses, calls, publish = [], [], Store._publish
+
+    def flaky(*args):
+        calls.append(args)
+        if len(calls) < 4:
+            raise OSError(number, "planted")
+        publish(*args)
+
+    monkeypatch.setattr(Store, "_publish", flaky)
+    monkeypatch.setattr(storage.time, "sleep", pauses.append)
+    try:
+        Store(tmp_path).write("file", b"whole")
+    except gravida.GravidaError as error:
+        pauses.append(str(error))
+    assert len(calls) == tries
+    assert snapshot(tmp_path) == ({"file": b"whole"} if tries > 1 else {})
+    assert pauses == (sorted(pauses) if tries > 1 else [f"{tmp_path}/file: planted"])

@@ -1,0 +1,57 @@
+import pytest
+
+import gravida
+from gravida.validation.judge import failed_checks, status_by_check
+from tests.support import faults
+
+
+@pytest.mark.parametrize(
+    ("fault", "checks"),
+    [
+        (
+            faults.partial_term_turns_into_births,
+            ["same_partial_term_in_every_scenario", "same_women_in_every_scenario"],
+        ),
+        (faults.outcomes_counted_every_week, ["counted_once_in_outcomes"]),
+        (faults.interventions_counted_every_week, ["counted_once_in_interventions"]),
+        (faults.effect_sampled_per_woman, ["ifa_hemoglobin_shift"]),
+        (faults.ifa_not_centred, ["ifa_hemoglobin_shift", "anemia_by_severity"]),
+        (faults.disorders_rr_on_hemorrhage, ["cases_by_anemia"]),
+        (faults.no_maternal_ylds, ["maternal_ylds_by_age"]),
+        (faults.no_deaths_at_50, ["expected_deaths_by_age", "baseline_deaths_match_inputs"]),
+        (faults.short_postpartum, ["postpartum_duration"]),
+    ],
+    ids=lambda value: getattr(value, "__name__", ""),
+)
+def test_a_historical_fault_fails_by_name_at_the_default_size(monkeypatch, fault, checks):
+    fault(monkeypatch)
+    with pytest.warns(gravida.GravidaWarning, match="validation check"):
+        run = gravida.simulate()
+    assert not run.passed
+    assert set(checks) <= set(failed_checks(run.validation))
+
+
+@pytest.mark.parametrize(
+    "spec",
+    [
+        {},
+        {"locations": "Nigeria", "model": {"preset": "vivarium"}},
+        {
+            "locations": "Pakistan",
+            "model": {
+                "causes": "subcauses",
+                "background_morbidity": True,
+                "aging": True,
+                "age_range": [15, 50],
+            },
+            "scenarios": [
+                "targeted_bep_baseline",
+                {"name": "half", "normal_bmi": {"mms": 0.5, "ifa": "baseline"}},
+            ],
+        },
+    ],
+)
+def test_a_correct_run_passes_many_distinct_checks(spec):
+    statuses = status_by_check(gravida.simulate(spec).validation)
+    assert "fail" not in statuses.values
+    assert (statuses == "pass").sum() >= 45
