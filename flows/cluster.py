@@ -136,14 +136,12 @@ def check_workers(runner: DaskTaskRunner, lease: Lease) -> None:
             from tasks.simulation import simulate_cells  # noqa: F401
         except ImportError as error:
             return f"does not have Gravida {version} installed ({error})"
-        import urllib.error
-        import urllib.request
+        import httpx
 
         try:
-            if api:
-                urllib.request.urlopen(f"{api}/health", timeout=20).close()
-        except OSError as error:
-            if isinstance(getattr(error, "reason", None), ConnectionError):
+            httpx.get(f"{api}/health", timeout=20)
+        except httpx.ConnectError as error:
+            if "SSL" not in str(error):  # Prefect has its own settings for certificates
                 return "cannot reach the Prefect server. Set PREFECT_API_URL to one that it can"
         return why_not_ready(Lease(**fields), version, first_contact=True)
 

@@ -9,14 +9,13 @@ from prefect.client.schemas.objects import State
 from prefect.states import Completed
 
 from engine import RESULT_VERSION
-from flows.folders import output_folder, root
+from flows.folders import located, output_folder, root
 from flows.simulation import run_job
 from gravida.errors import InputError
 from gravida.inputs.layers import load_inputs
 from gravida.locations import BUILT_IN
 from gravida.run.folder import Folder
 from gravida.run.start import Job, folder_stem
-from gravida.spec.loading import load_spec
 from gravida.spec.run_spec import RunSpec
 from gravida.storage import Store
 
@@ -27,14 +26,14 @@ PRODUCTION = RunSpec(name="production", draws=100, seeds=80)
 @flow(name="gravida-validation", persist_result=False)
 def nightly_validation(spec: RunSpec = NIGHTLY) -> str:
     """Runs the three built-in countries into a new folder, and fails if any check does."""
-    spec = load_spec(spec)[0]
+    spec = located(spec)
     return run_job(Job.checked(spec, output_folder(spec, "")))
 
 
 @flow(name="gravida-production", persist_result=False)
 def weekly_production(spec: RunSpec = PRODUCTION) -> str | State[None]:
     """The production run. It is skipped if one with this spec and these inputs is complete."""
-    spec = load_spec(spec)[0]
+    spec = located(spec)
     inputs = {name: each.fingerprint() for name, each in load_inputs(spec).locations.items()}
     settings = spec.resolved().model_dump(mode="json", exclude={"execution", "inputs"})
     digest = hashlib.sha256(json.dumps([RESULT_VERSION, settings, inputs]).encode()).hexdigest()

@@ -6,12 +6,11 @@ import subprocess
 import sys
 import tempfile
 import time
-import urllib.error
-import urllib.request
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from urllib.parse import urlsplit
 
+import httpx
 from prefect.client.orchestration import get_client
 from prefect.events.worker import EventsWorker
 from prefect.logging.handlers import APILogWorker
@@ -87,7 +86,7 @@ def own_server(
     ):
         meanwhile()
         deadline = time.monotonic() + START_SECONDS
-        while not _answers(address):
+        while not _is_listening(address):
             if server.poll() is not None or time.monotonic() > deadline:
                 log.seek(0)
                 last_words = b" ".join(log.read().splitlines()[-3:]).decode(errors="replace")
@@ -101,19 +100,27 @@ def own_server(
                 APILogWorker.drain_all(timeout=5)
 
 
-def _answers(address: str) -> bool:
+def _is_listening(address: str) -> bool:
     try:
-        direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
-        direct.open(f"{address}/api/health", timeout=5).close()
-    except OSError as error:
-        return isinstance(error, urllib.error.HTTPError) and error.code == 401
+        # The server opens its port only once it is ready.
+        socket.create_connection(
+            (urlsplit(address).hostname or "", urlsplit(address).port or 0), 5
+        ).close()
+    except OSError:
+        return False
     return True
 
 
 @contextmanager
 def server_for_one_run(meanwhile: Callable[[], object]) -> Iterator[None]:
-    if configured_api():
-        yield
-    else:
-        with own_server(LOOPBACK, free_port(), "temporary", _TEMPORARY, meanwhile):
+    with ExitStack() as stack:
+        if not configured_api():
+            stack.enter_context(
+                own_server(LOOPBACK, free_port(), "temporary", _TEMPORARY, meanwhile)
+            )
+        try:
             yield
+        except httpx.HTTPError as error:
+            raise GravidaError(
+                f"lost the Prefect server ({type(error).__name__}). Run it again to resume"
+            ) from None

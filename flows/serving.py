@@ -2,8 +2,9 @@
 
 import ipaddress
 import os
+import tempfile
 from collections.abc import Callable
-from contextlib import ExitStack
+from contextlib import ExitStack, chdir
 from typing import Any
 
 import prefect
@@ -11,6 +12,7 @@ from prefect.deployments.runner import EntrypointType  # type: ignore[attr-defin
 from prefect.schedules import Cron
 from prefect.settings import PREFECT_API_AUTH_STRING, get_current_settings, temporary_settings
 
+from flows.folders import HOME_VARIABLE
 from flows.scheduled import nightly_validation, weekly_production
 from flows.server import configured_api, free_port, own_server, web_address
 from flows.simulation import simulate
@@ -29,9 +31,8 @@ def serve(
     host: str, port: int, results: str, schedules: bool, announce: Callable[[str], None]
 ) -> None:
     """Until it is interrupted. `announce` is given the address of the UI."""
-    # For the runs, which are processes of their own. PYTHONSAFEPATH keeps a user's tasks.py or
-    # flows/ in the working folder from being imported in place of ours.
-    os.environ.update({RESULTS_VARIABLE: results, "PYTHONSAFEPATH": "1"})
+    os.environ[RESULTS_VARIABLE] = results  # for the runs, which are processes of their own
+    os.environ.setdefault(HOME_VARIABLE, os.getcwd())
     with ExitStack() as stack:
         if configured_api():
             address = get_current_settings().ui_url or ""
@@ -51,6 +52,8 @@ def serve(
             if password:
                 stack.enter_context(temporary_settings({PREFECT_API_AUTH_STRING: password}))
 
+        # Prefect imports from the working folder first, where a user may have a tasks.py or flows/.
+        stack.enter_context(chdir(stack.enter_context(tempfile.TemporaryDirectory())))
         deployments: list[Any] = [
             flow.to_deployment(
                 name,

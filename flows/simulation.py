@@ -11,14 +11,13 @@ from pydantic import Field
 
 from flows.cluster import check_workers, task_runner
 from flows.fan_out import fan_out
-from flows.folders import output_folder
+from flows.folders import located, output_folder
 from gravida import steps
 from gravida.errors import ValidationFailedError
 from gravida.run.batch import leased_folder
 from gravida.run.lease import Lease
 from gravida.run.plan import batches
 from gravida.run.start import Job
-from gravida.spec.loading import load_spec
 from gravida.spec.run_spec import RunSpec
 from tasks import results
 
@@ -42,7 +41,7 @@ def run_name() -> str:
 @flow(name="gravida", flow_run_name=run_name, persist_result=False)
 def simulate(spec: RunSpec = RunSpec(), out: Out = "") -> str:  # noqa: B008
     """Simulates pregnancies under supplement scenarios, then validates and reports the results."""
-    spec = load_spec(spec)[0]
+    spec = located(spec)
     return run_job(Job.checked(spec, output_folder(spec, out)))
 
 

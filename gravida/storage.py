@@ -20,7 +20,7 @@ T = TypeVar("T")
 
 S3 = "s3://"
 SCRATCH = "work/tmp"
-PATIENCE_SECONDS = 60.0  # for storage that has answered before
+PATIENCE_SECONDS = 120.0  # for storage that has answered before
 FIRST_CONTACT_SECONDS = 3.0
 
 _PASSING = {errno.EIO, errno.EBUSY, errno.EAGAIN, errno.ESTALE, errno.ETIMEDOUT}

@@ -154,7 +154,9 @@ def load_inputs(spec: RunSpec, complete: bool = True) -> Inputs:
         else:
             problems += consistency.missing(inputs, spec) if complete and is_read else []
             problems += consistency.contradictions(inputs, spec)
-            warnings += consistency.oddities(inputs, spec) + _borrowing(inputs, donors.get(name))
+            warnings += consistency.oddities(inputs, spec) + _borrowing(
+                inputs, donors.get(name), spec
+            )
     if problems:
         raise InputError(*problems)
     return Inputs(locations, uses, list(dict.fromkeys(warnings)))
@@ -179,8 +181,10 @@ def _donors(spec: RunSpec) -> dict[str, str]:
     }
 
 
-def _borrowing(inputs: LocationInputs, donor: str | None) -> list[str]:
+def _borrowing(inputs: LocationInputs, donor: str | None, spec: RunSpec) -> list[str]:
     lent = [f for f in inputs.all() if f.grade == "borrowed" and f.source.startswith(f"{donor}: ")]
+    options = spec.model.for_engine()
+    lent = [figure for figure in lent if ALL_INPUTS[figure.parameter].used_by(options)]
     if not lent:
         return []
     names = list(dict.fromkeys(figure.parameter for figure in lent))

@@ -13,7 +13,7 @@ import pyarrow.parquet as pq
 
 from engine.causes import cause_rates
 from engine.strata import AGE_STARTS, TABLES
-from gravida.errors import GravidaError, InputError, listing
+from gravida.errors import GravidaError, InputError, StorageError, listing
 from gravida.inputs.consistency import ages_needed
 from gravida.inputs.layers import Inputs, load_inputs
 from gravida.inputs.tables import TABLE_NAMES, native_tables
@@ -35,8 +35,8 @@ _RESULTS = (
 )
 
 
-def results_root() -> str:
-    return absolute(os.environ.get(RESULTS_VARIABLE) or "results")
+def results_root(base: str = "") -> str:
+    return absolute(os.environ.get(RESULTS_VARIABLE) or "results", base)
 
 
 def folder_stem(spec: RunSpec) -> str:
@@ -61,7 +61,10 @@ class Job:
         if out is None:
             out = new_folder(spec, results_root(), datetime.now(), uuid.uuid4().hex[:6])
         job = cls(Store.reach(out), spec, inputs)
-        job.with_folder()
+        try:
+            job.with_folder()
+        except StorageError as error:
+            raise InputError(f"cannot write to {error}") from None
         return job
 
     def with_folder(self) -> tuple[RunSpec, Inputs]:

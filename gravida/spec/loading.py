@@ -26,6 +26,7 @@ def load_spec(
     source: SpecLike = None,
     overrides: Mapping[str, Any] | None = None,
     more_inputs: list[str] | None = None,
+    base: str = "",
 ) -> tuple[RunSpec, list[str]]:
     """The spec, and notes for its user. Keys of `overrides` may be dotted: `model.causes`."""
     file, folder, notes = "", "", list[str]()
@@ -51,7 +52,7 @@ def load_spec(
     except ValidationError as error:
         raise InputError(*(_explain(each, file, lines) for each in error.errors())) from None
 
-    base = folder if lines.get(("inputs",)) else ""  # a file's paths start from its folder
+    base = folder if lines.get(("inputs",)) else base  # a file's paths start from its folder
     inputs = [absolute_input(path, base) for path in spec.inputs]
     inputs += [absolute_input(path) for path in more_inputs or []]
     return spec.model_copy(update={"inputs": inputs}), notes

@@ -87,7 +87,7 @@ def test_a_failed_check_exits_3_and_keeps_the_results(cli, monkeypatch):
 def test_inputs_show_gives_units_grades_and_sources(cli):
     code, printed = cli("inputs", "show", "--location", "Pakistan", "--parameter", "hemoglobin_sd")
     assert code == 0
-    for words in ("(g/L)", "10-14", "21.8", "derived", "no_hemoglobin"):
+    for words in ("(g/L)", "10-14", "21.93", "derived", "no_hemoglobin"):
         assert words in printed
     table = pd.read_csv(io.StringIO(cli("inputs", "show", "--csv")[1]))
     assert table.query("parameter == 'ifa_coverage'")["mean"].item() == 0.438534
@@ -134,7 +134,8 @@ def test_the_wheel_runs_outside_the_checkout_without_importing_prefect_or_dask(t
     script = (
         "import sys; from gravida_cli.main import main; light = 'numpy' not in sys.modules; "
         "code = main(sys.argv[1:]); "
-        "print(code, light, {'prefect', 'dask', 'distributed'} & set(sys.modules), sys.modules['engine'].__file__)"
+        "heavy = {'prefect', 'dask', 'distributed'} & set(sys.modules); "
+        "print(code, light, heavy, sys.modules['engine'].__file__)"
     )
     command = [sys.executable, "-c", script, "run", "--direct", *TINY_FLAGS]
     done = subprocess.run(

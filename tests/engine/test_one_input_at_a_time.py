@@ -15,8 +15,8 @@ MODELS = [
     Options(causes="subcauses", background_morbidity=True),
     Options(birth_effects=False),
 ]
-ALL = set("ages outcomes weight gestation bmi products anemia cases deaths ylds".split())
 HEMOGLOBIN = {"anemia", "cases", "deaths", "ylds"}
+ALL = HEMOGLOBIN | {"ages", "outcomes", "weight", "gestation", "bmi", "products"}
 
 # By the start of a name, the first that fits: what must move, and what else may. Whatever changes
 # who dies also changes postpartum time, and with it anemia and its YLDs.

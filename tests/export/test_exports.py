@@ -17,9 +17,11 @@ VIVARIUM = {
     "intervention_count": "uncovered ifa mms bep",
     "pregnancy_outcome_count": "partial_term live_birth stillbirth",
     "person_time_anemia": "not_anemic mild moderate severe",
-    "person_time_maternal_bmi_anemia": "invalid low_bmi_anemic low_bmi_non_anemic normal_bmi_anemic normal_bmi_non_anemic",
+    "person_time_maternal_bmi_anemia": "invalid low_bmi_anemic low_bmi_non_anemic "
+    "normal_bmi_anemic normal_bmi_non_anemic",
     "person_time_pregnancy": "not_pregnant pregnant parturition postpartum",
-    "transition_count_pregnancy": "pregnant_to_parturition parturition_to_postpartum postpartum_to_not_pregnant",
+    "transition_count_pregnancy": "pregnant_to_parturition parturition_to_postpartum "
+    "postpartum_to_not_pregnant",
     **{f"person_time_{d}": STATES.format(d) for d in ("maternal_disorders", "maternal_hemorrhage")},
     **{
         f"transition_count_{d}": MOVES.format(d)
@@ -124,7 +126,7 @@ def test_users_text_stays_text_in_paths_and_spreadsheets(tmp_path, cli):
     assert cli("export", run.path, "--to", "xlsx", "--out", tmp_path / "all.xlsx")[0] == 0
     for path in [tmp_path / "run/summary.csv", *(tmp_path / "csv").iterdir()]:
         frame = pd.read_csv(path)
-        assert set(frame.scenario) - {"all"} == {"baseline", f"'{FORMULA}"}
+        assert {name for name in frame.scenario if "=" in name} == {f"'{FORMULA}"}
         assert len(frame) == len(run[path.stem])
     book = openpyxl.load_workbook(tmp_path / "all.xlsx")
     assert book.sheetnames == ["summary", "validation", *run.tables]

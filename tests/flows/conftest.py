@@ -3,9 +3,10 @@
 import os
 import signal
 
-import httpx
+import psutil
 import pytest
 import s3fs
+from prefect.client.base import PrefectHttpxSyncClient
 
 from tests.support.processes import DaskCluster, Process, S3Server, free_port
 
@@ -29,10 +30,13 @@ def bucket(s3_server, monkeypatch, tmp_path):
 
 
 class Served:
-    def __init__(self, folder, port):
+    def __init__(self, process, folder, port):
+        self.runner = psutil.Process(process.popen.pid)
         self.results, self.ui = folder / "results", f"http://127.0.0.1:{port}"
         self.environment = {"PREFECT_API_URL": f"{self.ui}/api"}
-        self.api = httpx.Client(base_url=f"{self.ui}/api", timeout=60)
+        self.api = PrefectHttpxSyncClient(
+            base_url=f"{self.ui}/api", timeout=60
+        )  # retries a busy server
 
     def find(self, kind, **filters):
         return self.api.post(f"/{kind}/filter", json=filters).raise_for_status().json()
@@ -60,7 +64,7 @@ def served(tmp_path_factory):
     with Process(folder, "gravida", "serve", "--port", port) as process:
         process.wait_until(lambda: f"http://127.0.0.1:{port}" in process.output, "the UI's address")
         assert process.addresses() == {"127.0.0.1"}
-        yield Served(folder, port)
+        yield Served(process, folder, port)
         os.killpg(process.popen.pid, signal.SIGINT)
         process.finish()
 

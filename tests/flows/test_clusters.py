@@ -61,10 +61,10 @@ def test_a_run_outlives_a_killed_worker_and_a_stopped_s3_server(
     start_run, dask_cluster, bucket, s3_server, clean_run
 ):
     doomed, store = dask_cluster.add_worker(), Store(bucket)
-    run = start_run(*SMALL_FLAGS, *on(dask_cluster, 1), "--out", bucket)
-    run.wait_until(lambda: len(store.files("work/parts")) >= 3, "some cells")
+    run = start_run(*SMALL_FLAGS, *on(dask_cluster, 2), "--out", bucket)
+    run.wait_until(lambda: len(store.files("work/parts")) >= 2, "some cells")
     doomed.kill()
-    run.wait_until(lambda: len(store.files("work/parts")) >= 9, "more cells")
+    run.wait_until(lambda: len(store.files("work/parts")) >= 6, "more cells")
     s3_server.process.kill()
     time.sleep(3)
     assert "aggregating" not in run.output

@@ -1,5 +1,4 @@
 import subprocess
-from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
 import pytest
@@ -56,8 +55,7 @@ def test_the_weekly_run_fires_by_itself_and_skips_when_nothing_changed(served):
         f"/deployments/{deployment['id']}",
         json={"parameters": {"spec": QUICK | {"name": "weekly"}}},
     ).raise_for_status()
-    # The server looks for new schedules once a minute.
-    soon = {"interval": 30, "anchor_date": (datetime.now(UTC) + timedelta(seconds=2)).isoformat()}
+    soon = {"interval": 15}
     path = f"/deployments/{deployment['id']}/schedules"
     (schedule,) = (
         served.api.post(path, json=[{"schedule": soon, "active": True}]).raise_for_status().json()
@@ -72,7 +70,10 @@ def test_the_weekly_run_fires_by_itself_and_skips_when_nothing_changed(served):
     assert len(list(served.results.glob("weekly-*"))) == 1
 
 
-def test_prefect_yaml_deploys_the_same_and_a_process_worker_runs_it(served, tmp_path):
+def test_prefect_yaml_deploys_the_same_and_a_process_worker_runs_it(served, tmp_path, request):
+    served.runner.suspend()  # or `gravida serve` would take the run itself
+    request.addfinalizer(served.runner.resume)
+
     def described(name):
         found = served.deployment(name)
         return found["id"], [

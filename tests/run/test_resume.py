@@ -146,15 +146,13 @@ def test_a_different_run_is_refused_and_nothing_is_touched(run_copy, change, nam
 
 def test_a_new_location_cannot_bring_other_global_figures(run_copy):
     path = figures_file(run_copy.parent, "Global,mms_stillbirth_rr,,,0.5,,")
-    with pytest.raises(gravida.InputError, match="mms_stillbirth_rr of Global was 0.91"):
+    with pytest.raises(gravida.InputError, match=r"mms_stillbirth_rr of Global was 0\.91"):
         gravida.simulate(SMALL, locations="Nigeria", inputs=path, out=run_copy)
 
 
 def test_a_changed_scenario_definition_is_refused(tmp_path):
     gravida.simulate(TINY, scenarios=[{"name": "mine", "low_bmi": {"bep": 0.5}}], out=tmp_path)
-    with pytest.raises(
-        gravida.InputError, match="scenario mine: low_bmi.bep was 0.5, and is now 0.6"
-    ):
+    with pytest.raises(gravida.InputError, match=r"mine: low_bmi\.bep was 0\.5, and is now 0\.6"):
         gravida.simulate(TINY, scenarios=[{"name": "mine", "low_bmi": {"bep": 0.6}}], out=tmp_path)
 
 

@@ -86,7 +86,7 @@ def test_a_spec_as_people_save_it_is_the_same_spec(tmp_path, saved):
     ],
 )
 def test_a_bad_spec_names_the_file_the_place_and_the_cause(tmp_path, text, message):
-    with pytest.raises(InputError, match="spec.yaml") as error:
+    with pytest.raises(InputError, match=r"spec\.yaml") as error:
         spec_of(tmp_path, text)
     assert message in str(error.value)
 
@@ -145,7 +145,13 @@ def test_the_ready_made_specs_load_and_survive_run_json(path):
     )
 
 
-BRANCHES = "input_draw_count: 2\nrandom_seed_count: 3\ninput_draws: [8, 13]\nbranches:\n- intervention: {scenario: [ifa, mms]}\n"
+BRANCHES = """\
+input_draw_count: 2
+random_seed_count: 3
+input_draws: [8, 13]
+branches:
+- intervention: {scenario: [ifa, mms]}
+"""
 
 
 def test_a_branches_file_is_a_spec_and_says_which_ids_were_taken(tmp_path):

@@ -40,7 +40,7 @@ def is_running(process):
 
 
 class Process:
-    """A command in a process group of its own. It remembers every descendant that it is seen with."""
+    """A command in a process group of its own. It remembers the descendants that it sees."""
 
     def __init__(self, folder, program, *arguments, **environment):
         self.log = Path(folder) / f"{program}-{time.monotonic_ns()}.log"

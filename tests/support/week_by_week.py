@@ -16,7 +16,7 @@ from engine.uniforms import Decision
 
 WEEK = 7 / 365.25
 ANEMIA_WEIGHT = {"not_anemic": 0, "mild": 0.004, "moderate": 0.052, "severe": 0.149}
-RESIDUAL = "hypertensive indirect late other_direct hiv_aggravated".split()
+RESIDUAL = ["hypertensive", "indirect", "late", "other_direct", "hiv_aggravated"]
 RESIDUAL += ["gestational_diabetes", "peripartum_cardiomyopathy"]
 
 

@@ -43,8 +43,8 @@ def read_native(sheet: Sheet, reading: Reading, parameter: str | None) -> None:
         lacking.append("has no 'location' column")
     if not holds:
         lacking.append(
-            "has no 'parameter' column. Add one, or give the file as PARAMETER=PATH, such as "
-            f"ifa_coverage={PurePath(sheet.name).name}"
+            "has no 'parameter' column. Add one, or give the file as PARAMETER=PATH, with a "
+            "parameter that `gravida inputs show` lists"
         )
     elif "mean" in holds and not {"mean", *_draw_columns(sheet)} & set(sheet.columns):
         lacking.append("has no 'mean' column, and no 'draw_0', 'draw_1', ...")
