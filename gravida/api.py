@@ -3,7 +3,9 @@
 import os
 import tempfile
 import warnings
+import weakref
 from collections.abc import Iterable
+from contextlib import ExitStack
 from typing import Any
 
 import pandas as pd
@@ -46,13 +48,19 @@ def simulate(
     check gives a `GravidaWarning`, and `run.passed` is False.
     """
     checked, notes = load_spec(spec, keywords)
-    scratch = tempfile.TemporaryDirectory(prefix="gravida-") if out is None else None
-    job = Job.checked(checked, scratch.name if scratch else out)
-    try:
-        run_direct(job, with_report=scratch is None)
-    except ValidationFailedError as error:
-        notes.append(str(error))
-    run = Run(Folder.open(job.store), scratch)
+    with ExitStack() as cleanup:
+        folder = (
+            cleanup.enter_context(tempfile.TemporaryDirectory(prefix="gravida-"))
+            if out is None
+            else out
+        )
+        job = Job.checked(checked, folder)
+        try:
+            run_direct(job, with_report=out is not None)
+        except ValidationFailedError as error:
+            notes.append(str(error))
+        run = Run(Folder.open(job.store))
+        weakref.finalize(run, cleanup.pop_all().close)
     _warn(notes + run.warnings)
     return run
 

@@ -23,9 +23,8 @@ _OTHER_FRAMES = {"summary": names.SUMMARY, "validation": names.VALIDATION, "tota
 class Run(Mapping[str, pd.DataFrame]):
     """`run["deaths"]` is a table; so are `summary`, `validation` and `totals`."""
 
-    def __init__(self, folder: Folder, keep_alive: object = None) -> None:
+    def __init__(self, folder: Folder) -> None:
         self._folder = folder.require_finished()
-        self._keep_alive = keep_alive  # a temporary folder lasts as long as its Run
         self._files = {table: names.table_file(table) for table in TABLES} | _OTHER_FRAMES
 
     def __getitem__(self, name: str) -> pd.DataFrame:

@@ -10,21 +10,29 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+# Bytes that are not UTF-8, as "surrogateescape" leaves them.
+_WINDOWS_1252 = {0xDC00 + b: bytes([b]).decode("cp1252", "replace") for b in range(0x80, 0x100)}
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\x1a"))
 _INVISIBLE |= dict.fromkeys(map(ord, "\u00a0\u2007\u2009\u202f"), " ")
 
 
-def decode(content: bytes) -> str:
-    """By its byte-order mark; else UTF-16 or UTF-8 if it is that; else as Windows-1252."""
-    encoding = next((name for mark, name in _MARKS if content.startswith(mark)), None)
+def decode(content: bytes, name: str) -> tuple[str, list[str]]:
+    """The text, and a warning if its encoding had to be guessed."""
+    encoding = next((each for mark, each in _MARKS if content.startswith(mark)), None)
     head = content[:200]
     if encoding is None and head.count(0) > len(head) // 4:
         encoding = "utf-16-be" if head[::2].count(0) > head[1::2].count(0) else "utf-16-le"
-    try:
-        text = content.decode(encoding or "utf-8-sig")
-    except UnicodeDecodeError:
-        text = content.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
-    return text if text.isascii() and "\x1a" not in text else text.translate(_INVISIBLE)
+    text = content.decode(encoding or "utf-8-sig", "replace" if encoding else "surrogateescape")
+    if text.isascii() and "\x1a" not in text:
+        return text, []
+    warnings = []
+    if legacy := re.search(r"\w{0,20}[\udc80-\udcff][\w\udc80-\udcff]{0,20}", text):
+        line, word = text.count("\n", 0, legacy.start()) + 1, legacy[0].translate(_WINDOWS_1252)
+        warnings.append(
+            f"{name}, line {line}: not UTF-8, so read as Windows-1252, which gives '{word}'. If "
+            "that is wrong, save the file as UTF-8"
+        )
+    return text.translate(_WINDOWS_1252).translate(_INVISIBLE), warnings
 
 
 def slug(text: object) -> str:

@@ -7,7 +7,7 @@ from argparse import Namespace
 from gravida.errors import InputError, listing, suggestion
 from gravida.formatting import number
 from gravida.inputs.figures import Figure, describe_key
-from gravida.inputs.layers import load_inputs, locations_in_files
+from gravida.inputs.layers import Inputs, load_inputs, locations_in_files
 from gravida.inputs.parameters import ALL_INPUTS, PARAMETERS
 from gravida.inputs.tables import TEMPLATE_COLUMNS, as_csv, template_rows
 from gravida.spec.loading import load_spec
@@ -47,13 +47,17 @@ def _spec(flags: Namespace) -> RunSpec:
     )
 
 
+def _warn(inputs: Inputs) -> None:
+    for warning in inputs.warnings:
+        terminal.note(f"Warning: {warning}.")
+
+
 def check(flags: Namespace) -> None:
     spec = _spec(flags)
     inputs = load_inputs(spec)
     for use in inputs.files:
         terminal.say(use)
-    for warning in inputs.warnings:
-        terminal.note(f"Warning: {warning}.")
+    _warn(inputs)
     terminal.say(f"The inputs of {listing(spec.locations)} are complete and consistent.")
 
 
@@ -66,7 +70,9 @@ def show(flags: Namespace) -> None:
             if not (found := [name for name in ALL_INPUTS if name.startswith(slug(wanted))]):
                 raise InputError(f"unknown parameter '{wanted}'; {suggestion(wanted, ALL_INPUTS)}")
             names += found
-    inputs = load_inputs(spec, complete=False).locations
+    loaded = load_inputs(spec, complete=False)
+    _warn(loaded)
+    inputs = loaded.locations
     figures = {
         (f.location, name, f.key): f
         for each in inputs.values()

@@ -1,6 +1,7 @@
 """The entry point: from arguments to an exit code, without a traceback."""
 
 import gc
+import io
 import os
 import pkgutil
 import sys
@@ -15,6 +16,8 @@ INTERRUPTED = 130
 
 def main(arguments: Sequence[str] | None = None) -> int:
     parsed = parser().parse_args(arguments)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # for a terminal without Unicode
     # The engine has one thread. Idle ones of these libraries would only spin beside it.
     for library in ("OPENBLAS", "OMP", "MKL"):
         os.environ.setdefault(f"{library}_NUM_THREADS", "1")

@@ -1,6 +1,7 @@
 """The kinds of value that a spec holds, and how leniently each is read."""
 
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
 from typing import Annotated, Any
@@ -101,7 +102,7 @@ def _text(given: Any) -> Any:
 def _name(text: str) -> str:
     if not text:
         raise ValueError("a name cannot be empty")
-    if not text.isprintable():
+    if any(unicodedata.category(c) in ("Cc", "Cs", "Cn", "Zl", "Zp") for c in text):
         raise ValueError(f"{text!r} holds a control character")
     if len(text.encode()) > MAX_NAME_BYTES:
         raise ValueError(f"'{text[:20]}...' is longer than {MAX_NAME_BYTES} bytes")

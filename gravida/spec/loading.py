@@ -37,9 +37,12 @@ def load_spec(
         document = dict(source or {})
     else:
         file = os.fspath(source)
-        document, lines, folder = _read(file)
+        text, notes, folder = _read(file)
+        document, lines = _parse(text, file)
+        notes += [] if document else [f"{file} is empty, so every key takes its default"]
         if branches.is_branches_file(document):
-            document, notes = branches.as_spec(document, file)
+            document, how_read = branches.as_spec(document, file)
+            notes += how_read
 
     for key, value in (overrides or {}).items():
         path = key.split(".")
@@ -66,7 +69,8 @@ def parse_setting(setting: str) -> tuple[str, Any]:
     return key.strip(), parse_yaml(text, f"--set {key}")[0]
 
 
-def _read(file: str) -> tuple[dict[str, Any], dict[Place, int], str]:
+def _read(file: str) -> tuple[str, list[str], str]:
+    """Its text, warnings about that, and its folder."""
     store = Store.reach(file)
     size = store.size("")
     if size is None:
@@ -74,12 +78,16 @@ def _read(file: str) -> tuple[dict[str, Any], dict[Place, int], str]:
     if size > MAX_SPEC_BYTES:
         raise InputError(f"{file}: too large for a run spec. Pass data files with --inputs")
     try:
-        document, lines = parse_yaml(decode(store.read("")), file)
+        return *decode(store.read(""), file), os.path.dirname(store.url)
     except StorageError as error:
         raise InputError(str(error)) from None
+
+
+def _parse(text: str, file: str) -> tuple[dict[str, Any], dict[Place, int]]:
+    document, lines = parse_yaml(text, file)
     if not isinstance(document, dict | None):
         raise InputError(f"{file}: a run spec is YAML with keys, such as 'draws: 10'")
-    return document or {}, lines, os.path.dirname(store.url)
+    return document or {}, lines
 
 
 def _with_value(document: Any, path: list[str], value: Any, key: str) -> dict[str, Any]:

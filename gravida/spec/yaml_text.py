@@ -35,6 +35,7 @@ class _Loader(yaml.SafeLoader):
 def parse_yaml(text: str, source: str) -> tuple[Any, dict[Place, int]]:
     """The document, and the line of each of its keys and items."""
     text = re.sub(r"\r\n?", "\n", text).expandtabs(2)
+    text = re.sub(r"(?m)^```\w* *$", "", text)  # pasted from the manual
     text = re.sub(
         r"(?<=[\s\[,])[\u201c\u201e]([^\n\"]*?)[\u201d\u201c](?=[\s,\]}]|$)", r'"\1"', text
     )

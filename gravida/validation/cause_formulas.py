@@ -14,6 +14,10 @@ _WITH_CASES = {
     "maternal_sepsis": "sepsis",
     "obstructed_labor": "obstructed_labor",
 }
+_REST = (
+    *("hypertensive", "indirect", "late", "other_direct", "hiv_aggravated"),
+    *("gestational_diabetes", "peripartum_cardiomyopathy"),
+)
 _LOSSES = ("ectopic", "abortion_miscarriage")
 
 
@@ -56,10 +60,9 @@ def cause_formulas(f: Formulas) -> list[CauseFormula]:
     for name, part in _WITH_CASES.items():
         ylds = d.yld_rate[part] - anemia * (part == "hemorrhage")
         causes.append(cause(name, _BIRTHS, d.incidence[part], d.death_rate[part], ylds))
-    rest = [p for p in d.death_rate if p not in (*_LOSSES, *_WITH_CASES.values())]
     for name, who, parts in [
         ("partial_term_disorders", _PARTIAL_TERM, _LOSSES),
-        ("residual_disorders", _BIRTHS, rest),
+        ("residual_disorders", _BIRTHS, _REST),
     ]:
         causes.append(cause(name, who, None, total(d.death_rate, parts), total(d.yld_rate, parts)))
     return causes

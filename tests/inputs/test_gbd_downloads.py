@@ -29,6 +29,7 @@ def download(*changes):
 
 LAYOUTS = {
     "both": lambda frame: frame,
+    "ids as floats": lambda frame: frame.filter(regex="^(?!.*_name)").astype(float),
     "ids": lambda frame: frame.drop(columns=frame.filter(like="_name")),
     "names": lambda frame: frame.drop(columns=frame.filter(like="_id")).rename(
         columns=lambda c: c.removesuffix("_name")

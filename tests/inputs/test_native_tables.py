@@ -90,7 +90,7 @@ def test_a_file_as_people_save_it_gives_the_same_figures(tmp_path, variant):
             "Ethiopia,ifa_coverage,,,0.4,0.5,0.6",
             "column 'lower': the lower bound 0.5 is above the mean",
         ),
-        ("Ethiopia,ifa_coverage,,,0.4,0.3,", "column 'upper': is blank"),
+        ("Ethiopia,ifa_coverage,,,0.4,0.3,", "column 'upper': has no value"),
         (
             "Ethiopia,incidence_maternal_disorders,20,25,0.0001,,",
             "row 2, column 'mean': deaths are above cases",

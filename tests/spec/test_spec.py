@@ -91,6 +91,12 @@ def test_a_bad_spec_names_the_file_the_place_and_the_cause(tmp_path, text, messa
     assert message in str(error.value)
 
 
+def test_a_guessed_code_page_is_never_silent(tmp_path):
+    (tmp_path / "s.yaml").write_bytes("draws: 1\nname: Гуда".encode("cp1251"))
+    (note,) = load_spec(tmp_path / "s.yaml")[1]
+    assert "line 2: not UTF-8, so read as Windows-1252, which gives 'Ãóäà'" in note
+
+
 def test_all_problems_come_at_once(tmp_path):
     with pytest.raises(InputError) as error:
         spec_of(tmp_path, "draws: 0\nseedz: 1\nscenarios: [mss, ifb]")

@@ -16,6 +16,7 @@ _EITHER_WAY = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")  # 1.234: a decimal, or 
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([., '\u2019])(\d\d\1)*\d{3}(\1\d{3})*((?!\1)[.,]\d+)?")
 _GBD_AGE_IDS = dict(enumerate(INPUT_AGES, start=7))
 _GBD_ALL_AGES = 22
+_FULL_WIDTH = {code + 0xFEE0: code for code in range(0x21, 0x7F)}
 
 
 class CellError(ValueError):
@@ -25,11 +26,15 @@ class CellError(ValueError):
 
 
 def as_text(cell: Cell) -> str:
-    return cell if isinstance(cell, str) else f"{cell:.15g}"
+    """An id or a year that was saved as `179.0` is `179`."""
+    if not isinstance(cell, str):
+        return f"{cell:.15g}"
+    return cell[:-2] if cell.endswith((".0", ",0")) and cell[:-2].isdigit() else cell
 
 
 def _tidy(text: str) -> str:
     text = re.sub(r"^\((.*)\)$", r"-\1", text.lstrip("'").lower())  # an accountant's minus
+    text = text if text.isascii() else text.translate(_FULL_WIDTH)
     return text.replace("\u2212", "-").replace("\u2013", "-").removesuffix("%").strip()
 
 
@@ -116,14 +121,14 @@ def age_span(row: Row) -> tuple[float, float] | None:
     name = slug(text)
     if name in ("", "all", "all_ages", str(_GBD_ALL_AGES)):
         return None
-    if gbd_id := re.fullmatch(r"(\d+)(_0)?", name):
+    if gbd_id := re.fullmatch(r"(\d+)", name):
         if column == "age" and int(gbd_id[1]) % AGE_GROUP_YEARS == 0:
             raise CellError(column, f"'{text}' could be an age or a GBD id: write it as 15-19")
         first = _GBD_AGE_IDS.get(int(gbd_id[1]))
         return (0, 0) if first is None else (first, first + AGE_GROUP_YEARS)
     if span := re.fullmatch(r"(?:ages?_)?(\d+)_(?:to_)?(\d+)(?:_?y(?:ears|rs)?)?", name):
         return age_span({"age_start": span[1], "age_end": span[2]})
-    if re.search(r"standardi|under|neonat|birth|month|day|plus|[<+]", text.lower()):
+    if re.search(r"standardi|under|neonat|birth|month|day|plus|< ?\d|\d ?\+", text.lower()):
         return 0, 0
     raise CellError(column, f"'{text}' is not an age group. Write it as 15-19, and as text")
 

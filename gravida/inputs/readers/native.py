@@ -197,7 +197,7 @@ class _Table:
         if row.get("draw", "") == "" and ("draw" not in row or "parameter" in row):
             self.reading.add(figure)
             return
-        draw = re.fullmatch(r"(?:draw_?)?(\d+)(?:_0)?", slug(as_text(row["draw"])))
+        draw = re.fullmatch(r"(?:draw_?)?(\d+)", slug(as_text(row["draw"])))
         if draw is None or as_text(row["draw"]).startswith("-"):
             raise CellError("draw", f"'{as_text(row['draw'])}' is not a draw, such as 0 or draw_0")
         _, draws = self.long.setdefault(

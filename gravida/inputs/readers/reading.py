@@ -88,7 +88,7 @@ def checked_interval(
     if lower is None or upper is None:
         if lower is not None or upper is not None:
             raise CellError(
-                "lower" if lower is None else "upper", "is blank, but the other bound is not"
+                "lower" if lower is None else "upper", "has no value, but the other bound has"
             )
         return None
     if lower > mean:

@@ -21,7 +21,7 @@ def read_into(reading: Reading, files: Iterable[InputFile]) -> None:
                 read_artifact(file, reading)
                 continue
             passed_over, recognised = [], False
-            for name, sheet in read_sheets(file):
+            for name, sheet in read_sheets(file, reading.warnings):
                 if sheet is None:
                     passed_over.append(name)
                     continue

@@ -59,7 +59,7 @@ class Sheet:
             for number, raw in self.cells:
                 cells = [c.strip() if type(c) is str else _cell(c) for c in raw]
                 filled = len(cells) - cells.count("")
-                if not filled or (filled == 1 and str(cells[0]).startswith("#")):
+                if not filled or (filled == 1 and str(cells[0]).startswith(("#", "```"))):
                     continue
                 last = max(i for i, name in enumerate(self.columns) if name)
                 if any(cell != "" for cell in cells[last + 1 :]):
@@ -87,8 +87,8 @@ def _cell(value: Any) -> Cell:
     return "" if value is None else str(value).strip()
 
 
-def read_sheets(file: InputFile) -> Iterator[tuple[str, Sheet | None]]:
-    """Each sheet of the file by name; None for one with no header that we know."""
+def read_sheets(file: InputFile, notes: list[str]) -> Iterator[tuple[str, Sheet | None]]:
+    """Each sheet of the file by name; None for one with no header that we know. Adds to `notes`."""
     if file.content.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(f"{file.name}: an old or locked Excel file; save it as .xlsx or CSV")
     try:
@@ -98,7 +98,7 @@ def read_sheets(file: InputFile) -> Iterator[tuple[str, Sheet | None]]:
             for name, rows in _workbook_rows(file):
                 yield name, _under_header(name, enumerate(rows, 1))
         else:
-            yield file.name, _delimited(file)
+            yield file.name, _delimited(file, notes)
     except InputError:
         raise
     except Exception as error:  # the libraries raise many kinds for a damaged file
@@ -121,13 +121,12 @@ def _under_header(
     return None
 
 
-def _delimited(file: InputFile) -> Sheet | None:
-    text = decode(file.content)
-    if "\0" in text:
-        return None
+def _delimited(file: InputFile, notes: list[str]) -> Sheet | None:
+    text, guesses = decode(file.content, file.name)
     for delimiter in _DELIMITERS:
         try:
             if sheet := _under_header(file.name, _csv_rows(text, delimiter), delimiter):
+                notes += guesses
                 return sheet
         except csv.Error:
             continue

@@ -1,0 +1,50 @@
+import csv
+import re
+from pathlib import Path
+
+import pytest
+import yaml
+
+from gravida import RunSpec
+from gravida.inputs.parameters import GBD_CAUSES, PARAMETERS
+from gravida.validation.run import CHECKS
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+
+
+def blocks(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", (ROOT / page).read_text(), re.S)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for target, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text()):
+        linked = page.parent / target if target else page
+        assert linked.exists(), target
+        if anchor:
+            assert f"# {anchor.replace('-', ' ')}\n" in linked.read_text().lower(), anchor
+
+
+def test_the_specs_and_python_in_the_manual_run():
+    for text in blocks("docs/running.md", "yaml") + blocks("docs/service.md", "yaml"):
+        assert all(RunSpec(**document) for document in yaml.safe_load_all(text))
+    names = {}
+    exec(*blocks("docs/running.md", "python"), names)
+    assert names["run"].passed
+    assert len(names["women"]) == 1000
+
+
+def test_every_parameter_check_and_source_is_in_the_manual():
+    inputs, checks = ((ROOT / f"docs/{name}.md").read_text() for name in ("inputs", "validation"))
+    for p in PARAMETERS.values():
+        if re.sub(r"^(incidence|death_rate|yld_rate)_", "", p.name) not in GBD_CAUSES:
+            assert f"| `{p.name}` | {p.meaning} | {p.unit} | {p.low:g} to {p.high:g} |" in inputs
+    assert [name for name in CHECKS if f"`{name}`" not in checks] == []
+    data = ROOT / "gravida/inputs/data"
+    sources = {
+        row["source"]
+        for path in data.glob("*.csv")
+        for row in csv.DictReader(path.read_text().splitlines())
+    }
+    assert [name for name in sources if f"`{name}`" not in (data / "NOTICE.md").read_text()] == []
