@@ -1,4 +1,4 @@
-"""One row per woman in one scenario: what the tallies sum, laid out to be read."""
+"""One row per woman: what the tallies sum, laid out to be read."""
 
 from typing import Any
 
@@ -15,10 +15,18 @@ from engine.women import Women
 SURVIVED = -1
 
 
-def trace(model: Model, women: Women, scenario: int) -> Columns:
+def trace(model: Model, women: Women) -> list[Columns]:
+    """By scenario."""
+    untreated, treated = (_course_columns(model, women, course) for course in women.courses)
+    scenarios = range(model.assignment.scenarios)
+    return [_in_scenario(model, women, number, untreated, treated) for number in scenarios]
+
+
+def _in_scenario(
+    model: Model, women: Women, scenario: int, untreated: Columns, treated: Columns
+) -> Columns:
     cohort, sampled = women.cohort, women.cohort.pregnancies
     product = model.assignment.product[scenario].take(women.profile)
-    untreated, treated = (_course_columns(model, women, course) for course in women.courses)
     return {
         "maternal_id": women.identify(np.arange(len(product)))[1],
         "age": cohort.age,

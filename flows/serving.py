@@ -8,9 +8,9 @@ from contextlib import ExitStack, chdir
 from typing import Any
 
 import prefect
-from prefect.deployments.runner import EntrypointType  # type: ignore[attr-defined]
 from prefect.schedules import Cron
 from prefect.settings import PREFECT_API_AUTH_STRING, get_current_settings, temporary_settings
+from prefect.types.entrypoint import EntrypointType
 
 from flows.folders import HOME_VARIABLE
 from flows.scheduled import nightly_validation, weekly_production

@@ -85,12 +85,11 @@ def trace(spec: SpecLike = None, **keywords: Any) -> pd.DataFrame:
         for draw in checked.draw_ids:
             model = prepare(sampler.draw(draw), options, scenarios)
             for seed in checked.seed_ids:
-                cohort = list(
-                    chunks(model, Cohorts(location, draw, [seed], checked.population_size))
-                )
+                cohort = Cohorts(location, draw, [seed], checked.population_size)
+                pieces = [tracing.trace(model, women) for women in chunks(model, cohort)]
                 for number, scenario in enumerate(checked.scenario_names):
                     cell = {"location": location, "scenario": scenario, "draw": draw, "seed": seed}
-                    frames += [pd.DataFrame(cell | tracing.trace(model, w, number)) for w in cohort]
+                    frames += [pd.DataFrame(cell | piece[number]) for piece in pieces]
     women = pd.concat(frames, ignore_index=True)
     for column, categories in _TRACE_CATEGORIES.items():
         women[column] = pd.Categorical.from_codes(women[column], pd.Index(categories))

@@ -1,7 +1,7 @@
 """A finished run, as DataFrames."""
 
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
 
 import pandas as pd
@@ -78,11 +78,15 @@ class Run(Mapping[str, pd.DataFrame]):
         spec, store = self.spec, self._folder.store
         if not spec.outputs.births:
             raise InputError(f"{self.path}: the run has outputs.births off")
-        known = {"location": spec.locations, "scenario": spec.scenario_names, "draw": spec.draw_ids}
+        known: dict[str, Sequence[object]] = {
+            "location": spec.locations,
+            "scenario": spec.scenario_names,
+            "draw": spec.draw_ids,
+        }
         wanted = {"location": location, "scenario": scenario, "draw": draw}
         for key, value in wanted.items():
-            if value is not None and value not in known[key]:  # type: ignore[operator]
-                hint = suggestion(str(value), map(str, known[key]))  # type: ignore[call-overload]
+            if value is not None and value not in known[key]:
+                hint = suggestion(str(value), map(str, known[key]))
                 raise InputError(f"the run has no {key} {value!r}; {hint}")
 
         with reading(self._folder, names.BIRTHS_INDEX):

@@ -78,7 +78,7 @@ def run_direct(job: Job, progress: Progress = lambda *_: None, with_report: bool
     """The whole run, in this process."""
     with job.running() as lease:
         blocks, cells = remaining(lease), leased_folder(lease).spec.cells
-        done, failures = cells - sum(block.cells for block in blocks), []  # type: ignore[var-annotated]
+        done, failures = cells - sum(block.cells for block in blocks), list[str]()
         for block in blocks:
             progress(done, cells, "simulating")
             receipt = simulate_batch(lease, Batch((block,)))

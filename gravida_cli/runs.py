@@ -48,7 +48,8 @@ def _run_flow(job: Job, show: steps.Progress) -> None:
     os.environ.setdefault("DASK_LOGGING__DISTRIBUTED", "critical")
     from flows.server import server_for_one_run
 
-    with server_for_one_run(meanwhile=lambda: import_module("flows.simulation")):
+    slow = ("flows.simulation", "gravida.report.page")
+    with server_for_one_run(meanwhile=lambda: [import_module(name) for name in slow]):
         from flows.simulation import on_progress, simulate
 
         on_progress.set(show)
@@ -60,11 +61,7 @@ def _show_results(folder: Folder) -> None:
     for location in spec.locations:
         title, headings, rows = formatting.results_table(summary, spec, location, "national")
         terminal.say(f"\n{title}")
-        lines = [
-            [name, *(" ".join(cell).strip().replace(" to ", "\u00a0to\u00a0") for cell in cells)]
-            for name, cells in rows.items()
-        ]
-        terminal.table(["Scenario", *headings], lines, numbers=(1, 2, 3))
+        terminal.estimates(["Scenario", *headings], rows)
     terminal.say(f"\n{formatting.interval_note(spec)}")
     for warning in folder.manifest.warnings:
         terminal.note(f"Warning: {warning}.")
@@ -92,10 +89,11 @@ def status(flags: Namespace) -> None:
     terminal.say(f"State: {found.state}")
     for location, done in found.done.items():
         terminal.say(f"{location}: {done:,} of {found.cells_per_location:,} cells done")
-    for title, items in {"Missing": found.missing, "Failed": folder.manifest.failures}.items():
-        for item in items[:MAX_LISTED]:  # type: ignore[index]
+    missing = [str(block) for block in found.missing]
+    for title, items in {"Missing": missing, "Failed": folder.manifest.failures}.items():
+        for item in items[:MAX_LISTED]:
             terminal.say(f"{title}: {item}")
-        if (more := len(items) - MAX_LISTED) > 0:  # type: ignore[arg-type]
+        if (more := len(items) - MAX_LISTED) > 0:
             terminal.say(f"{title}: {more:,} more")
     if found.state in names.FINISHED:
         _show_checks(folder)

@@ -1,17 +1,12 @@
 """What the command prints. Users' text is never read as markup."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from typing import Protocol
 
 from rich import box
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 from rich.table import Table
-
-
-class ShowProgress(Protocol):
-    def __call__(self, done: int, cells: int, stage: str, /) -> None: ...
 
 
 def _console(stderr: bool = False) -> Console:
@@ -41,8 +36,19 @@ def table(
     _console().print(shown)
 
 
+def estimates(headings: Sequence[str], rows: Mapping[str, Sequence[tuple[str, str]]]) -> None:
+    """Each interval beside its mean, or under it where the terminal is too narrow."""
+
+    def joined(between: str) -> list[list[str]]:
+        return [[name, *(between.join(c).strip() for c in cells)] for name, cells in rows.items()]
+
+    width = sum(max(map(len, column)) + 3 for column in zip(headings, *joined(" "), strict=True))
+    between = " " if width <= _console().width else "\n"
+    table(headings, joined(between), numbers=range(1, len(headings)))
+
+
 @contextmanager
-def progress_bar(first_stage: str) -> Iterator[ShowProgress]:
+def progress_bar(first_stage: str) -> Iterator[Callable[[int, int, str], None]]:
     """A bar on a terminal; elsewhere, a line for each stage."""
     console, stages = _console(stderr=True), set()
     columns = [

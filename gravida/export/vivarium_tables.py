@@ -69,7 +69,9 @@ class Survivors:
         """[disease, week, scenario, age group]"""
         treated = self._model.assignment.product > UNCOVERED
         counts = self._by_course.reshape(*self._by_course.shape[:3], -1, len(AGE_GROUPS))
-        return np.einsum("tsp,tdwpa->dwsa", np.array([~treated, treated], float), counts)  # type: ignore[no-any-return]
+        in_course = np.array([~treated, treated], float)
+        women: Floats = np.einsum("tsp,tdwpa->dwsa", in_course, counts)
+        return women
 
 
 def results(tables: Tables, survivors: Survivors, background: bool) -> dict[str, Result]:
@@ -88,7 +90,7 @@ def results(tables: Tables, survivors: Survivors, background: bool) -> dict[str,
     transitions["pregnant_to_parturition"] -= deaths  # Vivarium counts only the living
     ylds = named(CAUSES, by("ylds", "cause"))
     lasting = ("all_causes", "anemia", "other_causes")[: 2 + background]
-    disability = {"maternal_disorders": sum(ylds[c] for c in MATERNAL_CAUSES)} | {
+    disability = {"maternal_disorders": sum((ylds[c] for c in MATERNAL_CAUSES), 0 * deaths)} | {
         c: ylds[c] for c in lasting
     }
 
@@ -97,7 +99,7 @@ def results(tables: Tables, survivors: Survivors, background: bool) -> dict[str,
         "ylls": Result(
             "ylls", "cause", None, {"maternal_disorders": by("ylls", "cause").sum(axis=0)}
         ),
-        "ylds": Result("ylds", "cause", None, disability),  # type: ignore[arg-type]
+        "ylds": Result("ylds", "cause", None, disability),
         "intervention_count": Result(
             *("intervention_count", "intervention", "maternal_intervention"),
             named(PRODUCTS, by("intervention_counts", "intervention")),

@@ -45,8 +45,8 @@ def aggregate(lease: Lease) -> None:
     lease.confirm(store)
     write_frame(store, names.TOTALS, _totals_frame(spec, totals))
     write_frame(store, names.SUMMARY, summary)
-    rows = summary.astype(object).where(summary.notna(), "").to_dict("records")
-    store.write(names.SUMMARY_CSV, as_csv(summary.columns, rows))  # type: ignore[arg-type]
+    rows: list[Any] = summary.astype(object).where(summary.notna(), "").to_dict("records")
+    store.write(names.SUMMARY_CSV, as_csv(summary.columns, rows))
     folder.save(table_fingerprints=fingerprints)
 
 

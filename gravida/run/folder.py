@@ -4,7 +4,7 @@ import hashlib
 import json
 import platform
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cached_property, lru_cache
 from importlib import metadata
 from typing import Literal
 
@@ -70,6 +70,7 @@ class Folder:
         self.store, self.manifest, self.spec = store, manifest, manifest.spec
         self.options = self.spec.model.for_engine()
         self._samplers: dict[str, Sampler] = {}
+        self.draw = lru_cache(maxsize=256)(self._draw)  # several steps go over the same draws
 
     @classmethod
     def open(cls, store: Store) -> "Folder":
@@ -130,7 +131,7 @@ class Folder:
             self._samplers[location] = sampler
         return self._samplers[location]
 
-    def draw(self, location: str, draw: int) -> Draw:
+    def _draw(self, location: str, draw: int) -> Draw:
         return self.sampler(location).draw(draw)
 
     def model(self, location: str, draw: int, scenarios: Sequence[str]) -> Model:

@@ -104,7 +104,7 @@ class Formulas:
         )
         start, end = bounds.reshape(-1, 2).T
         within = over(np.asarray(limits)[..., None] - start, end - start).clip(0, 1)
-        return np.einsum("...k,k", within, shares.ravel())  # type: ignore[no-any-return]
+        return np.tensordot(within, shares.ravel(), 1)
 
     @cached_property
     def birth_week(self) -> Floats:
@@ -156,7 +156,8 @@ class Formulas:
         turn, early, late = self.gestation_shifts
         limits = np.array([np.minimum(turn, weeks - early), turn, np.maximum(turn, weeks - late)])
         early_and_under, is_early, up_to_late = self.sampled_below("weeks", limits)
-        return early_and_under + up_to_late - is_early  # type: ignore[no-any-return]
+        share: Floats = early_and_under + up_to_late - is_early
+        return share
 
     @cached_property
     def other_causes_weight(self) -> Floats:

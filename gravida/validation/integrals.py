@@ -124,7 +124,8 @@ class Integrals:
 
     def _sum(self, values: Floats) -> Floats:
         """[a, p, v, k] to [scenario, a]."""
-        return self._mix @ np.einsum("bapvk,apvk->ba", self._at_birth, values)  # type: ignore[no-any-return]
+        by_basis: Floats = np.einsum("bapvk,apvk->ba", self._at_birth, values)
+        return self._mix @ by_basis
 
     def _anemia(self, loss: float) -> Indices:
         """[a, v, k]"""

@@ -166,8 +166,8 @@ class _Sums:
         )
 
     def pooled(self) -> "_Sums":
-        totals = [each.sum(axis=0) for each in list(vars(self).values())[:-1]]
-        return _Sums(*totals, ceiling=None if self.ceiling is None else self.ceiling.max(axis=0))  # type: ignore[misc]
+        sums = {name: each.sum(axis=0) for name, each in vars(self).items() if name != "ceiling"}
+        return _Sums(**sums, ceiling=None if self.ceiling is None else self.ceiling.max(axis=0))
 
     def p_value(self, observed: Floats) -> Floats:
         """Against the nearest mean that the slack allows. NaN gets 0, so that it fails."""

@@ -53,9 +53,11 @@ class _Docket:
         pooled = sum(case.pooled_tests for case in self._cases.values())
         single = sum(case.pooled_tests * len(case.draws) for case in self._cases.values())
         rows = [
-            (key, row) for key, case in self._cases.items() for row in case.verdicts(pooled, single)
+            (key[:2], row)
+            for key, case in self._cases.items()
+            for row in case.verdicts(pooled, single)
         ]
-        rows += [(key, remark_row(remark)) for key, remark in self._remarks.items()]  # type: ignore[misc]
+        rows += [(key[:2], remark_row(remark)) for key, remark in self._remarks.items()]
         order = {name: position for position, name in enumerate(CHECKS)}
         rows.sort(key=lambda pair: order[pair[0][0]])
         named = [

@@ -99,7 +99,7 @@ def take_sample(folder: Folder, location: str, draw: int) -> Sample:
     extra = [SCENARIOS["baseline"], SCENARIOS["zero_coverage"]]
     model = prepare(folder.draw(location, draw), folder.options, scenarios + extra)
     (women,) = chunks(model, Cohorts(location, draw, spec.seed_ids[:1], size), size)
-    *traces, baseline, unaided = (trace(model, women, s) for s in range(len(scenarios) + 2))
+    *traces, baseline, unaided = trace(model, women)
     baseline["unaided_outcome"] = unaided["pregnancy_outcome"]
     births = Births.of(women)
 

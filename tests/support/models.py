@@ -52,7 +52,7 @@ def keep(tables, table, *strata, column="value"):
 
 def traces(model, size):
     (women,) = chunks(model, cohorts(1, size), size)
-    return [trace(model, women, s) for s in range(model.assignment.scenarios)]
+    return trace(model, women)
 
 
 def assert_within_sampling_error(by_seed, expected, accuracy=0.0, what=""):

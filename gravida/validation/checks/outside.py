@@ -53,7 +53,7 @@ def published_figures(f: Files) -> Iterator[Remark]:
     central = _central(f)
 
     def below(levels: Floats) -> Floats:
-        return np.einsum("c,cak->ak", COMPONENT_SHARES, central.hemoglobin_below(levels))  # type: ignore[no-any-return]
+        return np.tensordot(COMPONENT_SHARES, central.hemoglobin_below(levels), 1)
 
     anemic = below(np.array([110.0, 100, 70]))  # GBD's figures use these limits at every age
     levels = np.arange(6, 120.1, 0.25)
