@@ -16,7 +16,7 @@ from gravida import steps
 from gravida.errors import ValidationFailedError
 from gravida.run.batch import leased_folder
 from gravida.run.lease import Lease
-from gravida.run.plan import batches
+from gravida.run.plan import batches, missing_blocks
 from gravida.run.start import Job
 from gravida.spec.run_spec import RunSpec
 from tasks import results
@@ -69,12 +69,13 @@ class _Tracker:
 def run_job(job: Job) -> str:
     """Call it inside a flow. Returns the run's folder."""
     log, execution = get_run_logger(), job.spec.execution
+    most_workers = len(missing_blocks(job.with_folder()[0], []))
     with ExitStack() as folder_held:
         with ExitStack() as cluster:
             runners = []
 
             def start_cluster(lease: Lease) -> None:
-                runners.append(cluster.enter_context(task_runner(execution, job.spec.cells)))
+                runners.append(cluster.enter_context(task_runner(execution, most_workers)))
                 check_workers(runners[0], lease)
 
             lease = folder_held.enter_context(job.running(before_writing=start_cluster))

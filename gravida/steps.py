@@ -1,16 +1,19 @@
 """The steps of a run. The Prefect flow and `run_direct` call the same ones in the same order."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Generator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
+from functools import partial
 
 import pandas as pd
 
 from gravida.errors import GravidaError, ValidationFailedError, counted, listing
 from gravida.run.aggregate import aggregate, write_frame
-from gravida.run.batch import leased_folder, simulate_batch
+from gravida.run.batch import Receipt, leased_folder, simulate_batch
 from gravida.run.folder import REPORT, VALIDATION
 from gravida.run.lease import Lease
 from gravida.run.parts import survey
-from gravida.run.plan import Batch, Block, missing_blocks
+from gravida.run.plan import BLOCK_WOMEN, Batch, Block, missing_blocks
 from gravida.run.start import Job
 from gravida.run.stored import read_frame
 from gravida.validation.judge import failed_checks
@@ -74,16 +77,27 @@ def conclude(lease: Lease) -> None:
         )
 
 
+def _receipts(lease: Lease, blocks: list[Block]) -> Generator[Receipt]:
+    """On two threads: NumPy and pyarrow release the GIL enough for that, but not for more."""
+    simulate, batches = partial(simulate_batch, lease), [Batch((block,)) for block in blocks]
+    if leased_folder(lease).spec.population_size > BLOCK_WOMEN:
+        yield from map(simulate, batches)  # Ctrl-C would have to wait long for a thread
+        return
+    with ThreadPoolExecutor(2) as pool:
+        yield from pool.map(simulate, batches)
+
+
 def run_direct(job: Job, progress: Progress = lambda *_: None, with_report: bool = True) -> None:
     """The whole run, in this process."""
     with job.running() as lease:
         blocks, cells = remaining(lease), leased_folder(lease).spec.cells
         done, failures = cells - sum(block.cells for block in blocks), list[str]()
-        for block in blocks:
-            progress(done, cells, "simulating")
-            receipt = simulate_batch(lease, Batch((block,)))
-            done += receipt.cells
-            failures += receipt.failures
+        progress(done, cells, "simulating")
+        with closing(_receipts(lease, blocks)) as receipts:
+            for receipt in receipts:
+                done += receipt.cells
+                failures += receipt.failures
+                progress(done, cells, "simulating")
         require_no_failures(lease, failures)
         progress(done, cells, "aggregating")
         aggregate(lease)

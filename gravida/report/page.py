@@ -136,22 +136,18 @@ def _inputs(folder: Folder, location: str) -> dict[str, Any]:
 
 def _checks(checks: pd.DataFrame) -> list[dict[str, Any]]:
     """Failures first."""
-    found = []
-    by_check = dict(iter(checks.groupby("check")))
-    for name, status in status_by_check(checks[checks.topic != "outside evidence"]).items():
-        rows = by_check[str(name)]
-        failures = rows[rows.status == "fail"]
-        found.append(
-            {
-                "name": name,
-                "rule": CHECKS[str(name)].rule if name in CHECKS else "",
-                "status": status,
-                "counts": Counter(rows.status),
-                "failures": failures.head(MAX_FAILURES_SHOWN).to_dict("records"),
-                "reasons": list(dict.fromkeys(rows.evidence[rows.status == "inconclusive"])),
-            }
-        )
+    judged = checks[checks.topic != "outside evidence"]
     order = ["fail", "inconclusive", "pass"]
-    return sorted(
-        (c for c in found if c["status"] in order), key=lambda c: order.index(c["status"])
-    )
+    found: dict[Any, dict[str, Any]] = {
+        name: {"name": name, "status": status, "counts": Counter(), "failures": [], "reasons": {}}
+        | {"rule": CHECKS[str(name)].rule if name in CHECKS else ""}
+        for name, status in status_by_check(judged).items()
+    }
+    for row in judged.itertuples():
+        check = found[row.check]
+        check["counts"][row.status] += 1
+        if row.status == "fail" and len(check["failures"]) < MAX_FAILURES_SHOWN:
+            check["failures"].append(row)
+        elif row.status == "inconclusive":
+            check["reasons"][row.evidence] = None
+    return [check for status in order for check in found.values() if check["status"] == status]

@@ -1,6 +1,5 @@
 """Simulating a batch and writing it. This is what runs on the workers."""
 
-import time
 from collections.abc import Iterator
 from contextlib import nullcontext
 from dataclasses import dataclass
@@ -25,7 +24,6 @@ from gravida.storage import Store
 @dataclass(frozen=True)
 class Receipt:
     cells: int
-    cpu_seconds: float
     failures: tuple[str, ...]  # each names its cells and the cause
 
 
@@ -38,12 +36,10 @@ def leased_folder(lease: Lease) -> Folder:
 def simulate_batch(lease: Lease, batch: Batch) -> Receipt:
     """Does all the cells that can be done. Running it again changes nothing."""
     keep_freed_memory()
-    started = time.thread_time()
     folder = leased_folder(lease)
     failed = [each for block in batch.blocks for each in _attempt(folder, lease, block)]
     return Receipt(
         cells=batch.cells - sum(block.cells for block, _ in failed),
-        cpu_seconds=time.thread_time() - started,
         failures=tuple(f"{block}: {cause}" for block, cause in failed),
     )
 

@@ -12,7 +12,7 @@ from engine.strata import COLUMNS, STRATA, TABLES
 from gravida.run.plan import pieces
 from gravida.spec.run_spec import RunSpec
 
-GROUP_CELLS = 120  # (draw, scenario) pairs held in memory at once
+GROUP_CELLS = 60  # (draw, scenario) pairs held in memory at once
 
 
 @dataclass(frozen=True)

@@ -46,6 +46,7 @@ class Integrals:
         self._mix = np.stack([1 - low - normal, low, normal], axis=1)
         self._shifts = np.array([0, *f.hemoglobin_shifts])
         self._bin_hemoglobin()
+        self._anemia_after = {loss: self._anemia(loss) for loss in LOSSES}
         self._at_birth_by_origin = self._women_in(state=1)
         self._at_birth = self._at_birth_by_origin.sum(axis=1)
 
@@ -124,8 +125,8 @@ class Integrals:
 
     def _sum(self, values: Floats) -> Floats:
         """[a, p, v, k] to [scenario, a]."""
-        by_basis: Floats = np.einsum("bapvk,apvk->ba", self._at_birth, values)
-        return self._mix @ by_basis
+        mixed: Floats = self._mix @ np.einsum("bapvk,apvk->ba", self._at_birth, values)
+        return mixed
 
     def _anemia(self, loss: float) -> Indices:
         """[a, v, k]"""
@@ -135,7 +136,7 @@ class Integrals:
 
     def _by_anemia(self, women: Floats, values: Floats | float, loss: float = 1) -> Floats:
         """[b, a, p, v, k] to [scenario, anemia]."""
-        anemia, weighted = self._anemia(loss).ravel(), (women * values).sum(axis=2)
+        anemia, weighted = self._anemia_after[loss].ravel(), (women * values).sum(axis=2)
         by_basis = np.array([np.bincount(anemia, each.ravel(), 4) for each in weighted], float)
         mixed: Floats = self._mix @ by_basis
         return mixed

@@ -12,7 +12,7 @@ from gravida.inputs.figures import Figure, Key
 from gravida.inputs.parameters import ALL_INPUTS
 from gravida.inputs.readers.cells import CellError, as_text, out_of_range
 from gravida.inputs.readers.sheets import Row, Sheet
-from gravida.locations import GLOBAL, location_key
+from gravida.locations import BUILT_IN, GLOBAL, location_key
 
 _key = cache(location_key)
 
@@ -50,10 +50,11 @@ class Reading:
             raise CellError("location" if "location" in row else "location_id", "is blank")
         is_new = names[0] not in self.other_locations
         found = self.wanted(*names)
-        if found is None and is_new and not any(map(str.isdigit, names[0])):
+        if found is None and is_new:
             for key, name in self._wanted.items():
                 # Close enough for a slip of the hand, but not for Niger and Nigeria.
-                if SequenceMatcher(None, key, _key(names[0])).ratio() >= 0.9:
+                likeness = SequenceMatcher(None, key, _key(names[0])).ratio()
+                if name in (GLOBAL, *BUILT_IN) and likeness >= 0.9:
                     raise CellError("location", f"'{names[0]}' is unknown; did you mean '{name}'?")
         return found
 
