@@ -34,13 +34,14 @@ def sum_over(values: Floats, keep: Sequence[int]) -> Floats:
 
 
 def exp(x: Singles) -> Singles:
-    """e**x from sums and products, good to 1e-5 up to x = 4.
+    """e**x from sums and products, good to 1e-5 from x = -4 to 4.
 
     NumPy's own differs between processors in single precision, and is slow in double. A run
     has to give the same women when it is checked or exported on another machine.
     """
     y = x * (1 / 16)
     less_one: Singles = y * (1 + y * (1 / 2 + y * (1 / 6 + y * (1 / 24 + y * (1 / 120)))))
-    for _ in range(4):
+    for _ in range(3):
         less_one *= less_one + 2  # e**2y - 1 from e**y - 1
-    return less_one + 1
+    root: Singles = less_one + 1
+    return root * root

@@ -4,14 +4,41 @@ import gc
 import io
 import os
 import pkgutil
+import signal
 import sys
+import threading
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 
 from gravida.errors import GravidaError
 from gravida_cli.arguments import parser
 
 INTERRUPTED = 130
+
+
+@contextmanager
+def _ctrl_c_stays_ctrl_c() -> Iterator[None]:
+    """Some libraries turn a KeyboardInterrupt that passes through them into their own error."""
+    was_pressed = False
+
+    def interrupt(*_: object) -> None:
+        nonlocal was_pressed
+        was_pressed = True
+        raise KeyboardInterrupt
+
+    is_ours = threading.current_thread() is threading.main_thread()
+    if is_ours := is_ours and signal.getsignal(signal.SIGINT) is signal.default_int_handler:
+        signal.signal(signal.SIGINT, interrupt)
+    try:
+        yield
+    except Exception:
+        if was_pressed:
+            raise KeyboardInterrupt from None
+        raise
+    finally:
+        if is_ours:
+            signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -24,7 +51,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     # Importing makes many objects and little garbage: collecting less often saves half a second.
     gc.set_threshold(100_000)
     try:
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(), _ctrl_c_stays_ctrl_c():
             warnings.filterwarnings("ignore", "Glyph .* missing")  # a browser draws the plots' text
             pkgutil.resolve_name(f"gravida_cli.{parsed.handler}")(parsed)
         sys.stdout.flush()

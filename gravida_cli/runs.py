@@ -36,7 +36,9 @@ def run(flags: Namespace) -> None:
     except ValidationFailedError:
         _show_results(Folder.open(job.store))
         raise
-    except KeyboardInterrupt:
+    except InputError:
+        raise
+    except BaseException:
         terminal.note(f"To resume, run it again with --out {job.store.url}")
         raise
     _show_results(Folder.open(job.store))

@@ -1,5 +1,6 @@
 import io
 import os
+import signal
 import subprocess
 import sys
 from pathlib import Path
@@ -82,6 +83,20 @@ def test_a_failed_check_exits_3_and_keeps_the_results(cli, monkeypatch):
     assert (code, "FAILED postpartum_duration" in printed) == (3, True)
     assert len(gravida.open_run("run").summary) > 0
     assert "State: failed_validation" in cli("status", "run")[1]
+
+
+def test_ctrl_c_is_no_traceback_even_where_a_library_wraps_it(cli, monkeypatch, request):
+    def wrapping(*_):
+        try:
+            signal.raise_signal(signal.SIGINT)
+        except KeyboardInterrupt as interrupt:
+            raise ValueError("a library's own error") from interrupt
+
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, before))
+    monkeypatch.setattr("gravida.steps.aggregate", wrapping)
+    code, printed = cli("run", "--direct", *TINY_FLAGS)
+    assert (code, "To resume" in printed) == (130, True)
 
 
 def test_inputs_show_gives_units_grades_and_sources(cli):

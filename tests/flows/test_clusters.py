@@ -117,8 +117,9 @@ def test_another_version_or_an_unseen_folder_is_caught_at_the_start(
 DIES_ON_SEED_1 = """
 import os
 from gravida.run import batch
-real = batch.simulate_block
-batch.simulate_block = lambda *args: os._exit(1) if 1 in args[2].seeds else real(*args)
+def dying(folder, lease, block, real=batch.simulate_block):
+    return os._exit(1) if 1 in block.seeds else real(folder, lease, block)
+batch.simulate_block = dying
 """
 
 
