@@ -29,7 +29,7 @@ def test_the_flow_leaves_the_same_folder_as_direct_and_nothing_else(tmp_path, cl
 
 def test_ctrl_c_stops_everything_and_the_run_resumes(tmp_path, clean_run):
     with Process(tmp_path, "gravida", "run", *SMALL_FLAGS, *ONE_CELL_A_TASK, "--out", "run") as run:
-        run.wait_until(lambda: list(tmp_path.glob("run/work/parts/*")), "a first cell")
+        run.wait_until(lambda: list(tmp_path.glob("run/*/parts/*")), "a first cell")
         os.killpg(run.popen.pid, signal.SIGINT)
         assert run.finish() == 130
     assert "To resume" in run.output
@@ -41,7 +41,7 @@ def test_ctrl_c_stops_everything_and_the_run_resumes(tmp_path, clean_run):
 
 def test_killing_only_the_driver_leaves_no_process_and_the_run_resumes(tmp_path, clean_run):
     with Process(tmp_path, "gravida", "run", *SMALL_FLAGS, *ONE_CELL_A_TASK, "--out", "run") as run:
-        run.wait_until(lambda: list(tmp_path.glob("run/work/parts/*")), "a first cell")
+        run.wait_until(lambda: list(tmp_path.glob("run/*/parts/*")), "a first cell")
         assert len(run.look()) >= 3  # with its server and workers
         run.popen.kill()
         assert run.finish() == -9

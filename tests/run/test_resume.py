@@ -90,7 +90,7 @@ main(sys.argv[3:])
 
 @pytest.mark.parametrize(
     ("marker", "nth"),
-    [("/run.json", 1), ("/births/", 9), ("/work/parts/", 2), ("/tables/", 4), ("/report.html", 1)],
+    [("/run.json", 1), ("/births/", 9), ("/parts/", 2), ("/tables/", 4), ("/report.html", 1)],
     ids=["before run.json", "between births files", "after births", "between tables", "at the end"],
 )
 def test_a_killed_run_resumes_to_a_clean_one(tmp_path, clean_run, cli, marker, nth):

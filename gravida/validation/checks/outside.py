@@ -11,7 +11,7 @@ from engine.arrays import Floats
 from engine.strata import IFA, MMS, UNCOVERED
 from gravida.measures import MEASURES
 from gravida.validation.checks.files import Files
-from gravida.validation.evidence import InconclusiveError, Remark, table
+from gravida.validation.evidence import Remark, table
 from gravida.validation.formulas import AGES, ANEMIA_WEIGHTS, COMPONENT_SHARES, Formulas
 
 # (scenario, against, weeks): the relative risk that IHME fitted the gestation shifts to
@@ -88,7 +88,8 @@ def published_figures(f: Files) -> Iterator[Remark]:
 def preterm_relative_risks(f: Files) -> Iterator[Remark]:
     """Preterm birth on IFA and on MMS, beside the relative risks behind the gestation shifts."""
     if not f.folder.options.birth_effects:
-        raise InconclusiveError("the run has birth_effects off")
+        yield Remark("info", "no preterm RRs, as the run has birth_effects off")
+        return
     central = _central(f)
     for (scenario, against, weeks), published in _PRETERM_RRS.items():
         rr, why = (
