@@ -152,7 +152,9 @@ def test_a_file_that_is_no_table_is_refused_by_name(tmp_path, content):
 
 
 @pytest.mark.parametrize(
-    "content", [b"x" * 3000, gzip.compress(b"x" * 3000), zipped(a_csv="x" * 3000)]
+    "content",
+    [b"x" * 3000, gzip.compress(b"x" * 3000), zipped(a_csv="x" * 3000)],
+    ids=["plain", "gzip", "zip"],
 )
 def test_content_beyond_the_size_limit_is_refused(tmp_path, monkeypatch, content):
     monkeypatch.setattr(files, "MAX_BYTES", 2000)
