@@ -50,6 +50,11 @@ def _run_flow(job: Job, show: steps.Progress) -> None:
     os.environ.setdefault("DASK_LOGGING__DISTRIBUTED", "critical")
     from flows.server import server_for_one_run
 
+    if job.spec.execution.cluster != "local" and not job.spec.execution.is_address:
+        from flows.cluster import cluster_class
+
+        cluster_class(job.spec.execution)  # a misspelt one is refused before the server starts
+
     slow = ("flows.simulation", "gravida.report.page")
     with server_for_one_run(meanwhile=lambda: [import_module(name) for name in slow]):
         from flows.simulation import on_progress, simulate

@@ -67,6 +67,7 @@ def test_a_run_prints_what_is_averted_and_where_it_is(cli, tmp_path):
         (["run", "--out", "ftp://somewhere/x"], "ftp:// is not supported"),
         (["run", "--out", "s3://key:hunter2@bucket/x"], "holds only a bucket and a path"),
         (["run", "--out", f"{__file__}/below"], "cannot write"),
+        (["run", "--set", "execution.cluster=os.system"], "not a Dask cluster class"),
         (["status", "."], "not a run folder"),
         (["inputs", "show", "--parameter", "fertilty_rate"], "did you mean 'fertility_rate'?"),
     ],
