@@ -6,7 +6,7 @@ from flows.server import server_for_one_run  # first: it turns Prefect's telemet
 from prefect import flow, task
 
 from flows.cluster import task_runner
-from gravida.spec.sections import Execution
+from gravida.spec.execution import Execution
 
 WORKERS = 2
 

@@ -6,7 +6,7 @@ import warnings
 from typing import Any
 
 import gravida
-from gravida.locations import BUILT_IN
+from gravida.locations.names import BUILT_IN
 from gravida.validation.judge import failed_checks, status_by_check
 
 MODELS: list[dict[str, Any]] = [

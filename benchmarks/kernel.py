@@ -11,11 +11,11 @@ import numpy as np
 import pyarrow.parquet as pq
 
 from benchmarks.measuring import Line, side_by_side
-from gravida.run.batch import simulate_batch
-from gravida.run.births import PARQUET_OPTIONS, ROW_GROUP
-from gravida.run.plan import Batch, Block
-from gravida.run.start import Job
+from gravida.folder.births import PARQUET_OPTIONS, ROW_GROUP
+from gravida.folder.blocks import Batch, Block
 from gravida.spec.loading import load_spec
+from gravida.steps.batch import simulate_batch
+from gravida.steps.start import Job
 
 SEEDS, COHORT = 80, 20_000  # one draw of a production run
 WOMEN = SEEDS * COHORT

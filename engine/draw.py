@@ -15,6 +15,7 @@ class Options:
     cap_cases: bool = False
     aging: bool = False
     birth_effects: bool = True
+    newborns: bool = True
     min_live_birth_weeks: float = 20
     min_stillbirth_weeks: float = 24
     background_morbidity: bool = False

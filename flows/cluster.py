@@ -17,9 +17,9 @@ from prefect.settings import get_current_settings
 from prefect_dask.task_runners import DaskTaskRunner
 
 from gravida.errors import InputError
-from gravida.run.lease import Lease
-from gravida.run.readiness import code_version
-from gravida.spec.sections import ENVIRONMENT_REFERENCE, Execution
+from gravida.folder.lease import Lease
+from gravida.spec.execution import ENVIRONMENT_REFERENCE, Execution
+from gravida.steps.readiness import code_version
 
 CONNECT_SECONDS = 10
 WORKER_WAIT_SECONDS = {"address": 60, "class": 3600}  # a batch queue can be slow
@@ -131,8 +131,8 @@ def check_workers(runner: DaskTaskRunner, lease: Lease) -> None:
     # Nested, so that it is sent by value and runs even where Gravida is not installed.
     def probe(fields: dict[str, Any], version: str) -> str | None:
         try:
-            from gravida.run.lease import Lease
-            from gravida.run.readiness import why_not_ready
+            from gravida.folder.lease import Lease
+            from gravida.steps.readiness import why_not_ready
             from tasks.simulation import simulate_cells  # noqa: F401
         except ImportError as error:
             return f"does not have Gravida {version} installed ({error})"

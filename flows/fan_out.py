@@ -11,9 +11,9 @@ from prefect.states import Crashed
 from prefect_dask.task_runners import DaskTaskRunner
 
 from gravida.errors import GravidaError
-from gravida.run.lease import Lease
-from gravida.run.plan import Batch
-from gravida.run.readiness import code_version
+from gravida.folder.blocks import Batch
+from gravida.folder.lease import Lease
+from gravida.steps.readiness import code_version
 from tasks.simulation import CellsFailedError, simulate_cells
 
 

@@ -4,10 +4,10 @@ import os
 
 from prefect.runtime import deployment, flow_run
 
-from gravida.run.start import new_folder, results_root
 from gravida.spec.loading import load_spec
 from gravida.spec.run_spec import RunSpec
-from gravida.storage import absolute
+from gravida.steps.start import new_folder, results_root
+from gravida.storage.store import absolute
 
 # A deployment's run starts in a temporary folder, so its relative paths start from this one.
 HOME_VARIABLE = "GRAVIDA_HOME"

@@ -12,12 +12,12 @@ from engine import RESULT_VERSION
 from flows.folders import located, output_folder, root
 from flows.simulation import run_job
 from gravida.errors import InputError
+from gravida.folder.folder import Folder
 from gravida.inputs.layers import load_inputs
-from gravida.locations import BUILT_IN
-from gravida.run.folder import Folder
-from gravida.run.start import Job, folder_stem
+from gravida.locations.names import BUILT_IN
 from gravida.spec.run_spec import RunSpec
-from gravida.storage import Store
+from gravida.steps.start import Job, folder_stem
+from gravida.storage.store import Store
 
 NIGHTLY = RunSpec(name="nightly-validation", locations=list(BUILT_IN))
 PRODUCTION = RunSpec(name="production", draws=100, seeds=80)

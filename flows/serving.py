@@ -17,7 +17,7 @@ from flows.scheduled import nightly_validation, weekly_production
 from flows.server import configured_api, free_port, own_server, web_address
 from flows.simulation import simulate
 from gravida.errors import InputError
-from gravida.run.start import RESULTS_VARIABLE
+from gravida.steps.start import RESULTS_VARIABLE
 
 # By name: the flow and its schedule, in UTC. deployments/prefect.yaml has the same.
 DEPLOYMENTS: dict[str, tuple[prefect.Flow[..., Any], str | None]] = {

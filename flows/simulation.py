@@ -12,14 +12,14 @@ from pydantic import Field
 from flows.cluster import check_workers, task_runner
 from flows.fan_out import fan_out
 from flows.folders import located, output_folder
-from gravida import steps
 from gravida.errors import ValidationFailedError
-from gravida.run.batch import leased_folder
-from gravida.run.lease import Lease
-from gravida.run.plan import batches, missing_blocks
-from gravida.run.start import Job
+from gravida.folder.blocks import batches, missing_blocks
+from gravida.folder.lease import Lease
 from gravida.spec.run_spec import RunSpec
-from tasks import results
+from gravida.steps import finish as steps
+from gravida.steps.batch import leased_folder
+from gravida.steps.start import Job
+from tasks import artifacts, results
 
 # Set by a caller in the same process that wants to show progress.
 on_progress: ContextVar[steps.Progress | None] = ContextVar("on_progress", default=None)
@@ -103,6 +103,6 @@ def run_job(job: Job) -> str:
             log.error("Validation %s", error)  # the report comes first; `conclude` fails the run
         tracker.show("writing the report")
         results.report(lease)
-        results.publish(lease)
+        artifacts.publish(lease)
         steps.conclude(lease)
     return lease.url

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Any
 from gravida.errors import GravidaError, GravidaWarning, InputError
 
 if TYPE_CHECKING:
-    from gravida.api import simulate, trace
-    from gravida.results import Run, open_run
+    from gravida.api.calls import simulate, trace
+    from gravida.api.run import Run, open_run
     from gravida.spec.run_spec import RunSpec
 
 __version__ = "0.1.0"
@@ -24,11 +24,11 @@ __all__ = [
 
 # Imported on first use, so that `gravida --help` and Dask workers start quickly.
 _HOMES = {
-    "Run": "results",
+    "Run": "api.run",
     "RunSpec": "spec.run_spec",
-    "open_run": "results",
-    "simulate": "api",
-    "trace": "api",
+    "open_run": "api.run",
+    "simulate": "api.calls",
+    "trace": "api.calls",
 }
 
 

@@ -9,6 +9,7 @@ _EXIT_CODES = (
     "exit codes: 0 done; 1 the run failed; 2 bad input or usage; 3 results are written, but a "
     "validation check failed"
 )
+_GROUPS = "all, lmic, an income group, or a GBD region or super-region; repeatable"
 
 
 def parser() -> argparse.ArgumentParser:
@@ -31,16 +32,27 @@ def parser() -> argparse.ArgumentParser:
         "--direct", action="store_true", help="in this process, without Prefect or Dask"
     )
 
-    for name, summary in {
-        "status": "show how much of a run is done",
-        "validate": "check a run's stored tables and births again",
-        "report": "rebuild a run's report.html",
-        "export": "write a run's results for other tools",
-    }.items():
-        command = _command(commands, name, f"runs:{name}", summary)
-        command.add_argument("run", metavar="RUN", help="its folder or s3:// URL")
-    command.add_argument("--to", required=True, choices=["vivarium", "csv", "xlsx"])
-    command.add_argument("--out", required=True, metavar="PATH", help="a folder; for xlsx, a file")
+    _on_a_run(commands, "runs:status", "show how much of a run is done")
+    _on_a_run(commands, "runs:validate", "check a run's stored tables and births again")
+
+    decide = _on_a_run(commands, "decide:decide", "say what to buy, on your own prices and budget")
+    add = decide.add_argument
+    add("--budget", metavar="USD", help="US$ a year on top of today's spending: 5000000, 5e6, 5M")
+    add("--threshold", metavar="USD", help="US$ a DALY (default: each country's own)")
+    add("--inputs", action="append", metavar="PATH", help="your own prices; repeatable")
+    add("--set", action="append", metavar="economics.KEY=VALUE", help="as YAML; repeatable")
+    add("--out", metavar="FOLDER", help="write the tables and a page there")
+
+    report = _on_a_run(commands, "report:report", "rebuild a run's report.html")
+    report.add_argument("--location", metavar="NAME", help="the pages of one location")
+    report.add_argument("--out", metavar="PATH", help="write it there, and nothing to the run")
+
+    export = _on_a_run(commands, "runs:export", "write a run's results for other tools")
+    export.add_argument("--to", required=True, choices=["vivarium", "csv", "xlsx"])
+    export.add_argument("--out", required=True, metavar="PATH", help="a folder; for xlsx, a file")
+
+    locations = _command(commands, "locations", "locations:locations", "list the countries")
+    locations.add_argument("--group", action="append", metavar="NAME", help=_GROUPS)
 
     inputs = commands.add_parser("inputs", help="show, check or template input figures")
     actions = inputs.add_subparsers(required=True, metavar="ACTION")
@@ -83,6 +95,12 @@ def _command(commands: Any, name: str, handler: str, summary: str) -> argparse.A
     return command
 
 
+def _on_a_run(commands: Any, handler: str, summary: str) -> argparse.ArgumentParser:
+    command = _command(commands, handler.partition(":")[2], handler, summary)
+    command.add_argument("run", metavar="RUN", help="its folder or s3:// URL")
+    return command
+
+
 def _spec_arguments(command: argparse.ArgumentParser, takes_files: bool = False) -> None:
     add = command.add_argument
     if takes_files:
@@ -93,8 +111,9 @@ def _spec_arguments(command: argparse.ArgumentParser, takes_files: bool = False)
         "--location",
         action="append",
         metavar="NAME",
-        help="Ethiopia, Nigeria, Pakistan or your own; repeatable",
+        help="a country's name, ISO3 code or GBD id, or a place of your own; repeatable",
     )
+    add("--group", action="append", metavar="NAME", help=_GROUPS)
     add(
         "--scenario",
         action="append",

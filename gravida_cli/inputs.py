@@ -5,14 +5,14 @@ import sys
 from argparse import Namespace
 
 from gravida.errors import InputError, listing, suggestion
-from gravida.formatting import number
 from gravida.inputs.figures import Figure, describe_key
 from gravida.inputs.layers import Inputs, load_inputs, locations_in_files
 from gravida.inputs.parameters import ALL_INPUTS, PARAMETERS
 from gravida.inputs.tables import TEMPLATE_COLUMNS, as_csv, template_rows
+from gravida.report.formatting import number
 from gravida.spec.loading import load_spec
 from gravida.spec.run_spec import RunSpec
-from gravida.storage import Store, absolute
+from gravida.storage.store import Store, absolute
 from gravida.text import slug
 from gravida_cli import terminal
 from gravida_cli.specs import spec_from

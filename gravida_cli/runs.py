@@ -2,21 +2,21 @@
 
 import os
 from argparse import Namespace
-from collections import Counter
 from importlib import import_module
 
-from gravida import formatting, steps
 from gravida.errors import GravidaError, InputError, StorageError, ValidationFailedError
-from gravida.run import folder as names
-from gravida.run.folder import Folder
-from gravida.run.lease import hold
-from gravida.run.start import Job
-from gravida.run.status import status as status_of
-from gravida.run.stored import DamagedError, read_frame
-from gravida.storage import Store, absolute
-from gravida.validation.judge import status_by_check
+from gravida.folder import folder as names
+from gravida.folder.folder import Folder
+from gravida.folder.lease import hold
+from gravida.folder.stored import DamagedError
+from gravida.report import formatting
+from gravida.steps import finish as steps
+from gravida.steps.start import Job
+from gravida.steps.status import status as status_of
+from gravida.storage.store import Store, absolute
 from gravida.validation.sample import describe_sample
 from gravida_cli import terminal
+from gravida_cli.results import show_checks, show_results
 from gravida_cli.specs import spec_from
 
 MAX_LISTED = 10
@@ -34,14 +34,14 @@ def run(flags: Namespace) -> None:
         ) as show:
             (steps.run_direct if flags.direct else _run_flow)(job, show)
     except ValidationFailedError:
-        _show_results(Folder.open(job.store))
+        show_results(Folder.open(job.store))
         raise
     except InputError:
         raise
     except BaseException:
         terminal.note(f"To resume, run it again with --out {job.store.url}")
         raise
-    _show_results(Folder.open(job.store))
+    show_results(Folder.open(job.store))
 
 
 def _run_flow(job: Job, show: steps.Progress) -> None:
@@ -63,32 +63,6 @@ def _run_flow(job: Job, show: steps.Progress) -> None:
         simulate(job.spec, job.store.url)
 
 
-def _show_results(folder: Folder) -> None:
-    spec, summary = folder.spec, read_frame(folder, names.SUMMARY)
-    for location in spec.locations:
-        title, headings, rows = formatting.results_table(summary, spec, location, "national")
-        terminal.say(f"\n{title}")
-        terminal.estimates(["Scenario", *headings], rows)
-    terminal.say(f"\n{formatting.interval_note(spec)}")
-    for warning in folder.manifest.warnings:
-        terminal.note(f"Warning: {warning}.")
-    _show_checks(folder)
-    terminal.say(f"Results: {folder.store.url}")
-    terminal.say(f"Report:  {folder.store.address(names.REPORT)}")
-
-
-def _show_checks(folder: Folder) -> None:
-    checks = read_frame(folder, names.VALIDATION)
-    for row in checks[checks.status == "fail"].drop_duplicates("check").itertuples():
-        where = f"{row.location}, {row.scenario}, {row.stratum}"
-        terminal.say(f"FAILED {row.check} ({where}): {row.evidence}")
-    counts = Counter(status_by_check(checks))
-    terminal.say(
-        f"Checks:  {counts['pass']} passed, {counts['fail']} failed, "
-        f"{counts['inconclusive']} inconclusive"
-    )
-
-
 def status(flags: Namespace) -> None:
     folder = Folder.open(Store.reach(flags.run))
     found = status_of(folder)
@@ -103,7 +77,7 @@ def status(flags: Namespace) -> None:
         if (more := len(items) - MAX_LISTED) > 0:
             terminal.say(f"{title}: {more:,} more")
     if found.state in names.FINISHED:
-        _show_checks(folder)
+        show_checks(folder)
     elif found.state == "incomplete":
         terminal.say("Run it into this folder again to finish it.")
 
@@ -123,15 +97,8 @@ def validate(flags: Namespace) -> None:
             store.remove([names.REPORT])  # it would still say that the checks passed
             terminal.note("The report cannot be rebuilt from these files, and was removed.")
         terminal.say(describe_sample(folder.spec))
-        _show_checks(folder)
+        show_checks(folder)
         steps.conclude(lease)
-
-
-def report(flags: Namespace) -> None:
-    store = _finished(flags.run).store
-    with hold(store) as lease:
-        steps.report(lease)
-    terminal.say(f"Report: {store.address(names.REPORT)}")
 
 
 def export(flags: Namespace) -> None:

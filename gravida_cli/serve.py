@@ -3,8 +3,8 @@
 from argparse import Namespace
 
 from flows import serving
-from gravida.run.start import results_root
-from gravida.storage import Store
+from gravida.steps.start import results_root
+from gravida.storage.store import Store
 from gravida_cli import terminal
 
 

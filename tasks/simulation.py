@@ -6,10 +6,10 @@ from prefect import task
 from prefect.cache_policies import NO_CACHE
 
 from gravida.errors import GravidaError, InputError
-from gravida.run.batch import Receipt, simulate_batch
-from gravida.run.lease import Lease
-from gravida.run.plan import Batch
-from gravida.run.readiness import why_not_ready
+from gravida.folder.blocks import Batch
+from gravida.folder.lease import Lease
+from gravida.steps.batch import Receipt, simulate_batch
+from gravida.steps.readiness import why_not_ready
 
 # Storage says what is done, so Prefect must neither cache nor keep results.
 OPTIONS: dict[str, Any] = {"cache_policy": NO_CACHE, "persist_result": False}

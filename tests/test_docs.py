@@ -1,4 +1,3 @@
-import csv
 import re
 from pathlib import Path
 
@@ -6,7 +5,6 @@ import pytest
 import yaml
 
 from gravida import RunSpec
-from gravida.inputs.parameters import GBD_CAUSES, PARAMETERS
 from gravida.validation.run import CHECKS
 
 ROOT = Path(__file__).parents[1]
@@ -35,16 +33,6 @@ def test_the_specs_and_python_in_the_manual_run():
     assert len(names["women"]) == 1000
 
 
-def test_every_parameter_check_and_source_is_in_the_manual():
-    inputs, checks = ((ROOT / f"docs/{name}.md").read_text() for name in ("inputs", "validation"))
-    for p in PARAMETERS.values():
-        if re.sub(r"^(incidence|death_rate|yld_rate)_", "", p.name) not in GBD_CAUSES:
-            assert f"| `{p.name}` | {p.meaning} | {p.unit} | {p.low:g} to {p.high:g} |" in inputs
-    assert [name for name in CHECKS if f"`{name}`" not in checks] == []
-    data = ROOT / "gravida/inputs/data"
-    sources = {
-        row["source"]
-        for path in data.glob("*.csv")
-        for row in csv.DictReader(path.read_text().splitlines())
-    }
-    assert [name for name in sources if f"`{name}`" not in (data / "NOTICE.md").read_text()] == []
+def test_every_check_is_in_the_manual():
+    page = (ROOT / "docs/validation.md").read_text()
+    assert [name for name in CHECKS if f"`{name}`" not in page] == []

@@ -11,9 +11,9 @@ import pyarrow.parquet as pq
 
 from engine.strata import TABLES
 from gravida.errors import InputError
-from gravida.run.folder import SUMMARY, VALIDATION, Folder, table_file
-from gravida.run.stored import reading
-from gravida.storage import Store
+from gravida.folder.folder import SUMMARY, VALIDATION, Folder, table_file
+from gravida.folder.stored import reading
+from gravida.storage.store import Store
 from gravida.text import inert
 
 SHEET_ROWS = 1_048_576  # Excel's limit, with the header

@@ -22,11 +22,11 @@ from engine.uniforms import Cohorts
 from engine.women import Women
 from gravida.errors import GravidaError
 from gravida.export.vivarium_tables import Result, Survivors, results
-from gravida.measures import totals_of
-from gravida.run.allocator import keep_freed_memory
-from gravida.run.folder import Folder
-from gravida.run.stored import read_totals
-from gravida.storage import Store
+from gravida.folder.folder import Folder
+from gravida.folder.stored import read_totals
+from gravida.steps.allocator import keep_freed_memory
+from gravida.storage.store import Store
+from gravida.summary.measures import totals_of
 
 BIRTH_DATE = "2024-12-30 T00:00.000000"  # the child model expects this very text
 _ROW_GROUP = 200_000

@@ -43,7 +43,11 @@ def missing(inputs: LocationInputs, spec: RunSpec) -> list[str]:
         if not parameter.used_by(options):
             continue
         if not given:
-            whole += [] if parameter.optional else [name]
+            # A run goes on without a decision, and without newborns unless it asks for them.
+            is_spared = parameter.is_economic or (
+                parameter.use == "newborns" and not spec.model.newborns
+            )
+            whole += [] if parameter.optional or is_spared else [name]
         elif parameter.ages != "all ages" and (
             gaps := [age_label(age) for age in ages_needed(options) if age not in given]
         ):

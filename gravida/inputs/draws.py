@@ -12,7 +12,7 @@ from engine.draw import BirthCategories, Draw, LifeTable, Options
 from engine.strata import AGE_STARTS, SEXES
 from gravida.inputs.figures import Figure, LocationInputs
 from gravida.inputs.parameters import LIFE_EXPECTANCY, PARAMETERS, Distribution, Parameter
-from gravida.locations import GLOBAL
+from gravida.locations.names import GLOBAL
 
 Z_95 = 1.96
 _RATE_FAMILIES = ("incidence", "death_rate", "yld_rate")
@@ -68,7 +68,7 @@ class Sampler:
         shared = set()
         for name, parameter in PARAMETERS.items():
             given = inputs.of(name)
-            if not given or not parameter.used_by(options):
+            if not given or not parameter.used_by(options) or parameter.is_economic:
                 continue
             if parameter.ages != "all ages":
                 # 55-59 takes 50-54's figures, and so does any age that the run leaves out.

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from engine.strata import AGE_GROUP_YEARS, AGE_STARTS
-from gravida.inputs.parameters import LBWSG, LIFE_EXPECTANCY
+from gravida.inputs.parameters import ALL_INPUTS, LBWSG, LIFE_EXPECTANCY
 
 INPUT_AGES = AGE_STARTS[:-1]  # 55-59 uses the figures of 50-54
 BUILT_IN_FILE = "built-in"
@@ -97,5 +97,7 @@ class LocationInputs:
         return [(key, f) for key, f in pairs if isinstance(key, Category) and key.sex == sex]
 
     def fingerprint(self) -> str:
-        values = [(f.location, f.parameter, f.key, f.values) for f in self.all()]
+        """Of the figures that the engine reads."""
+        modelled = (f for f in self.all() if not ALL_INPUTS[f.parameter].is_economic)
+        values = [(f.location, f.parameter, f.key, f.values) for f in modelled]
         return hashlib.sha256(repr(values).encode()).hexdigest()[:32]

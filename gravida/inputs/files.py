@@ -1,8 +1,6 @@
 """Finding input files, and opening archives, within a size limit."""
 
 import io
-import os
-import re
 import zipfile
 import zlib
 from collections.abc import Iterator
@@ -10,11 +8,11 @@ from dataclasses import dataclass
 
 from gravida.errors import InputError, StorageError, suggestion
 from gravida.inputs.parameters import PARAMETERS
-from gravida.storage import Store, absolute
+from gravida.spec.paths import split_entry
+from gravida.storage.store import Store
 
 MAX_BYTES = 1_000_000_000  # for one file, or all that an archive holds
 
-_NAMED = re.compile(r"(\w+)=(.+)", re.S)
 _DATA_SUFFIXES = (
     ".csv",
     ".tsv",
@@ -37,23 +35,11 @@ class InputFile:
     incidental: bool = False  # came in a folder or archive, and may just be a note on the rest
 
 
-def _split(entry: str) -> tuple[str | None, str]:
-    """`low_bmi_if_anemic=draws.csv` names the parameter that a file holds."""
-    named = _NAMED.fullmatch(entry)
-    return (named[1], named[2]) if named and named[1] in PARAMETERS else (None, entry)
-
-
-def absolute_input(entry: str, base: str = "") -> str:
-    parameter, path = _split(entry)
-    named = _NAMED.fullmatch(path)
-    if named and not os.path.exists(os.path.join(base, path)) and os.path.exists(named[2]):
-        raise InputError(f"unknown parameter '{named[1]}'; {suggestion(named[1], PARAMETERS)}")
-    return f"{parameter}={absolute(path, base)}" if parameter else absolute(path, base)
-
-
 def input_files(entry: str) -> list[tuple[str, Iterator[InputFile]]]:
     """The file, or those at the top of the folder: each one's name, and its unpacked parts."""
-    parameter, path = _split(entry)
+    parameter, path = split_entry(entry)
+    if parameter is not None and parameter not in PARAMETERS:
+        raise InputError(f"unknown parameter '{parameter}'; {suggestion(parameter, PARAMETERS)}")
     store = Store.reach(path)
     try:
         if (size := store.size("")) is not None:

@@ -14,7 +14,7 @@ from gravida.inputs.files import InputFile, input_files
 from gravida.inputs.parameters import ALL_INPUTS, LBWSG, LIFE_EXPECTANCY
 from gravida.inputs.readers.reading import Reading
 from gravida.inputs.readers.recognise import read_into
-from gravida.locations import BUILT_IN, GLOBAL, canonical_location, location_key
+from gravida.locations.names import BUILT_IN, GLOBAL, canonical_location, location_key
 from gravida.spec.run_spec import RunSpec
 
 BUILT_IN_TABLES = ("figures.csv", "lbwsg.csv", "life_expectancy.csv")

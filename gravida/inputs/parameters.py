@@ -21,6 +21,8 @@ USES: dict[str, Callable[[Options], bool]] = {
     "composite": lambda options: options.causes == "composite",
     "subcauses": lambda options: options.causes == "subcauses",
     "birth_effects": lambda options: options.birth_effects,
+    "newborns": lambda options: options.newborns,
+    "economics": lambda options: True,
     "background_morbidity": lambda options: options.background_morbidity,
     "composite or background_morbidity": lambda options: (
         options.causes == "composite" or options.background_morbidity
@@ -47,6 +49,11 @@ class Parameter:
     def used_by(self, options: Options) -> bool:
         return USES[self.use](options)
 
+    @property
+    def is_economic(self) -> bool:
+        """The decision reads it and the engine does not, so it may change after a run."""
+        return self.use == "economics"
+
 
 _RATE = Parameter("", "", "per woman-year", 0, 2, Distribution.RATE, "by age")
 _DEATHS = replace(_RATE, high=0.01, percentile_set="death_rate")
@@ -62,6 +69,8 @@ _GRAMS = Parameter(
 )
 _BEP_GRAMS = replace(_GRAMS, percentile_set="bep_birth_weight_shift")
 _WEEKS = replace(_GRAMS, unit="weeks", low=-4, high=4, universal=False)
+_NEWBORN = replace(_SHARE, use="newborns")
+_DOLLARS = Parameter("", "", "US$", 0, 10_000, Distribution.RATE, use="economics")
 
 # name: (GBD's id, GBD's name, whether it has YLDs)
 GBD_CAUSES = {
@@ -143,6 +152,21 @@ _ROWS = [
     (_WEEKS, "ifa_gestation_shift", "Gestation on IFA, against no supplement"),
     (_WEEKS, "mms_gestation_shift_early", "Gestation on MMS, against IFA: before about 32 weeks"),
     (_WEEKS, "mms_gestation_shift_late", "Gestation on MMS, against IFA: later"),
+    (replace(_NEWBORN, unit="per live birth", high=0.3), "neonatal_mortality",
+     "Deaths in the first 28 days, at baseline"),
+    (_NEWBORN, "neonatal_early_share", "Newborn deaths on days 0-6"),
+    (replace(_RR, unit="ratio", low=0.5, high=2, use="newborns", universal=False),
+     "neonatal_male_ratio", "Boys' newborn mortality over girls'"),
+    (_NEWBORN, "neonatal_affected_share", "Newborn deaths that answer to weight and gestation"),
+    (_DOLLARS, "cost_ifa", "A course of IFA, delivered"),
+    (_DOLLARS, "cost_mms_extra", "A course of MMS, over IFA"),
+    (_DOLLARS, "cost_bep_extra", "A course of BEP, over MMS"),
+    (replace(_SHARE, use="economics"), "partial_term_course_share",
+     "The part of a course that a partial-term pregnancy uses"),
+    (replace(_SHARE, use="economics"), "antenatal_care_coverage",
+     "Women with at least one antenatal visit"),
+    (replace(_DOLLARS, high=1e6), "threshold_per_daly",
+     "What the health system otherwise pays to avert a DALY"),
     (_YLDS, "yld_rate_hemorrhage_anemia", "YLDs: the anemia within hemorrhage's"),
     (replace(_YLDS, high=0.2, use="background_morbidity"), "yld_rate_anemia", "YLDs: anemia"),
     (replace(_YLDS, high=1, use="background_morbidity"), "yld_rate_all_causes", "YLDs: all causes"),

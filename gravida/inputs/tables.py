@@ -10,7 +10,7 @@ from engine.strata import AGE_GROUP_YEARS
 from gravida.inputs.consistency import ages_needed
 from gravida.inputs.figures import Category, Figure, Key, LocationInputs
 from gravida.inputs.parameters import LBWSG, LIFE_EXPECTANCY, PARAMETERS
-from gravida.locations import GLOBAL
+from gravida.locations.names import GLOBAL
 from gravida.text import inert
 
 SUPPLIED_DRAWS = "supplied_draws.csv"

@@ -8,14 +8,13 @@ import pandas as pd
 import yaml
 
 from engine.arrays import Floats
-from gravida import formatting
+from gravida.folder import folder as names
+from gravida.folder.folder import Folder
+from gravida.folder.stored import StoredTables, read_frame, read_totals
 from gravida.inputs.figures import GRADES
 from gravida.inputs.parameters import ALL_INPUTS
-from gravida.measures import LABELS, MEASURES
-from gravida.report import panels, plots, uncertainty
-from gravida.run import folder as names
-from gravida.run.folder import Folder
-from gravida.run.stored import StoredTables, read_frame, read_totals
+from gravida.report import formatting, panels, plots, uncertainty
+from gravida.summary.measures import LABELS, MEASURES
 from gravida.validation.judge import FALSE_ALARM_RATE, status_by_check
 from gravida.validation.run import CHECKS
 from gravida.validation.sample import describe_sample

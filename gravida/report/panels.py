@@ -7,14 +7,14 @@ import numpy as np
 import pandas as pd
 
 from engine.strata import CAUSES, LIVE_BIRTH, STATES
-from gravida.formatting import HEADLINE, SCALES, compared, number, rows_of
+from gravida.folder.folder import Folder
+from gravida.folder.stored import DamagedError, StoredTables
 from gravida.inputs.figures import age_label
-from gravida.measures import LABELS
 from gravida.report import plots
-from gravida.run.folder import Folder
-from gravida.run.stored import DamagedError, StoredTables
+from gravida.report.formatting import HEADLINE, SCALES, compared, number, rows_of
 from gravida.spec.run_spec import RunSpec
-from gravida.summary import PER
+from gravida.summary.measures import LABELS
+from gravida.summary.statistics import PER
 from gravida.validation.cause_formulas import cause_formulas
 from gravida.validation.formulas import AGES, Formulas, over
 from gravida.validation.sample import sampled_draws, stored_births, take_sample

@@ -9,25 +9,17 @@ from typing import Annotated, Any
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
 from gravida.errors import listing, suggestion
+from gravida.spec.form import for_the_form
 from gravida.text import slug
 
 MAX_NAME_BYTES = 80  # percent-encoded in a path, it still fits a file name
-
-
-def _name_the_tabs(schema: dict[str, Any]) -> None:
-    """Prefect's form shows an optional value as two tabs, named after their types by default."""
-    for field in schema["properties"].values():
-        arms = field.get("anyOf", [])
-        if {"type": "null"} in arms:
-            for arm in arms:
-                arm["title"] = "Default" if arm.get("type") == "null" else "Choose"
 
 
 class Section(BaseModel):
     """Keys may be typed in any case, and one left empty takes its default."""
 
     model_config = ConfigDict(
-        extra="forbid", frozen=True, hide_input_in_errors=True, json_schema_extra=_name_the_tabs
+        extra="forbid", frozen=True, hide_input_in_errors=True, json_schema_extra=for_the_form
     )
 
     @model_validator(mode="before")

@@ -8,13 +8,13 @@ from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
 from gravida.errors import InputError, StorageError, suggestion
-from gravida.inputs.files import absolute_input
 from gravida.spec import branches
 from gravida.spec.fields import Section
+from gravida.spec.paths import absolute_input
 from gravida.spec.run_spec import RunSpec
-from gravida.spec.sections import Scenario
+from gravida.spec.scenarios import Scenario
 from gravida.spec.yaml_text import Place, parse_yaml
-from gravida.storage import Store
+from gravida.storage.store import Store
 from gravida.text import decode, slug
 
 MAX_SPEC_BYTES = 1_000_000

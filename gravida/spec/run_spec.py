@@ -15,7 +15,9 @@ from pydantic import (
 
 from engine.scenarios import SCENARIOS
 from gravida.errors import suggestion
-from gravida.locations import GLOBAL, canonical_location, location_key
+from gravida.locations.names import GLOBAL, canonical_location, location_key
+from gravida.spec.economics import Economics
+from gravida.spec.execution import Execution
 from gravida.spec.fields import (
     Name,
     Positive,
@@ -25,7 +27,9 @@ from gravida.spec.fields import (
     refuse_repeats,
     whole_number,
 )
-from gravida.spec.sections import Execution, ModelOptions, Outputs, Scenario
+from gravida.spec.model import ModelOptions
+from gravida.spec.outputs import Outputs
+from gravida.spec.scenarios import Scenario
 from gravida.text import slug
 
 MAX_IDS = 10_000  # draws, and seeds
@@ -74,6 +78,7 @@ class RunSpec(Section):
         {}, description='{"Kenya": "Ethiopia"} takes what Kenya lacks from Ethiopia.'
     )
     model: ModelOptions = ModelOptions()
+    economics: Economics = Economics()
     outputs: Outputs = Outputs()
     execution: Execution = Execution()
 

@@ -11,7 +11,7 @@ from scipy.special import gammainc
 
 from engine.arrays import Floats
 from engine.draw import Draw, Options
-from gravida.spec.sections import Coverage, Scenario
+from gravida.spec.scenarios import Coverage, Scenario
 
 YEARS_PER_WEEK = 7 / 365.25
 AGES = np.arange(10, 60, 5)

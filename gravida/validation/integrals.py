@@ -12,7 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.arrays import Floats, Indices
-from gravida.spec.sections import Scenario
+from gravida.spec.scenarios import Scenario
 from gravida.validation import formulas as manual
 from gravida.validation.cause_formulas import CauseFormula, cause_formulas
 from gravida.validation.formulas import AGES, COMPONENT_SHARES, LOSSES, Formulas

@@ -7,9 +7,9 @@ from typing import Any
 import pandas as pd
 
 from engine.strata import TABLES
-from gravida.run.folder import Folder
-from gravida.run.layout import draw_groups
-from gravida.run.stored import DamagedError, StoredTables, read_totals
+from gravida.folder.folder import Folder
+from gravida.folder.layout import draw_groups
+from gravida.folder.stored import DamagedError, StoredTables, read_totals
 from gravida.validation.checks import burden, files, outside, pregnancies, women
 from gravida.validation.evidence import Check, InconclusiveError, Remark
 from gravida.validation.judge import COLUMNS, Case, remark_row

@@ -14,9 +14,9 @@ from engine.simulate import chunks
 from engine.strata import PARTIAL_TERM
 from engine.trace import trace
 from engine.uniforms import Cohorts
-from gravida.run.births import CATEGORIES, SCHEMA, read_index
-from gravida.run.folder import BIRTHS_INDEX, Folder
-from gravida.run.stored import DamagedError, codes_of, reading
+from gravida.folder.births import CATEGORIES, SCHEMA, read_index
+from gravida.folder.folder import BIRTHS_INDEX, Folder
+from gravida.folder.stored import DamagedError, codes_of, reading
 from gravida.spec.run_spec import RunSpec
 from gravida.validation.formulas import Formulas
 

@@ -8,9 +8,9 @@ from numpy.typing import ArrayLike
 
 from engine.arrays import Floats, sum_over
 from engine.strata import STRATA
-from gravida.run.folder import Folder
-from gravida.run.layout import Layout
-from gravida.run.stored import Piece
+from gravida.folder.folder import Folder
+from gravida.folder.layout import Layout
+from gravida.folder.stored import Piece
 from gravida.validation.cause_formulas import CauseFormula
 from gravida.validation.evidence import InconclusiveError
 from gravida.validation.formulas import Formulas

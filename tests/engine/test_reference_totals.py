@@ -9,7 +9,7 @@ import pytest
 
 from engine.draw import Options
 from engine.strata import CAUSES, STRATA
-from gravida.spec.sections import PRESETS
+from gravida.spec.model import PRESETS
 from tests.support.models import (
     COUNTRIES,
     assert_within_sampling_error,

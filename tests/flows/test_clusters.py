@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 import gravida
-from gravida.storage import Store
+from gravida.storage.store import Store
 from tests.support.processes import DaskCluster, free_port, wait_for
 from tests.support.runs import SMALL, SMALL_FLAGS, TINY, assert_same_results
 
@@ -116,7 +116,7 @@ def test_another_version_or_an_unseen_folder_is_caught_at_the_start(
 
 DIES_ON_SEED_1 = """
 import os
-from gravida.run import batch
+from gravida.steps import batch
 def dying(folder, lease, block, real=batch.simulate_block):
     return os._exit(1) if 1 in block.seeds else real(folder, lease, block)
 batch.simulate_block = dying

@@ -10,7 +10,7 @@ import pytest
 import gravida
 from gravida.inputs.draws import Sampler
 from gravida.inputs.readers.artifact import KEYS
-from gravida.spec.sections import PRESETS
+from gravida.spec.model import PRESETS
 from tests.support.inputs import figures, loaded, problems
 from tests.support.models import central
 

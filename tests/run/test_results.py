@@ -10,8 +10,8 @@ import pytest
 
 import gravida
 from engine.strata import TABLES
-from gravida.measures import MEASURES
-from gravida.summary import summarize
+from gravida.summary.measures import MEASURES
+from gravida.summary.statistics import summarize
 from tests.support.runs import SMALL, TINY, assert_same_results, figures_file
 
 

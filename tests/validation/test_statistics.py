@@ -3,7 +3,7 @@ import pytest
 from scipy import stats
 
 from gravida import RunSpec
-from gravida.spec.sections import PRESETS
+from gravida.spec.model import PRESETS
 from gravida.validation import integrals, tails
 from gravida.validation.formulas import Formulas
 from tests.engine.test_reference_totals import REFERENCE

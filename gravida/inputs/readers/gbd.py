@@ -9,7 +9,7 @@ from gravida.inputs.parameters import GBD_CAUSES, PARAMETERS
 from gravida.inputs.readers.cells import CellError, Numbers, age_span, as_text, sex_of
 from gravida.inputs.readers.reading import Reading, checked, checked_interval
 from gravida.inputs.readers.sheets import Row, Sheet
-from gravida.locations import GLOBAL
+from gravida.locations.names import GLOBAL
 from gravida.text import slug
 
 PER = 100_000

@@ -13,7 +13,7 @@ from gravida.inputs.readers.categories import category_of
 from gravida.inputs.readers.cells import CellError, Numbers, age_span, as_text, sex_of
 from gravida.inputs.readers.reading import Reading, checked, checked_interval, mean_of
 from gravida.inputs.readers.sheets import Row, Sheet
-from gravida.locations import GLOBAL
+from gravida.locations.names import GLOBAL
 from gravida.text import from_inert, slug
 
 # IHME's draw files say what they hold only in their own names, or in a column's.

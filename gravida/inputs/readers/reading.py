@@ -12,7 +12,7 @@ from gravida.inputs.figures import Figure, Key
 from gravida.inputs.parameters import ALL_INPUTS
 from gravida.inputs.readers.cells import CellError, as_text, out_of_range
 from gravida.inputs.readers.sheets import Row, Sheet
-from gravida.locations import BUILT_IN, GLOBAL, location_key
+from gravida.locations.names import BUILT_IN, GLOBAL, location_key
 
 _key = cache(location_key)
 

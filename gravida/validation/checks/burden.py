@@ -8,7 +8,7 @@ import numpy as np
 from engine.arrays import Floats
 from engine.scenarios import SCENARIOS
 from engine.strata import CAUSES, MATERNAL_CAUSES, OUTCOMES
-from gravida.measures import MEASURES, selections
+from gravida.summary.measures import MEASURES, selections
 from gravida.validation.evidence import Amount, Count, Evidence, Identity, InconclusiveError, table
 from gravida.validation.formulas import ANEMIA_WEIGHTS, YEARS_PER_WEEK
 from gravida.validation.tallies import Tallies, labels

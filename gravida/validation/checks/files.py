@@ -11,11 +11,11 @@ from engine.simulate import simulate
 from engine.strata import TABLES
 from engine.uniforms import Cohorts
 from gravida.errors import listing
-from gravida.measures import MEASURES, totals_of
-from gravida.run.births import BirthsFile, checksum, read_index
-from gravida.run.folder import BIRTHS, BIRTHS_INDEX, SUMMARY, Folder
-from gravida.run.stored import DamagedError, read_frame, reading
-from gravida.summary import summarize
+from gravida.folder.births import BirthsFile, checksum, read_index
+from gravida.folder.folder import BIRTHS, BIRTHS_INDEX, SUMMARY, Folder
+from gravida.folder.stored import DamagedError, read_frame, reading
+from gravida.summary.measures import MEASURES, totals_of
+from gravida.summary.statistics import summarize
 from gravida.validation.evidence import Evidence, Identity, InconclusiveError, Remark, table
 from gravida.validation.sample import describe_sample
 

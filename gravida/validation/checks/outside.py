@@ -9,7 +9,7 @@ import numpy as np
 
 from engine.arrays import Floats
 from engine.strata import IFA, MMS, UNCOVERED
-from gravida.measures import MEASURES
+from gravida.summary.measures import MEASURES
 from gravida.validation.checks.files import Files
 from gravida.validation.evidence import Remark, table
 from gravida.validation.formulas import AGES, ANEMIA_WEIGHTS, COMPONENT_SHARES, Formulas

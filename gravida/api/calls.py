@@ -15,14 +15,14 @@ from engine.model import prepare
 from engine.simulate import chunks
 from engine.strata import AGE_GROUPS, ANEMIA, BMI_ANEMIA, CAUSES, OUTCOMES, PRODUCTS, SEXES
 from engine.uniforms import Cohorts
+from gravida.api.run import Run
 from gravida.errors import GravidaWarning, InputError, ValidationFailedError
+from gravida.folder.folder import Folder
 from gravida.inputs.draws import Sampler
 from gravida.inputs.layers import load_inputs
-from gravida.results import Run
-from gravida.run.folder import Folder
-from gravida.run.start import Job
 from gravida.spec.loading import SpecLike, load_spec
-from gravida.steps import run_direct
+from gravida.steps.finish import run_direct
+from gravida.steps.start import Job
 
 MAX_TRACED_ROWS = 10_000_000
 

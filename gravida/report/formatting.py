@@ -7,8 +7,8 @@ from typing import Any
 import pandas as pd
 
 from gravida.errors import counted
-from gravida.measures import LABELS
 from gravida.spec.run_spec import RunSpec
+from gravida.summary.measures import LABELS
 
 HEADLINE = ("deaths", "dalys", "stillbirths")
 SCALES = {"national": "a year, nationally", "per_100k": "per 100,000 pregnancies"}

@@ -9,7 +9,7 @@ import pandas as pd
 
 from engine.arrays import Floats, Indices
 from engine.strata import COLUMNS, STRATA, TABLES
-from gravida.run.plan import pieces
+from gravida.folder.blocks import pieces
 from gravida.spec.run_spec import RunSpec
 
 GROUP_CELLS = 60  # (draw, scenario) pairs held in memory at once

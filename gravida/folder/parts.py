@@ -19,11 +19,11 @@ import pyarrow.parquet as pq
 from engine.arrays import Floats, Indices
 from engine.strata import COLUMNS
 from engine.tables import Tables
-from gravida.measures import MEASURES
-from gravida.run.births import BirthsFile
-from gravida.run.folder import BIRTHS, PARTS, Folder
-from gravida.run.plan import Block
-from gravida.storage import Store
+from gravida.folder.births import BirthsFile
+from gravida.folder.blocks import Block
+from gravida.folder.folder import BIRTHS, PARTS, Folder
+from gravida.storage.store import Store
+from gravida.summary.measures import MEASURES
 
 _TOTALS = len(COLUMNS)  # in place of a column's number
 _ABOUT = b"gravida"

@@ -155,6 +155,11 @@ class Store:
     def read(self, name: str) -> bytes:
         return bytes(self._retrying(name, lambda: self._fs.cat_file(self._path(name))))
 
+    def read_range(self, name: str, start: int, stop: int | None = None) -> bytes:
+        """As a slice of its bytes: a negative `start` counts from the end."""
+        read = partial(self._fs.cat_file, self._path(name), start=start, end=stop)
+        return bytes(self._retrying(name, read))
+
     @contextmanager
     def fetched(self, name: str) -> Iterator[Path]:
         """The file on this machine's disk, for as long as the block lasts."""

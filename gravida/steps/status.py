@@ -3,10 +3,10 @@
 from collections import Counter
 from dataclasses import dataclass
 
-from gravida.run.folder import FINISHED, Folder
-from gravida.run.lease import is_held
-from gravida.run.parts import survey
-from gravida.run.plan import Block, missing_blocks
+from gravida.folder.blocks import Block, missing_blocks
+from gravida.folder.folder import FINISHED, Folder
+from gravida.folder.lease import is_held
+from gravida.folder.parts import survey
 
 
 @dataclass(frozen=True)

@@ -14,19 +14,19 @@ from engine.arrays import Floats, Indices
 from engine.strata import CAUSES, STRATA, TABLES
 from engine.tables import in_final_units
 from gravida.errors import GravidaError
+from gravida.folder import folder as names
+from gravida.folder.births import write_index
+from gravida.folder.blocks import Block
+from gravida.folder.folder import Folder
+from gravida.folder.layout import Layout, draw_groups, fingerprint, totals_index
+from gravida.folder.lease import Lease
+from gravida.folder.parts import Entries, Part, read_part, survey
 from gravida.inputs.tables import as_csv
-from gravida.measures import MEASURES
-from gravida.run import folder as names
-from gravida.run.batch import leased_folder
-from gravida.run.births import write_index
-from gravida.run.folder import Folder
-from gravida.run.layout import Layout, draw_groups, fingerprint, totals_index
-from gravida.run.lease import Lease
-from gravida.run.parts import Entries, Part, read_part, survey
-from gravida.run.plan import Block
 from gravida.spec.run_spec import RunSpec
-from gravida.storage import Store
-from gravida.summary import summarize
+from gravida.steps.batch import leased_folder
+from gravida.storage.store import Store
+from gravida.summary.measures import MEASURES
+from gravida.summary.statistics import summarize
 
 
 def aggregate(lease: Lease) -> None:

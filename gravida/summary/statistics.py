@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from engine.arrays import Floats
-from gravida.measures import MEASURES
 from gravida.spec.run_spec import RunSpec
+from gravida.summary.measures import MEASURES
 
 PER = 100_000
 

@@ -7,9 +7,9 @@ import pyarrow.parquet as pq
 from engine.causes import cause_rates
 from engine.strata import AGE_STARTS
 from gravida.errors import listing
+from gravida.folder import folder as names
+from gravida.folder.folder import Folder
 from gravida.inputs.consistency import ages_needed
-from gravida.run import folder as names
-from gravida.run.folder import Folder
 
 
 def record_draws(folder: Folder) -> None:

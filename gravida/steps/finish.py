@@ -8,14 +8,14 @@ from functools import partial
 import pandas as pd
 
 from gravida.errors import GravidaError, ValidationFailedError, counted, listing
-from gravida.run.aggregate import aggregate, write_frame
-from gravida.run.batch import Receipt, leased_folder, simulate_batch
-from gravida.run.folder import REPORT, VALIDATION
-from gravida.run.lease import Lease
-from gravida.run.parts import survey
-from gravida.run.plan import BLOCK_WOMEN, Batch, Block, missing_blocks
-from gravida.run.start import Job
-from gravida.run.stored import read_frame
+from gravida.folder.blocks import BLOCK_WOMEN, Batch, Block, missing_blocks
+from gravida.folder.folder import REPORT, VALIDATION
+from gravida.folder.lease import Lease
+from gravida.folder.parts import survey
+from gravida.folder.stored import read_frame
+from gravida.steps.aggregate import aggregate, write_frame
+from gravida.steps.batch import Receipt, leased_folder, simulate_batch
+from gravida.steps.start import Job
 from gravida.validation.judge import failed_checks
 from gravida.validation.run import validate_folder
 

@@ -10,12 +10,12 @@ import pyarrow.parquet as pq
 
 from engine.strata import TABLES
 from gravida.errors import InputError, suggestion
-from gravida.run import folder as names
-from gravida.run.births import SCHEMA, read_index
-from gravida.run.folder import Folder
-from gravida.run.stored import read_frame, reading
+from gravida.folder import folder as names
+from gravida.folder.births import SCHEMA, read_index
+from gravida.folder.folder import Folder
+from gravida.folder.stored import read_frame, reading
 from gravida.spec.run_spec import RunSpec
-from gravida.storage import Store
+from gravida.storage.store import Store
 
 _OTHER_FRAMES = {"summary": names.SUMMARY, "validation": names.VALIDATION, "totals": names.TOTALS}
 

@@ -19,13 +19,11 @@ from gravida import __version__
 from gravida.errors import GravidaError, InputError
 from gravida.inputs.draws import Sampler
 from gravida.inputs.figures import LocationInputs
-from gravida.inputs.files import InputFile
-from gravida.inputs.layers import FileUse, Layers
-from gravida.inputs.readers.reading import Reading
-from gravida.inputs.readers.recognise import read_into
+from gravida.inputs.layers import FileUse
+from gravida.inputs.stored import StoredInputs
 from gravida.inputs.tables import TABLE_NAMES
 from gravida.spec.run_spec import RunSpec
-from gravida.storage import Store
+from gravida.storage.store import Store
 
 FORMAT_VERSION = 1
 
@@ -111,12 +109,9 @@ class Folder:
     @cached_property
     def inputs(self) -> dict[str, LocationInputs]:
         names = [f"{INPUTS}/{name}" for name in TABLE_NAMES]
-        files = [InputFile(n, self.store.read(n)) for n in names if self.store.size(n) is not None]
-        reading = Reading(INPUTS, self.spec.locations, ours=True)
-        read_into(reading, files)
-        layers = Layers()
-        layers.lay(reading.figures.values())
-        inputs = {location: layers.resolve(location) for location in self.spec.locations}
+        files = {n: self.store.read(n) for n in names if self.store.size(n) is not None}
+        stored = StoredInputs(files, self.spec.locations)
+        inputs = {location: stored.of(location) for location in self.spec.locations}
         for location, figures in inputs.items():
             if figures.fingerprint() != self.manifest.inputs_fingerprint[location]:
                 raise InputError(

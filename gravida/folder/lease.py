@@ -18,8 +18,8 @@ from typing import Any
 import psutil
 
 from gravida.errors import GravidaError, InputError, StorageError
-from gravida.run.folder import LEASES
-from gravida.storage import FIRST_CONTACT_SECONDS, Store
+from gravida.folder.folder import LEASES
+from gravida.storage.store import FIRST_CONTACT_SECONDS, Store
 
 HEARTBEAT_SECONDS = 3.0
 EXPIRY_SECONDS = 30.0
@@ -36,6 +36,10 @@ class Lease:
     url: str
     number: int
     token: str
+
+    def store(self) -> Store:
+        """The folder, for the holder and its workers to write to."""
+        return Store(self.url)
 
     def confirm(self, store: Store) -> None:
         if store.size(_file(self.number + 1)) is not None:

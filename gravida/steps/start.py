@@ -9,16 +9,16 @@ from datetime import datetime
 
 from engine.strata import TABLES
 from gravida.errors import GravidaError, InputError, StorageError, listing
+from gravida.folder import folder as names
+from gravida.folder.folder import Folder, Manifest, package_versions
+from gravida.folder.lease import Lease, hold
 from gravida.inputs.layers import Inputs, load_inputs
 from gravida.inputs.tables import TABLE_NAMES, native_tables
-from gravida.run import folder as names
-from gravida.run.batch import leased_folder
-from gravida.run.drawn import record_draws
-from gravida.run.folder import Folder, Manifest, package_versions
-from gravida.run.lease import Lease, hold
-from gravida.run.resume import combine
 from gravida.spec.run_spec import RunSpec
-from gravida.storage import FIRST_CONTACT_SECONDS, SCRATCH, Store, absolute
+from gravida.steps.batch import leased_folder
+from gravida.steps.drawn import record_draws
+from gravida.steps.resume import combine
+from gravida.storage.store import FIRST_CONTACT_SECONDS, SCRATCH, Store, absolute
 from gravida.text import slug
 
 RESULTS_VARIABLE = "GRAVIDA_RESULTS"

@@ -11,14 +11,13 @@ from engine.simulate import simulate
 from engine.tables import Tables
 from engine.uniforms import Cohorts
 from gravida.errors import GravidaError, StorageUnavailableError
-from gravida.measures import totals_of
-from gravida.run.allocator import keep_freed_memory
-from gravida.run.births import writing_births
-from gravida.run.folder import Folder
-from gravida.run.lease import Lease, LeaseLostError
-from gravida.run.parts import PartWriter
-from gravida.run.plan import Batch, Block
-from gravida.storage import Store
+from gravida.folder.births import writing_births
+from gravida.folder.blocks import Batch, Block
+from gravida.folder.folder import Folder
+from gravida.folder.lease import Lease, LeaseLostError
+from gravida.folder.parts import PartWriter
+from gravida.steps.allocator import keep_freed_memory
+from gravida.summary.measures import totals_of
 
 
 @dataclass(frozen=True)
@@ -30,7 +29,7 @@ class Receipt:
 @lru_cache(maxsize=4)
 def leased_folder(lease: Lease) -> Folder:
     """Read once in each process. The spec and inputs cannot change while the lease is held."""
-    return Folder.open(Store(lease.url))
+    return Folder.open(lease.store())
 
 
 def simulate_batch(lease: Lease, batch: Batch) -> Receipt:

@@ -15,9 +15,9 @@ import pyarrow.parquet as pq
 
 from engine.arrays import Floats, Indices
 from gravida.errors import GravidaError
-from gravida.measures import MEASURES
-from gravida.run.folder import TOTALS, Folder, table_file
-from gravida.run.layout import Layout, fingerprint, totals_index
+from gravida.folder.folder import TOTALS, Folder, table_file
+from gravida.folder.layout import Layout, fingerprint, totals_index
+from gravida.summary.measures import MEASURES
 
 UNREADABLE = (OSError, pa.ArrowException, KeyError, ValueError, TypeError)
 

@@ -3,8 +3,8 @@
 import engine
 import gravida
 from gravida.errors import GravidaError
-from gravida.run.lease import Lease
-from gravida.storage import Store
+from gravida.folder.lease import Lease
+from gravida.storage.store import Store
 
 
 def code_version() -> str:

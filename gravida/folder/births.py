@@ -16,9 +16,9 @@ from engine.births import Births, Columns
 from engine.model import Model
 from engine.strata import AGE_GROUPS, BMI_ANEMIA, OUTCOMES, PRODUCTS, SEXES
 from engine.women import Women
-from gravida.run.folder import BIRTHS, BIRTHS_INDEX
-from gravida.run.plan import Block
-from gravida.storage import Store
+from gravida.folder.blocks import Block
+from gravida.folder.folder import BIRTHS, BIRTHS_INDEX
+from gravida.storage.store import Store
 
 ROW_GROUP = 130_000  # births kept in memory before they are written
 

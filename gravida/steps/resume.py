@@ -4,11 +4,11 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from gravida.errors import InputError
+from gravida.folder.folder import Folder
 from gravida.inputs import consistency
 from gravida.inputs.figures import Figure, LocationInputs
 from gravida.inputs.layers import Inputs
-from gravida.locations import GLOBAL, location_key
-from gravida.run.folder import Folder
+from gravida.locations.names import GLOBAL, location_key
 from gravida.spec.loading import load_spec
 from gravida.spec.run_spec import RunSpec
 

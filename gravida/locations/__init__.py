@@ -1,0 +1,1 @@
+"""Places, by the names, codes and groups that people use for them."""

@@ -1,0 +1,21 @@
+"""An entry of a spec's `inputs`: a path, or `PARAMETER=PATH`."""
+
+import os
+import re
+
+from gravida.storage.store import absolute
+
+_NAMED = re.compile(r"(\w+)=(.+)", re.S)
+
+
+def split_entry(entry: str, base: str = "") -> tuple[str | None, str]:
+    """`low_bmi_if_anemic=draws.csv` names the parameter, unless a file has that whole name."""
+    named = _NAMED.fullmatch(entry)
+    if named is None or os.path.exists(os.path.join(base, entry)):
+        return None, entry
+    return named[1], named[2]
+
+
+def absolute_input(entry: str, base: str = "") -> str:
+    parameter, path = split_entry(entry, base)
+    return f"{parameter}={absolute(path, base)}" if parameter else absolute(path, base)

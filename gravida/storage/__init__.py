@@ -1,0 +1,1 @@
+"""A folder on disk or on S3."""

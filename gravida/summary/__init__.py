@@ -1,0 +1,1 @@
+"""From totals to the summary: its measures and their statistics."""
