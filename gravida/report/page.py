@@ -1,6 +1,7 @@
 """Filling the report's template from a run folder."""
 
 from collections import Counter
+from collections.abc import Mapping
 from typing import Any
 
 import jinja2
@@ -25,25 +26,30 @@ MAX_FAILURES_SHOWN = 10  # of each check
 
 
 def render(folder: Folder) -> str:
-    spec = folder.spec
-    summary, checks = read_frame(folder, names.SUMMARY), read_frame(folder, names.VALIDATION)
-    totals = read_totals(folder)
-    has_drivers = spec.uncertainty and len(spec.draw_ids) >= uncertainty.MIN_DRAWS_FOR_DRIVERS
-    drawn = read_frame(folder, names.DRAWN_VALUES) if has_drivers else None
-    locations: list[dict[str, Any]] = []
-    with StoredTables(folder) as tables:
-        for name in spec.locations:
-            location = {"name": name, **_results(folder, summary, name), **_inputs(folder, name)}
-            location |= _uncertainty(
-                folder, totals[name], None if drawn is None else drawn[drawn.location == name]
-            )
-            if len(locations) < MAX_PLOTTED_LOCATIONS:
-                location["effects"] = [
-                    plots.effects([each]) for each in panels.effect_panels(summary, spec, name)
-                ]
-                location["panels"] = panels.model_panels(folder, tables, name)
-            locations.append(location)
+    parts = {location: of_location(folder, location) for location in folder.spec.locations}
+    return joined(folder, parts, None)
 
+
+def of_location(folder: Folder, location: str) -> dict[str, Any]:
+    """All that the page shows of one location. It needs no other location, and no check."""
+    spec, summary = folder.spec, read_frame(folder, names.SUMMARY)
+    drawn = None
+    if spec.uncertainty and len(spec.draw_ids) >= uncertainty.MIN_DRAWS_FOR_DRIVERS:
+        drawn = read_frame(folder, names.DRAWN_VALUES)
+        drawn = drawn[drawn.location == location]
+    part = {"name": location, **_results(folder, summary, location), **_inputs(folder, location)}
+    part |= _uncertainty(folder, read_totals(folder)[location], drawn)
+    if location in spec.locations[:MAX_PLOTTED_LOCATIONS]:
+        effects = panels.effect_panels(summary, spec, location)
+        part["effects"] = [plots.effects([each]) for each in effects]
+        with StoredTables(folder) as tables:
+            part["panels"] = panels.model_panels(folder, tables, location)
+    return part
+
+
+def joined(folder: Folder, parts: Mapping[str, dict[str, Any]], decision: object) -> str:
+    spec, checks = folder.spec, read_frame(folder, names.VALIDATION)
+    locations = [parts[location] for location in spec.locations]
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("gravida.report", "."),
         autoescape=True,
