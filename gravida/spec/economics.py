@@ -1,9 +1,73 @@
 """How a spec's results are priced and compared."""
 
-from gravida.spec.fields import Section, Share
+import math
+import re
+from typing import Annotated, Any, Literal
+
+from pydantic import BeforeValidator, Field
+
+from gravida.spec.fields import Section, Share, one_of
+
+MAX_DOLLARS = 1e15
+
+_MULTIPLES = {
+    **dict.fromkeys(["k", "thousand"], 1e3),
+    **dict.fromkeys(["m", "mn", "million"], 1e6),
+    **dict.fromkeys(["b", "bn", "billion"], 1e9),
+}
+_AMOUNT = re.compile(rf"(?:us\$|usd|\$)? *(.*?) *({'|'.join(_MULTIPLES)})? *(?:usd)?", re.S)
+
+
+def dollars(given: Any) -> float:
+    """Also `5e6`, `5M`, `5,000,000` and `US$5 million`."""
+    amount = _from_text(given) if isinstance(given, str) else _float(str(given))
+    if not math.isfinite(amount):
+        raise ValueError(
+            f"'{str(given)[:40]}' is not a number of US dollars: write 5000000, 5e6 or 5M"
+        )
+    if not 0 <= amount <= MAX_DOLLARS:
+        raise ValueError(f"an amount is from 0 to {MAX_DOLLARS:g} US dollars, not {given}")
+    return amount
+
+
+def _from_text(text: str) -> float:
+    match = _AMOUNT.fullmatch(" ".join(text.lower().split()))
+    digits, multiple = match.groups() if match else ("", None)
+    # Either mark may be the decimal one here, and the two readings are a thousand times apart.
+    if re.fullmatch(r"[1-9]\d{0,2}[.,]\d{3}", digits) and ("," in digits) == bool(multiple):
+        raise ValueError(f"'{text}' is ambiguous: write it without a mark between thousands")
+    if re.fullmatch(r"[1-9]\d{0,2}([, ']\d{3})+(\.\d+)?", digits):
+        digits = re.sub(r"[, ']", "", digits)
+    elif re.fullmatch(r"[1-9]\d{0,2}(\.\d{3}){2,}", digits):
+        digits = digits.replace(".", "")
+    elif re.fullmatch(r"\d+,\d\d?", digits):
+        digits = digits.replace(",", ".")
+    return _float(digits) * _MULTIPLES.get(multiple or "", 1)
+
+
+def _float(text: str) -> float:
+    try:
+        return float(text)
+    except ValueError:
+        return math.nan
+
+
+Dollars = Annotated[float, Field(ge=0), BeforeValidator(dollars)]
 
 
 class Economics(Section):
-    """How the scenarios are compared. It never stops a resume."""
+    """How the scenarios are compared, in 2023 US dollars. It never stops a resume."""
 
-    discount_rate: Share = 0.03
+    discount_rate: Share = Field(0.03, description="A year, on the years of life that are lost.")
+    count_stillbirths: bool = Field(
+        True, description="Each as a life expectancy at birth. The other answer is shown too."
+    )
+    threshold: Dollars | None = Field(
+        None, description="US$ that a DALY averted is worth. By default, each country's own."
+    )
+    budget: Dollars | None = Field(
+        None, description="US$ a year on top of today's spending, for all locations together."
+    )
+    bep_for: Annotated[
+        Literal["low_bmi", "all"], BeforeValidator(one_of("group for BEP", ["low_bmi", "all"]))
+    ] = Field("low_bmi", title="BEP for", description="Whom the budget's plan may give BEP.")

@@ -1,0 +1,46 @@
+"""The best use of a budget: each group's steps up its hull, pooled and bought cheapest first."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.arrays import Floats, Indices
+from gravida.economics.frontier import frontier
+from gravida.economics.rounding import tolerance
+
+
+@dataclass(frozen=True)
+class Step:
+    """Moving a whole group from one option to another."""
+
+    start: int
+    end: int
+    icer: float
+
+
+def steps(cost: Floats, effect: Floats) -> list[Step]:
+    """By option, for one group. It has the first today, and no other costs less."""
+    found: list[Step] = []
+    start, icer = 0, 0.0
+    for end in frontier(cost, effect).hull:
+        gain = effect[end] - effect[start]
+        if gain > tolerance(effect):
+            # Never under the last step's, even by rounding, as that one must be bought first.
+            icer = max(icer, float((cost[end] - cost[start]) / gain))
+            found.append(Step(start, end, icer))
+            start = end
+    return found
+
+
+def cheapest_first(icers: Floats) -> Indices:
+    """The order in which to buy the steps of all groups. A group's own stay in their order."""
+    return np.argsort(icers, kind="stable")
+
+
+def shares_bought(cost: Floats, budget: float) -> Floats:
+    """Of steps in that order: all of each until the money runs out, and the last one in part."""
+    spent_before = np.concatenate([[0], cost.cumsum()[:-1]])
+    left = budget - spent_before
+    is_affordable = cost <= left
+    in_part = np.divide(left, cost, out=np.zeros(len(cost)), where=~is_affordable & (left > 0))
+    return np.where(is_affordable, 1.0, in_part)

@@ -1,0 +1,12 @@
+"""What years of life to come are worth today."""
+
+import numpy as np
+
+from engine.arrays import Floats
+
+
+def discounted(years: Floats, rate: float) -> Floats:
+    """(1 - exp(-rate * years)) / rate"""
+    if rate == 0:
+        return years
+    return -np.expm1(-rate * years) / rate

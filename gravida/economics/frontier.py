@@ -1,0 +1,60 @@
+"""The options worth considering at some threshold, and what each pays for its extra effect."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from engine.arrays import Floats
+from gravida.economics.rounding import RELATIVE_TOLERANCE, tolerance
+
+ON_FRONTIER, DOMINATED, EXTENDEDLY_DOMINATED = "frontier", "dominated", "extendedly_dominated"
+
+
+@dataclass(frozen=True)
+class Frontier:
+    """Twins, which cost and do the same, share their results. The first stands for them."""
+
+    hull: list[int]  # the options on the lower convex hull, cheapest first
+    status: list[str]  # by option
+    previous: list[int | None]  # by option: the one before it on the hull
+    icer: Floats  # by option: against the previous one, and NaN where there is none
+
+
+def frontier(cost: Floats, effect: Floats) -> Frontier:
+    """`cost` and `effect` are means, by option."""
+    costs_no_more = cost[:, None] <= cost + tolerance(cost)
+    does_no_less = effect[:, None] >= effect - tolerance(effect)
+    is_as_good = costs_no_more & does_no_less  # [this option, as that one]
+    is_dominated = np.any(is_as_good & ~is_as_good.T, axis=0)
+    first_twin = (is_as_good & is_as_good.T).argmax(axis=0).tolist()
+
+    candidates = {first_twin[option] for option in np.flatnonzero(~is_dominated)}
+    hull = _lower_hull(sorted(candidates, key=lambda option: cost[option]), cost, effect)
+    before = {option: previous for previous, option in pairwise(hull)}
+
+    status, icer = [], np.full(len(cost), np.nan)
+    for option, twin in enumerate(first_twin):
+        off_the_hull = DOMINATED if is_dominated[option] else EXTENDEDLY_DOMINATED
+        status.append(ON_FRONTIER if twin in hull else off_the_hull)
+        if twin in before:
+            icer[option] = _icer(before[twin], twin, cost, effect)
+    return Frontier(hull, status, [before.get(twin) for twin in first_twin], icer)
+
+
+def _icer(previous: int, option: int, cost: Floats, effect: Floats) -> float:
+    return float((cost[option] - cost[previous]) / (effect[option] - effect[previous]))
+
+
+def _lower_hull(options: list[int], cost: Floats, effect: Floats) -> list[int]:
+    """`options` rise in cost and effect. One is dropped if the step after it is the better buy."""
+    hull: list[int] = []
+    for option in options:
+        while len(hull) > 1:
+            to_last = _icer(hull[-2], hull[-1], cost, effect)
+            from_last = _icer(hull[-1], option, cost, effect)
+            if to_last <= from_last * (1 + RELATIVE_TOLERANCE):
+                break
+            hull.pop()
+        hull.append(option)
+    return hull

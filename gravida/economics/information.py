@@ -1,0 +1,42 @@
+"""What it would be worth to know more before choosing. `benefit` is [draw, option]."""
+
+import numpy as np
+
+from engine.arrays import Floats
+from gravida.economics.regression import Inputs
+from gravida.economics.rounding import tolerance
+
+
+def expected_loss(benefit: Floats) -> Floats:
+    """By option: what choosing it forgoes, on average, against each draw's best."""
+    loss = benefit.max(axis=1, keepdims=True) - benefit
+    mean: Floats = np.where(loss > tolerance(benefit), loss, 0.0).mean(axis=0)
+    return mean
+
+
+def evpi(benefit: Floats) -> float:
+    """The mean of each draw's best, less the best mean."""
+    return float(expected_loss(benefit).min())
+
+
+def evppi(benefit: Floats, inputs: Inputs) -> dict[int, float]:
+    """The value of learning one input, for each that moves the benefit beyond chance."""
+    told = inputs.told_by_each(parts_of_benefit(benefit, inputs))
+    return {column: value_of_learning(benefit, part) for column, part in told.items()}
+
+
+def parts_of_benefit(benefit: Floats, inputs: Inputs) -> dict[int, Floats]:
+    """By input, [draw, option]: its part of each option's lead over the best on average."""
+    lead = benefit - benefit[:, [benefit.mean(axis=0).argmax()]]
+    parts: dict[int, Floats] = {}
+    # An option that leads in no draw cannot lead on average, whatever is learned.
+    for option in np.flatnonzero(lead.max(axis=0) > tolerance(benefit)):
+        for column, part in inputs.parts_of(lead[:, option]).items():
+            parts.setdefault(column, np.zeros_like(benefit))[:, option] = part
+    return parts
+
+
+def value_of_learning(benefit: Floats, part: Floats) -> float:
+    """A fit can overshoot, but learning a part is never worth more than learning everything."""
+    expected_once_known = benefit.mean(axis=0) + part
+    return min(evpi(expected_once_known), evpi(benefit))

@@ -1,0 +1,114 @@
+"""Which inputs move an outcome, judged together.
+
+Among a hundred draws, an input that does nothing is often correlated by chance with one that does
+much. So the outcome is fitted as a sum of cubics, one for each input, and an input is let in only
+if it explains what the others leave.
+"""
+
+from collections.abc import Mapping
+
+import numpy as np
+from scipy.special import fdtrc
+
+from engine.arrays import Floats
+from gravida.economics.rounding import RELATIVE_TOLERANCE, tolerance
+
+FALSE_INPUT_RATE = 0.01  # the chance that an outcome is given any input that does not move it
+DEGREE = 3
+MIN_DRAWS_FOR_EACH_TERM = 3
+LINKED_AT = 5  # standard errors of a rank correlation: chance gets there once in a million
+
+
+class Inputs:
+    """`values` is [draw, input]."""
+
+    def __init__(self, values: Floats) -> None:
+        self._draws, self._count = values.shape
+        self._cubics = _cubics(values)
+        # Inputs are tested by their ranks: a cubic in a skewed one can fit any one odd draw.
+        self._rank_cubics = _cubics(_ranks(values))
+
+    def parts_of(self, outcome: Floats) -> dict[int, Floats]:
+        """For each input that moves it beyond chance, its part of the outcome's deviations."""
+        if np.ptp(outcome) <= tolerance(outcome):
+            return {}
+        deviations = outcome - outcome.mean()
+        chosen = self._chosen(deviations)
+        weights = np.linalg.lstsq(self._terms(chosen), deviations)[0].reshape(-1, DEGREE)
+        return {column: self._cubics[column] @ w for column, w in zip(chosen, weights, strict=True)}
+
+    def shares_of(self, outcome: Floats) -> dict[int, float]:
+        """The share of its variance that each such input explains, largest first."""
+        parts = self.parts_of(outcome)
+        variances = {column: float(part.var()) for column, part in parts.items()}
+        total = sum(variances.values()) + float((outcome - sum(parts.values())).var())
+        largest_first = sorted(variances, key=lambda column: -variances[column])
+        return {column: variances[column] / total for column in largest_first}
+
+    def told_by_each(self, parts: Mapping[int, Floats]) -> dict[int, Floats]:
+        """What knowing one input alone tells: its own part, and some of those it is linked to."""
+        ranks = self._rank_cubics[:, :, 0]
+        told = dict(parts)
+        for column, part in parts.items():
+            correlation = ranks @ ranks[column] / self._draws
+            is_linked = np.abs(correlation) * np.sqrt(self._draws - 1) > LINKED_AT
+            for other in set(np.flatnonzero(is_linked).tolist()) - {column}:
+                terms = self._cubics[other]
+                told[other] = told.get(other, 0) + terms @ np.linalg.lstsq(terms, part)[0]
+        return told
+
+    def _chosen(self, deviations: Floats) -> list[int]:
+        """Add the likeliest input while there is one, then drop any that later ones explain."""
+        limit = FALSE_INPUT_RATE / max(self._count, 1)
+        most = self._draws // (DEGREE * MIN_DRAWS_FOR_EACH_TERM)
+        chosen: list[int] = []
+        others = list(range(self._count))
+        while others and len(chosen) < most:
+            chances = self._chances(deviations, others, given=chosen)
+            if chances.min() >= limit:
+                break
+            chosen.append(others.pop(chances.argmin()))
+        for column in chosen[:-1]:
+            rest = [each for each in chosen if each != column]
+            if self._chances(deviations, [column], given=rest)[0] >= limit:
+                chosen = rest
+        return chosen
+
+    def _chances(self, deviations: Floats, columns: list[int], given: list[int]) -> Floats:
+        """The F test's p-value of each of `columns`, once the `given` ones are fitted."""
+        basis = np.linalg.qr(self._terms(given))[0]
+        left = deviations - basis @ (basis.T @ deviations)
+        unexplained = left @ left
+        if unexplained <= RELATIVE_TOLERANCE * (deviations @ deviations):
+            return np.ones(len(columns))
+        terms = self._rank_cubics[columns]
+        terms = terms - basis @ (basis.T @ terms)
+        overlap = left @ terms  # [input, term]
+        # The small ridge lets an input take only two or three values, or repeat another.
+        gram = terms.mT @ terms + RELATIVE_TOLERANCE * self._draws * np.eye(DEGREE)
+        gain = (overlap * np.linalg.solve(gram, overlap[..., None])[..., 0]).sum(axis=1)
+        freedom = self._draws - 1 - DEGREE * (len(given) + 1)
+        remainder = (unexplained - gain).clip(RELATIVE_TOLERANCE * unexplained)
+        chances: Floats = fdtrc(DEGREE, freedom, (gain / DEGREE) / (remainder / freedom))
+        return chances
+
+    def _terms(self, columns: list[int]) -> Floats:
+        """[draw, term]"""
+        return self._cubics[columns].transpose(1, 0, 2).reshape(self._draws, DEGREE * len(columns))
+
+
+def _cubics(values: Floats) -> Floats:
+    """[input, draw, power]: each standardised input, its square and its cube, less their means."""
+    spread = values.std(axis=0)
+    x = ((values - values.mean(axis=0)) / np.where(spread > 0, spread, 1)).T
+    powers = np.stack([x, x * x, x * x * x], axis=2)
+    centred: Floats = powers - powers.mean(axis=1, keepdims=True)
+    return centred
+
+
+def _ranks(values: Floats) -> Floats:
+    """Equal values get the same rank."""
+    ranks = np.empty_like(values)
+    for column, each in enumerate(values.T):
+        ranks[:, column] = np.sort(each).searchsorted(each)
+    return ranks

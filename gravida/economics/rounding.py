@@ -1,0 +1,18 @@
+"""Amounts that are equal, but were added up in different orders, differ in their last digits."""
+
+import numpy as np
+
+from engine.arrays import Floats
+
+RELATIVE_TOLERANCE = 1e-9
+
+
+def tolerance(values: Floats) -> float:
+    """Two of these values that are closer than this are the same."""
+    return RELATIVE_TOLERANCE * float(np.abs(values).max(initial=0))
+
+
+def difference(values: Floats, base: Floats) -> Floats:
+    """`values - base`, and exactly 0 where they differ only by rounding."""
+    is_same = np.isclose(values, base, rtol=RELATIVE_TOLERANCE, atol=0)
+    return np.where(is_same, 0.0, values - base)
