@@ -39,7 +39,7 @@ def _spec(flags: Namespace) -> RunSpec:
     spec = spec_from(flags, specs[0] if specs else None, [p for p in flags.paths if p not in specs])
     if specs:
         return spec
-    if "locations" not in spec.model_fields_set:
+    if not {"locations", "groups"} & spec.model_fields_set:
         spec = load_spec(spec, {"locations": locations_in_files(spec) or spec.locations})[0]
     # Nor has anybody asked for particular draws.
     return (
@@ -58,7 +58,7 @@ def check(flags: Namespace) -> None:
     for use in inputs.files:
         terminal.say(use)
     _warn(inputs)
-    terminal.say(f"The inputs of {listing(spec.locations)} are complete and consistent.")
+    terminal.say(f"The inputs of {listing(list(inputs.locations))} are complete and consistent.")
 
 
 def show(flags: Namespace) -> None:

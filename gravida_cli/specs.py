@@ -17,6 +17,8 @@ def spec_from(flags: Namespace, file: str | None, files: Sequence[str] = ()) -> 
             overrides[key] = parse_setting(f"{key}={getattr(flags, key) or '?'}")[1]
     if flags.location:
         overrides["locations"] = flags.location
+    if flags.group:
+        overrides["groups"] = flags.group
     if flags.scenario:
         # A name may be that of a scenario which the spec defines.
         own = {

@@ -8,7 +8,8 @@ from engine.draw import Options
 from engine.strata import AGE_GROUP_YEARS, SEXES
 from gravida.errors import listing
 from gravida.inputs.figures import INPUT_AGES, Category, Figure, Key, LocationInputs, age_label
-from gravida.inputs.parameters import ALL_INPUTS, LBWSG, LIFE_EXPECTANCY, PARAMETERS
+from gravida.inputs.parameters import ALL_INPUTS, LBWSG, LIFE_EXPECTANCY, PARAMETERS, Parameter
+from gravida.locations.countries import country_of, did_you_mean, near_misses, same_place
 from gravida.spec.run_spec import RunSpec
 
 SHARES_TOLERANCE = 0.01  # published shares are rounded; within this they are rescaled to 1
@@ -35,29 +36,44 @@ def adds_up(lbwsg: Mapping[Key, Figure], sex: str) -> bool:
     return abs(_total_share(lbwsg, sex) - 1) <= SHARES_TOLERANCE
 
 
+def _absent(inputs: LocationInputs, options: Options) -> list[Parameter]:
+    needed = [p for p in ALL_INPUTS.values() if p.used_by(options) and not p.optional]
+    return [parameter for parameter in needed if not inputs.figures.get(parameter.name)]
+
+
+def _missing_ages(inputs: LocationInputs, options: Options) -> Iterator[str]:
+    ages = ages_needed(options)
+    for name, given in inputs.figures.items():
+        parameter = ALL_INPUTS[name]
+        gaps = [age_label(age) for age in ages if age not in given]
+        if gaps and given and parameter.ages != "all ages" and parameter.used_by(options):
+            file = next(iter(given.values())).file
+            yield f"{file}: {name} of {inputs.name} is missing ages {listing(gaps, 9)}"
+
+
+def is_whole(inputs: LocationInputs, spec: RunSpec) -> bool:
+    """Whether it has all that the mothers' results need."""
+    options = spec.model.for_engine()
+    lacks_none = all(parameter.is_extra for parameter in _absent(inputs, options))
+    return lacks_none and not any(_missing_ages(inputs, options))
+
+
 def missing(inputs: LocationInputs, spec: RunSpec) -> list[str]:
     options = spec.model.for_engine()
-    whole, problems = [], []
-    for name, parameter in ALL_INPUTS.items():
-        given = inputs.figures.get(name, {})
-        if not parameter.used_by(options):
-            continue
-        if not given:
-            # A run goes on without a decision, and without newborns unless it asks for them.
-            is_spared = parameter.is_economic or (
-                parameter.use == "newborns" and not spec.model.newborns
-            )
-            whole += [] if parameter.optional or is_spared else [name]
-        elif parameter.ages != "all ages" and (
-            gaps := [age_label(age) for age in ages_needed(options) if age not in given]
-        ):
-            file = next(iter(given.values())).file
-            problems.append(f"{file}: {name} of {inputs.name} is missing ages {listing(gaps, 9)}")
-    if whole:
-        problems.append(
-            f"{inputs.name} has no figures for {', '.join(whole)}. Give them with --inputs, or "
-            f"borrow them: --set 'borrow_from={{{inputs.name}: Ethiopia}}'"
-        )
+    problems = list(_missing_ages(inputs, options))
+    # A run goes on without a decision, and without newborns unless it asks for them.
+    absent = [
+        parameter.name
+        for parameter in _absent(inputs, options)
+        if not parameter.is_extra or (parameter.use == "newborns" and spec.model.newborns)
+    ]
+    if absent:
+        advice = "Give them with --inputs"
+        if not same_place(inputs.name, spec.borrow_from):
+            advice += f", or borrow a country's: --set 'borrow_from={{{inputs.name}: COUNTRY}}'"
+        if near := [] if country_of(inputs.name) else near_misses(inputs.name):
+            advice += f". Or {did_you_mean(near)}"
+        problems.append(f"{inputs.name} has no figures for {', '.join(absent)}. {advice}")
     return problems
 
 
@@ -128,8 +144,8 @@ def _lbwsg_problems(inputs: LocationInputs, options: Options) -> Iterator[str]:
 def _lacking_draws(inputs: LocationInputs, spec: RunSpec) -> list[str]:
     options, wanted = spec.model.for_engine(), set(spec.draw_ids)
     problems: dict[tuple[str, tuple[int, ...]], str] = {}
-    for figure in inputs.all():
-        lacking = tuple(sorted(wanted - figure.draws.keys())) if figure.draws else ()
+    for figure in (f for table in inputs.figures.values() for f in table.values() if f.draws):
+        lacking = tuple(sorted(wanted - figure.draws.keys()))
         if lacking and ALL_INPUTS[figure.parameter].used_by(options):
             problems.setdefault(
                 (figure.file, lacking),

@@ -1,38 +1,27 @@
-"""Laying files over the built-in figures, and accounting for every row of them."""
+"""From a spec to each location's figures: the user's files, laid over the built-in ones."""
 
-from collections import Counter, defaultdict
-from collections.abc import Iterable
-from dataclasses import dataclass, field, replace
-from functools import cache
-from importlib.resources import files
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass, field
 
-from engine.strata import SEXES
-from gravida.errors import InputError, counted, listing, suggestion
+from gravida.errors import InputError, counted, listing
 from gravida.inputs import consistency
-from gravida.inputs.figures import BUILT_IN_FILE, Category, Figure, Key, LocationInputs
-from gravida.inputs.files import InputFile, input_files
-from gravida.inputs.parameters import ALL_INPUTS, LBWSG, LIFE_EXPECTANCY
+from gravida.inputs.accounts import Accounts, FileUse
+from gravida.inputs.built_in import country_figures, shared_figures
+from gravida.inputs.figures import Figure, LocationInputs
+from gravida.inputs.files import input_files
+from gravida.inputs.overlay import Layers
+from gravida.inputs.parameters import ALL_INPUTS
+from gravida.inputs.places import Places, as_typed, hint_for_unknown, remarks, settled
 from gravida.inputs.readers.reading import Reading
 from gravida.inputs.readers.recognise import read_into
-from gravida.locations.names import BUILT_IN, GLOBAL, canonical_location, location_key
+from gravida.locations.countries import countries, country_of, near_misses
+from gravida.locations.groups import left_out
+from gravida.locations.names import BUILT_IN, location_key
 from gravida.spec.run_spec import RunSpec
 
-BUILT_IN_TABLES = ("figures.csv", "lbwsg.csv", "life_expectancy.csv")
+__all__ = ["FileUse", "Inputs", "Layers", "load_inputs", "locations_in_files", "read_layers"]
 
-
-@dataclass(frozen=True)
-class FileUse:
-    """What a run took from one file, and what it left."""
-
-    file: str
-    used: dict[str, int]  # figures, by parameter
-    unused: list[str]
-
-    def __str__(self) -> str:
-        took = f"{counted(sum(self.used.values()), 'figure')} used"
-        took += f" ({listing(list(self.used), 4)})" if self.used else ""
-        left = f". Not used: {'; '.join(self.unused)}" if self.unused else ""
-        return f"{self.file}: {took}{left}"
+_FEW_PLACES = 3
 
 
 @dataclass(frozen=True)
@@ -40,66 +29,25 @@ class Inputs:
     locations: dict[str, LocationInputs]
     files: list[FileUse] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    # The spec that they are for, with each built-in country under its usual name.
+    spec: RunSpec = field(default_factory=RunSpec)
 
 
-class Layers:
-    def __init__(self) -> None:
-        self._figures: defaultdict[str, dict[str, dict[Key, Figure]]] = defaultdict(dict)
-
-    def get(self, location: str, parameter: str, key: Key) -> Figure | None:
-        return self._figures[location].get(parameter, {}).get(key)
-
-    def lay(self, figures: Iterable[Figure]) -> None:
-        tables: defaultdict[tuple[str, str], dict[Key, Figure]] = defaultdict(dict)
-        for figure in figures:
-            tables[figure.location, figure.parameter][figure.key] = figure
-        for (location, parameter), new in tables.items():
-            old = self._figures[location].get(parameter, {})
-            self._figures[location][parameter] = _still_standing(parameter, old, new) | new
-
-    def resolve(self, location: str, donor: str | None = None) -> LocationInputs:
-        """Its own figures; else the Global ones; else the donor's."""
-        figures = {}
-        for name, parameter in ALL_INPUTS.items():
-            own, shared = (self._figures[place].get(name, {}) for place in (location, GLOBAL))
-            lent = {
-                key: replace(f, location=location, grade="borrowed", source=f"{donor}: {f.source}")
-                for key, f in (self._figures[donor].get(name, {}) if donor else {}).items()
-                if not parameter.optional
-            }
-            merged = _still_standing(name, lent, shared) | shared
-            if merged := _still_standing(name, merged, own) | own:
-                figures[name] = merged
-        return LocationInputs(location, figures)
-
-    def has(self, location: str) -> bool:
-        return bool(self._figures[location].keys() - {LIFE_EXPECTANCY.name})
+def built_in_figures(locations: Iterable[str]) -> list[Figure]:
+    names = list(locations)
+    return shared_figures(names) + [f for name in names for f in country_figures(name)]
 
 
-def _still_standing(
-    parameter: str, old: dict[Key, Figure], new: dict[Key, Figure]
-) -> dict[Key, Figure]:
-    """A whole life table, or a whole distribution of births, replaces the one beneath it."""
-    if parameter == LIFE_EXPECTANCY.name and consistency.spans_all_ages(new):
-        return {}
-    if parameter == LBWSG.name:
-        whole = [sex for sex in SEXES if consistency.adds_up(new, sex)]
-        return {k: f for k, f in old.items() if isinstance(k, Category) and k.sex not in whole}
-    return old
+def read_layers(
+    spec: RunSpec, places: list[str], own: Collection[str] = ()
+) -> tuple[Layers, list[Reading], list[str]]:
+    """The layers, what each of the user's files gave, and the problems found.
 
-
-@cache
-def built_in_figures(locations: tuple[str, ...]) -> list[Figure]:
-    reading = Reading(BUILT_IN_FILE, list(locations), ours=True)
-    data = files("gravida.inputs") / "data"
-    read_into(reading, (InputFile(BUILT_IN_FILE, (data / n).read_bytes()) for n in BUILT_IN_TABLES))
-    return [replace(f, grade=f.grade or "reported") for f in reading.figures.values()]
-
-
-def read_layers(spec: RunSpec, places: list[str]) -> tuple[Layers, list[Reading], list[str]]:
-    """The layers, what each of the user's files gave, and the problems found."""
+    No country's figures lie beneath the `own` places.
+    """
     layers = Layers()
-    layers.lay(built_in_figures(tuple(places)))
+    layers.lay(shared_figures(places))
+    layers.lay(f for place in places if place not in own for f in country_figures(place))
     readings, problems = [], []
     for entry in spec.inputs:
         try:
@@ -110,7 +58,7 @@ def read_layers(spec: RunSpec, places: list[str]) -> tuple[Layers, list[Reading]
         # A folder is one layer: its files must not contradict each other.
         layer = Reading(entry, places)
         for name, parts in found:
-            reading = Reading(name, places, spec.input_year, layers.get)
+            reading = Reading(name, places, spec.input_year, layers.get, own=own)
             read_into(reading, parts)
             for figure in reading.figures.values():
                 layer.add(figure)
@@ -122,66 +70,79 @@ def read_layers(spec: RunSpec, places: list[str]) -> tuple[Layers, list[Reading]
     return layers, readings, problems
 
 
+def _read(spec: RunSpec) -> tuple[Places, Layers, list[Reading], list[str]]:
+    """The files tell which places are the user's own, so they are read before that is settled."""
+    typed = as_typed(spec)
+    layers, readings, problems = read_layers(spec, typed.all, typed.own)
+    in_files = {place for reading in readings for place in reading.places.spelt}
+    places = settled(typed, layers, in_files, spec)
+    built_in = set(typed.own) - set(places.own)
+    still_bare = typed.own
+    if places.all != typed.all or any(reading.took_as_own & built_in for reading in readings):
+        layers, readings, problems = read_layers(spec, places.all, places.own)
+        still_bare = places.own
+    layers.lay_beneath(figure for place in still_bare for figure in places.built_in(place))
+    return places, layers, readings, problems
+
+
 def load_inputs(spec: RunSpec, complete: bool = True) -> Inputs:
     """Raises `InputError` with every problem. Unless `complete`, figures may be missing."""
-    donors = _donors(spec)
-    places = list(dict.fromkeys([*spec.locations, *donors.values()]))
-    layers, readings, problems = read_layers(spec, places)
-    locations = {name: layers.resolve(name, donors.get(name)) for name in spec.locations}
+    places, layers, readings, problems = _read(spec)
+    locations = {name: layers.resolve(name, places.donors.get(name)) for name in places.locations}
 
-    applied = [f for inputs in locations.values() for f in inputs.all()]
-    uses = [_file_use(reading, applied, layers, spec) for reading in readings]
-    for reading, use in zip(readings, uses, strict=True):
-        can_apply = any(_can_apply(f, layers, spec) for f in reading.figures.values())
-        if not can_apply and not reading.problems:
-            why = "; ".join(use.unused) or "it has no rows"
-            problems.append(
-                f"{reading.file}: no row can be used for {listing(spec.locations)}. Not used: {why}"
-            )
+    accounts = Accounts(locations.values(), layers, places, spec)
+    uses = [accounts.use(reading) for reading in readings]
+    problems += filter(None, map(accounts.gives_nothing, readings, uses))
     warnings = [warning for reading in readings for warning in reading.warnings]
     # What is missing from a file that could not be read would only repeat its problems.
-    is_read = not problems
+    must_be_whole = complete and not problems
     for name, inputs in locations.items():
-        if is_read and complete and not layers.has(name) and name not in donors:
-            problems.append(
-                f"unknown location '{name}'; {suggestion(name, BUILT_IN)}\nFor a new country, give "
-                "its figures with --inputs (`gravida inputs template` writes a file to fill in), "
-                "and take the rest from another with borrow_from."
-            )
-        elif is_read and complete and name in donors and not layers.has(donors[name]):
-            hint = suggestion(donors[name], BUILT_IN)
-            problems.append(f"borrow_from: unknown location '{donors[name]}'; {hint}")
-        else:
-            problems += consistency.missing(inputs, spec) if complete and is_read else []
-            problems += consistency.contradictions(inputs, spec)
-            warnings += consistency.oddities(inputs, spec) + _borrowing(
-                inputs, donors.get(name), spec
-            )
+        donor = places.donors.get(name)
+        if complete and (unknown := _unknown(name, donor, layers, must_be_whole)):
+            problems.append(unknown)
+            continue
+        problems += consistency.missing(inputs, spec) if must_be_whole else []
+        problems += consistency.contradictions(inputs, spec)
+        warnings += consistency.oddities(inputs, spec) + _borrowing(inputs, donor, spec)
     if problems:
         raise InputError(*problems)
-    return Inputs(locations, uses, list(dict.fromkeys(warnings)))
+    warnings += remarks(places, spec)
+    warnings += filter(None, [left_out(spec.groups, places.locations)])
+    if places.locations != spec.locations:
+        spec = spec.model_copy(update={"locations": places.locations})
+    return Inputs(locations, uses, list(dict.fromkeys(warnings)), spec)
+
+
+def _unknown(name: str, donor: str | None, layers: Layers, is_read: bool) -> str | None:
+    """Where a file could not be read, only a likely slip is worth pointing out."""
+    wanted = donor or name
+    if layers.has(wanted) or country_of(wanted) or not (is_read or near_misses(wanted)):
+        return None
+    problem = f"unknown location '{wanted}'; {hint_for_unknown(wanted)}"
+    if donor:
+        return f"borrow_from: {problem}"
+    return (
+        f"{problem}\nFor a place of your own, give its figures with --inputs (`gravida inputs "
+        "template` writes a file to fill in), and take the rest from a country with borrow_from."
+    )
 
 
 def locations_in_files(spec: RunSpec) -> list[str]:
-    """The built-in locations that the spec's files mention; or else the others, if few."""
-    readings = read_layers(spec, list(BUILT_IN))[1]
-    known = {figure.location for reading in readings for figure in reading.figures.values()}
-    if built_in := [name for name in BUILT_IN if name in known]:
-        return built_in
-    others = {location_key(name): name for reading in readings for name in reading.other_locations}
-    return list(others.values()) if len(others) <= len(BUILT_IN) else []
-
-
-def _donors(spec: RunSpec) -> dict[str, str]:
-    names = {location_key(name): name for name in spec.locations}
-    return {
-        names[location_key(borrower)]: names.get(location_key(donor), canonical_location(donor))
-        for borrower, donor in spec.borrow_from.items()
-        if location_key(borrower) in names
-    }
+    """The countries and borrowers that the spec's files mention; or else the others, if few."""
+    borrowers = list(spec.borrow_from)
+    taken = set(map(country_of, borrowers))
+    names = borrowers + [country.name for country in countries() if country not in taken]
+    readings = read_layers(spec, names, own=set(names) - set(BUILT_IN))[1]
+    met = {place for reading in readings for place in reading.places.met}
+    if known := [name for name in names if name in met]:
+        return known
+    others = {location_key(name): name for reading in readings for name in reading.places.others}
+    return list(others.values()) if len(others) <= _FEW_PLACES else []
 
 
 def _borrowing(inputs: LocationInputs, donor: str | None, spec: RunSpec) -> list[str]:
+    if donor is None:
+        return []
     lent = [f for f in inputs.all() if f.grade == "borrowed" and f.source.startswith(f"{donor}: ")]
     options = spec.model.for_engine()
     lent = [figure for figure in lent if ALL_INPUTS[figure.parameter].used_by(options)]
@@ -192,38 +153,3 @@ def _borrowing(inputs: LocationInputs, donor: str | None, spec: RunSpec) -> list
     if "population" in names:
         warning += f". Its national figures rest on the population of {donor}"
     return [warning]
-
-
-def _can_apply(figure: Figure, layers: Layers, spec: RunSpec) -> bool:
-    return figure.location != GLOBAL or any(
-        layers.get(location, figure.parameter, figure.key) is None for location in spec.locations
-    )
-
-
-def _file_use(reading: Reading, applied: list[Figure], layers: Layers, spec: RunSpec) -> FileUse:
-    options = spec.model.for_engine()
-    origins = {(f.origin, f.parameter, f.key) for f in applied}
-    used: Counter[str] = Counter()
-    left: defaultdict[str, list[str]] = defaultdict(list)
-    for figure in reading.figures.values():
-        if not _can_apply(figure, layers, spec):
-            left["for Global, where a location's own figure wins"].append(figure.parameter)
-        elif (figure.origin, figure.parameter, figure.key) not in origins:
-            left["that another figure replaces"].append(figure.parameter)
-        elif not ALL_INPUTS[figure.parameter].used_by(options):
-            left["that these model options do not read"].append(figure.parameter)
-        else:
-            used[figure.parameter] += 1
-
-    unused = [
-        f"{counted(len(names), 'figure')} {why} ({listing(list(dict.fromkeys(names)), 3)})"
-        for why, names in left.items()
-    ]
-    if others := reading.other_locations:
-        rows = counted(others.total(), "row")
-        unused.append(f"{rows} for other locations ({listing(list(others))})")
-    unused += [
-        why if why.startswith("key ") else f"{counted(rows, 'row')}: {why}"
-        for why, rows in reading.unused.most_common()
-    ]
-    return FileUse(reading.file, dict(used), unused)

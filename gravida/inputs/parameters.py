@@ -54,6 +54,11 @@ class Parameter:
         """The decision reads it and the engine does not, so it may change after a run."""
         return self.use == "economics"
 
+    @property
+    def is_extra(self) -> bool:
+        """A run can do without it, and the mothers' results do not depend on it."""
+        return self.use in ("newborns", "economics")
+
 
 _RATE = Parameter("", "", "per woman-year", 0, 2, Distribution.RATE, "by age")
 _DEATHS = replace(_RATE, high=0.01, percentile_set="death_rate")

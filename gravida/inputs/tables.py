@@ -2,30 +2,32 @@
 
 import csv
 import io
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
+from functools import lru_cache
+from itertools import chain
 from typing import Any
 
 from engine.draw import Options
 from engine.strata import AGE_GROUP_YEARS
 from gravida.inputs.consistency import ages_needed
 from gravida.inputs.figures import Category, Figure, Key, LocationInputs
-from gravida.inputs.parameters import LBWSG, LIFE_EXPECTANCY, PARAMETERS
+from gravida.inputs.parameters import LIFE_EXPECTANCY, PARAMETERS
 from gravida.locations.names import GLOBAL
 from gravida.text import inert
 
 SUPPLIED_DRAWS = "supplied_draws.csv"
 
 _AGES, _ORIGIN = ("age_start", "age_end"), ("grade", "source", "file")
+_KEYS = (*_AGES, "age", *Category._fields)
 _COLUMNS = {
     "figures.csv": ("location", "parameter", *_AGES, "mean", "lower", "upper", "year", *_ORIGIN),
     "lbwsg.csv": ("location", *Category._fields, "prevalence", *_ORIGIN),
     "life_expectancy.csv": ("location", "age", "life_expectancy", *_ORIGIN),
-    SUPPLIED_DRAWS: (
-        *("location", "parameter", *_AGES, "age", *Category._fields),
-        *("draw", "mean", "year", *_ORIGIN),
-    ),
+    SUPPLIED_DRAWS: ("location", "parameter", *_KEYS, "draw", "mean", "year", *_ORIGIN),
 }
 TABLE_NAMES = tuple(_COLUMNS)
+
+_inert = lru_cache(maxsize=1024)(inert)  # a few names fill most rows
 
 
 def key_columns(parameter: str, key: Key) -> dict[str, Any]:
@@ -43,7 +45,6 @@ def _row(figure: Figure) -> dict[str, Any]:
     return {
         **vars(figure),
         **key_columns(figure.parameter, figure.key),
-        **dict.fromkeys(("prevalence", "life_expectancy"), figure.mean),
         "lower": lower,
         "upper": upper,
     }
@@ -51,28 +52,41 @@ def _row(figure: Figure) -> dict[str, Any]:
 
 def as_csv(columns: Iterable[str], rows: Iterable[Mapping[str, Any]]) -> bytes:
     names = list(columns)
+    cells = ([row.get(name, "") for name in names] for row in rows)
+    safe = ([inert(cell) if isinstance(cell, str) else cell for cell in row] for row in cells)
+    return _csv(chain([names], safe))
+
+
+def _csv(rows: Iterable[Sequence[Any]]) -> bytes:
     text = io.StringIO()
-    writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(names)
-    for row in rows:
-        cells = (row.get(name, "") for name in names)
-        writer.writerow(inert(cell) if isinstance(cell, str) else cell for cell in cells)
+    csv.writer(text, lineterminator="\n").writerows(rows)
     return text.getvalue().encode()
 
 
 def native_tables(locations: Iterable[LocationInputs]) -> dict[str, bytes]:
     """By file name. Reading them back gives exactly these figures."""
     distinct = {(f.location, f.parameter, f.key): f for each in locations for f in each.all()}
-    rows: dict[str, list[dict[str, Any]]] = {name: [] for name in _COLUMNS}
+    rows: dict[str, list[Sequence[Any]]] = {name: [] for name in _COLUMNS}
     for figure in distinct.values():
-        row = _row(figure)
-        if figure.draws:
-            rows[SUPPLIED_DRAWS] += [row | {"draw": d, "mean": v} for d, v in figure.draws.items()]
-        elif figure.parameter in (LBWSG.name, LIFE_EXPECTANCY.name):
-            rows[f"{figure.parameter}.csv"].append(row)
-        else:
-            rows["figures.csv"].append(row)
-    return {name: as_csv(_COLUMNS[name], each) for name, each in rows.items() if each}
+        name, lines = _stored_rows(figure)
+        rows[name] += lines
+    return {name: _csv([_COLUMNS[name], *each]) for name, each in rows.items() if each}
+
+
+def _stored_rows(f: Figure) -> tuple[str, list[Sequence[Any]]]:
+    """The figure's file, and its cells in the order of `_COLUMNS`."""
+    location, origin = _inert(f.location), (f.grade, _inert(f.source), _inert(f.file))
+    if f.draws:
+        keys = key_columns(f.parameter, f.key)
+        which = location, f.parameter, *(keys.get(column, "") for column in _KEYS)
+        return SUPPLIED_DRAWS, [(*which, *d, _inert(f.year), *origin) for d in f.draws.items()]
+    if isinstance(f.key, Category):
+        return "lbwsg.csv", [(location, *f.key, f.mean, *origin)]
+    if f.parameter == LIFE_EXPECTANCY.name:
+        return "life_expectancy.csv", [(location, f.key, f.mean, *origin)]
+    ages = ("", "") if f.key is None else (f.key, f.key + AGE_GROUP_YEARS)
+    values = f.mean, *(f.interval or ("", ""))
+    return "figures.csv", [(location, f.parameter, *ages, *values, _inert(f.year), *origin)]
 
 
 TEMPLATE_COLUMNS = (

@@ -1,11 +1,14 @@
-"""Locations, by the names and GBD ids that people use for them."""
+"""When two spellings are one name."""
 
 import re
+from functools import lru_cache
 
 from gravida.text import slug
 
 GLOBAL = "Global"
-BUILT_IN = {"Ethiopia": 179, "Nigeria": 214, "Pakistan": 165}  # with their GBD ids
+# The first three countries, with their GBD ids. Their figures are IHME's own, and no place of a
+# user's can take their names.
+BUILT_IN = {"Ethiopia": 179, "Nigeria": 214, "Pakistan": 165}
 
 _NAMES = {slug(name): name for name in [*BUILT_IN, GLOBAL]}
 _NAMES |= {str(gbd_id): name for name, gbd_id in BUILT_IN.items()} | {"1": GLOBAL}
@@ -15,8 +18,12 @@ _FORMAL = re.compile(
 )
 
 
+@lru_cache(maxsize=8192)
 def location_key(name: str) -> str:
-    """Equal for all spellings of one place: `Federal Republic of Nigeria`, `NIGERIA`, `214`."""
+    """Equal for `Kenya`, `KENYA` and `Republic of Kenya`, but not for `KEN`.
+
+    A place of the user's own may be called `KEN`: see `countries.country_of` for the rest.
+    """
     short = _FORMAL.sub("", slug(name))
     return slug(_NAMES[short]) if short in _NAMES else short or name
 

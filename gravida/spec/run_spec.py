@@ -15,6 +15,8 @@ from pydantic import (
 
 from engine.scenarios import SCENARIOS
 from gravida.errors import suggestion
+from gravida.locations.countries import country_of
+from gravida.locations.groups import group_name, members
 from gravida.locations.names import GLOBAL, canonical_location, location_key
 from gravida.spec.economics import Economics
 from gravida.spec.execution import Execution
@@ -52,8 +54,10 @@ class RunSpec(Section):
     name: Name = Field("default", description="Names the run's folder and its report.")
     locations: Annotated[list[Name], BeforeValidator(as_list)] = Field(
         ["Ethiopia"],
-        min_length=1,
-        description="Ethiopia, Nigeria and Pakistan are built in. Another needs input files.",
+        description="Countries, by name, ISO3 code or GBD id. Another place needs input files.",
+    )
+    groups: Annotated[list[Name], BeforeValidator(as_list)] = Field(
+        [], description="Adds sets of countries: all, lmic, an income group or a GBD region."
     )
     draws: Ids = Field(10, description="Plausible sets of inputs. They give the intervals.")
     seeds: Ids = Field(5, description="Cohorts for each draw. They give the Monte Carlo error.")
@@ -75,7 +79,7 @@ class RunSpec(Section):
         None, description="The year to take from a GBD download or artifact that holds several."
     )
     borrow_from: dict[Name, Name] = Field(
-        {}, description='{"Kenya": "Ethiopia"} takes what Kenya lacks from Ethiopia.'
+        {}, description='{"Kano": "Nigeria"} takes what Kano lacks from Nigeria.'
     )
     model: ModelOptions = ModelOptions()
     economics: Economics = Economics()
@@ -89,6 +93,11 @@ class RunSpec(Section):
         if GLOBAL in map(canonical_location, names):
             raise ValueError("Global holds the figures that locations share; it cannot be run")
         return [canonical_location(name) for name in names]
+
+    @field_validator("groups")
+    @classmethod
+    def _known_groups(cls, names: list[str]) -> list[str]:
+        return list(dict.fromkeys(map(group_name, names)))
 
     @field_validator("draws", "seeds", mode="before")
     @classmethod
@@ -116,6 +125,17 @@ class RunSpec(Section):
     @classmethod
     def _paths(cls, given: Any) -> list[Any]:
         return [os.fspath(p) if isinstance(p, os.PathLike) else p for p in as_list(given)]
+
+    @model_validator(mode="after")
+    def _with_the_groups_countries(self) -> Self:
+        if self.groups:
+            given = self.locations if "locations" in self.model_fields_set else []
+            named = set(map(country_of, given))
+            added = [country.name for country in members(self.groups) if country not in named]
+            object.__setattr__(self, "locations", given + added)  # the spec is frozen
+        if not self.locations:
+            raise ValueError("locations: needs at least one, or a group")
+        return self
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -164,8 +184,10 @@ class RunSpec(Section):
         return self.cells // len(self.scenarios) * self.population_size
 
     def resolved(self) -> "RunSpec":
-        """With ids, the reference scenario and every model option spelled out."""
+        """With locations, ids, the reference scenario and every model option spelled out."""
         spelled_out = {
+            "locations": self.locations,
+            "groups": [],  # so that a stored run keeps its countries if a group's change
             "draws": self.draw_ids,
             "seeds": self.seed_ids,
             "reference_scenario": self.reference,

@@ -119,9 +119,9 @@ def test_missing_keys_are_named(tmp_path):
 
 
 def test_a_new_country_needs_only_what_an_artifact_cannot_hold(tmp_path):
-    path = write_artifact(tmp_path / "a.hdf", "Kenya")
-    assert "other locations (Kenya)" in problems(path)[0]
-    (problem,) = problems(path, locations=["Kenya"], draws=2, model={"preset": "vivarium"})
+    path = write_artifact(tmp_path / "a.hdf", "Tigray")
+    assert "other locations (Tigray)" in problems(path)[0]
+    (problem,) = problems(path, locations=["Tigray"], draws=2, model={"preset": "vivarium"})
     assert "no figures for antepartum_share, male_share." in problem
 
 

@@ -258,15 +258,15 @@ def test_tables_that_contradict_themselves_are_refused(tmp_path, text, message):
 
 def test_a_new_country_lists_what_it_lacks_or_borrows_it(tmp_path):
     path = figures_file(
-        tmp_path, "Republic of Kenya,ifa_coverage,,,0.7,,", "Kenya,hemoglobin_mean,20,25,121,,"
+        tmp_path, "Republic of Tigray,ifa_coverage,,,0.7,,", "Tigray,hemoglobin_mean,20,25,121,,"
     )
-    gaps, absent = problems(path, locations=["Kenya"])
-    assert "hemoglobin_mean of Kenya is missing ages 10-14, 15-19, 25-29" in gaps
+    gaps, absent = problems(path, locations=["Tigray"])
+    assert "hemoglobin_mean of Tigray is missing ages 10-14, 15-19, 25-29" in gaps
     assert "population, fertility_rate" in absent
     assert "ifa_coverage" not in absent
 
-    inputs = loaded(path, locations=["Kenya"], borrow_from={"kenya": "ethiopia"})
-    levels = inputs.locations["Kenya"].figures["hemoglobin_mean"]
+    inputs = loaded(path, locations=["Tigray"], borrow_from={"tigray": "ethiopia"})
+    levels = inputs.locations["Tigray"].figures["hemoglobin_mean"]
     assert [(levels[a].grade, levels[a].mean) for a in (20, 10)] == [
         ("user", 121),
         ("borrowed", 117.127),
@@ -274,5 +274,5 @@ def test_a_new_country_lists_what_it_lacks_or_borrows_it(tmp_path):
     assert "national figures rest on the population of Ethiopia" in inputs.warnings[0]
     assert (
         "did you mean 'Ethiopia'?"
-        in problems(locations=["Kenya"], borrow_from={"Kenya": "Etiopia"})[0]
+        in problems(locations=["Tigray"], borrow_from={"Tigray": "Etiopia"})[0]
     )

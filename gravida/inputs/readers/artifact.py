@@ -89,7 +89,7 @@ class _Artifact:
                 f"{self.name}: not an artifact of the pregnancy model. It lacks these keys: "
                 + ", ".join(missing)
             )
-        self.location = self.reading.wanted(str(self.hdf.json("population.location"))) or ""
+        self.location = self.reading.places.named(str(self.hdf.json("population.location"))) or ""
         if not self.location:
             return
         columns = [_draw_ids(self.hdf.frame(self.keys[key])) for key in KEYS.values()]
@@ -195,6 +195,7 @@ class _Artifact:
 
         # Its YLDs are net of hemorrhage's anemia, which the model takes out again.
         cases, deaths = (values[f"{m}_maternal_disorders"] for m in ("incidence", "death_rate"))
+        self.reading.took_as_own.add(self.location)
         beneath = [
             self.reading.beneath(self.location, "yld_rate_hemorrhage_anemia", age)
             for age in INPUT_AGES

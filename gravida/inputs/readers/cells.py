@@ -16,6 +16,7 @@ _EITHER_WAY = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")  # 1.234: a decimal, or 
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([., '\u2019])(\d\d\1)*\d{3}(\1\d{3})*((?!\1)[.,]\d+)?")
 _GBD_AGE_IDS = dict(enumerate(INPUT_AGES, start=7))
 _GBD_ALL_AGES = 22
+_BLANKS = {"", "na", "n/a", "#n/a", "<na>", "n.a.", "nan", "null", "none", "-", "\u2013", ".", ".."}
 _FULL_WIDTH = {code + 0xFEE0: code for code in range(0x21, 0x7F)}
 
 
@@ -30,6 +31,11 @@ def as_text(cell: Cell) -> str:
     if not isinstance(cell, str):
         return f"{cell:.15g}"
     return cell[:-2] if cell.endswith((".0", ",0")) and cell[:-2].isdigit() else cell
+
+
+def is_blank(cell: Cell) -> bool:
+    """Or marked as missing, as R, pandas and databases do."""
+    return isinstance(cell, str) and cell.lower() in _BLANKS
 
 
 def _tidy(text: str) -> str:
@@ -90,8 +96,8 @@ class Numbers:
         raise CellError(column, f"'{text}' could be {decimal}0 or {thousands}: write one of these")
 
     def optional(self, row: Row, column: str, parameter: Parameter | None = None) -> float | None:
-        is_blank = slug(row.get(column, "")) in ("", "na", "n_a", "nan", "null", "none")
-        return None if is_blank else self.read(row, column, parameter)
+        cell = row.get(column, "")
+        return None if is_blank(cell) or not slug(cell) else self.read(row, column, parameter)
 
 
 def out_of_range(value: float, parameter: Parameter) -> str | None:
@@ -100,7 +106,9 @@ def out_of_range(value: float, parameter: Parameter) -> str | None:
     hint = ""
     if value > parameter.high and parameter.unit == "proportion":
         hint = f" For {value:g}%, write {value / 100:g}."
-    elif value > parameter.high and parameter.unit in ("per woman-year", "per live birth"):
+    elif value > parameter.high and parameter.unit == "per live birth":
+        hint = f" For {value:g} per 1,000 live births, write {value / 1000:g}."
+    elif value > parameter.high and parameter.unit == "per woman-year":
         hint = " Is it per 1,000 or per 100,000?"
     elif 0 < value < parameter.low and parameter.unit == "g/L":
         hint = " Is it in g/dL?"

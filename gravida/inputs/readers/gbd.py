@@ -6,7 +6,7 @@ from engine.strata import AGE_GROUP_YEARS
 from gravida.errors import listing
 from gravida.inputs.figures import INPUT_AGES, Figure
 from gravida.inputs.parameters import GBD_CAUSES, PARAMETERS
-from gravida.inputs.readers.cells import CellError, Numbers, age_span, as_text, sex_of
+from gravida.inputs.readers.cells import Numbers, age_span, as_text, sex_of
 from gravida.inputs.readers.reading import Reading, checked, checked_interval
 from gravida.inputs.readers.sheets import Row, Sheet
 from gravida.locations.names import GLOBAL
@@ -72,10 +72,7 @@ class GbdDownload:
                 self._figures.append((figure, _code(row, "cause") == _SUM_OF_OTHER_DIRECT))
 
     def _identify(self, row: Row) -> tuple[str, str, int] | None:
-        names = [as_text(row[c]) for c in ("location", "location_id") if row.get(c, "") != ""]
-        if not names:
-            raise CellError("location", "is blank")
-        location = self.reading.wanted(*names)
+        location = self.reading.places.of_row(row)
         if location is None:
             return None
 

@@ -120,7 +120,7 @@ class _Table:
         if is_life_table and not {"location", "location_id"} & set(row):
             return self.reading.locations
         row["location"] = from_inert(as_text(row.get("location", "")))
-        location = self.reading.location_of(row)
+        location = self.reading.places.of_row(row)
         if location == GLOBAL and is_life_table:
             return self.reading.locations
         return [location] if location else []

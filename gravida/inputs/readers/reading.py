@@ -2,19 +2,15 @@
 
 import math
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from difflib import SequenceMatcher
-from functools import cache
 
 from gravida.inputs.figures import Figure, Key
 from gravida.inputs.parameters import ALL_INPUTS
-from gravida.inputs.readers.cells import CellError, as_text, out_of_range
-from gravida.inputs.readers.sheets import Row, Sheet
-from gravida.locations.names import BUILT_IN, GLOBAL, location_key
-
-_key = cache(location_key)
+from gravida.inputs.readers.cells import CellError, out_of_range
+from gravida.inputs.readers.row_places import RowPlaces
+from gravida.inputs.readers.sheets import Sheet
 
 
 @dataclass
@@ -27,36 +23,23 @@ class Reading:
     # The figure that earlier files give for (location, parameter, key).
     beneath: Callable[[str, str, Key], Figure | None] = lambda *_: None
     ours: bool = False  # built in or stored with a run, so its grades and origins hold
+    own: Collection[str] = ()  # the locations that may be the user's own, and no country
 
     figures: dict[tuple[str, str, Key], Figure] = field(default_factory=dict)
     unused: Counter[str] = field(default_factory=Counter)  # rows, by the reason
-    other_locations: Counter[str] = field(default_factory=Counter)
     problems: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    # Own places for which a built-in country of the same name would have been read otherwise.
+    took_as_own: set[str] = field(default_factory=set)
 
     def __post_init__(self) -> None:
-        self._wanted = {_key(name): name for name in [GLOBAL, *self.locations]}
+        self.start(self.own)
 
-    def wanted(self, *names: str) -> str | None:
-        """The run's name for the place that has these names or ids."""
-        found = next((self._wanted[_key(n)] for n in names if _key(n) in self._wanted), None)
-        if found is None:
-            self.other_locations[names[0]] += 1
-        return found
-
-    def location_of(self, row: Row) -> str | None:
-        names = [as_text(row[c]) for c in ("location", "location_id") if row.get(c, "") != ""]
-        if not names:
-            raise CellError("location" if "location" in row else "location_id", "is blank")
-        is_new = names[0] not in self.other_locations
-        found = self.wanted(*names)
-        if found is None and is_new:
-            for key, name in self._wanted.items():
-                # Close enough for a slip of the hand, but not for Niger and Nigeria.
-                likeness = SequenceMatcher(None, key, _key(names[0])).ratio()
-                if name in (GLOBAL, *BUILT_IN) and likeness >= 0.9:
-                    raise CellError("location", f"'{names[0]}' is unknown; did you mean '{name}'?")
-        return found
+    def start(self, own: Collection[str]) -> None:
+        """Forgets all that was read."""
+        for found in (self.figures, self.unused, self.problems, self.warnings):
+            found.clear()
+        self.places = RowPlaces(self.locations, own)
 
     @contextmanager
     def at(self, sheet: Sheet, number: int) -> Iterator[None]:

@@ -14,6 +14,26 @@ from gravida.inputs.readers.sheets import read_sheets
 
 def read_into(reading: Reading, files: Iterable[InputFile]) -> None:
     """Reads the parts of one file or archive. What is wrong goes to `reading.problems`."""
+    try:
+        parts = list(files)
+    except InputError as error:
+        reading.problems += error.problems
+        return
+    _read_parts(reading, parts)
+    # Where a file has both Niger and Nigeria's Niger State, the name is the country's.
+    if both := reading.places.by_id & reading.places.namesakes.keys():
+        reading.start(set(reading.own) - both)
+        _read_parts(reading, parts)
+    reading.took_as_own |= reading.places.namesakes.keys()
+    reading.warnings += [f"{reading.file}: {slip}" for slip in reading.places.slips]
+    reading.warnings += [
+        f"{reading.file}: the rows for {place} are used, though their id, {gbd_id}, is not that of "
+        "the country of this name"
+        for place, gbd_id in reading.places.namesakes.items()
+    ]
+
+
+def _read_parts(reading: Reading, files: list[InputFile]) -> None:
     download = GbdDownload(reading)
     try:
         for file in files:

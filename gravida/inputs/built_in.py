@@ -1,0 +1,44 @@
+"""The figures in `data/`. Each country has files of its own, so a run reads only what it needs."""
+
+import csv
+from collections.abc import Iterable
+from functools import cache
+from importlib.resources import files
+
+from gravida.inputs.figures import BUILT_IN_FILE, Figure
+from gravida.inputs.trusted import trusted_figures
+from gravida.locations.countries import country_of
+from gravida.locations.names import GLOBAL
+
+
+def data_rows(path: str) -> list[dict[str, str]]:
+    text = files("gravida.inputs").joinpath(f"data/{path}").read_text("utf-8-sig")
+    return list(csv.DictReader(text.splitlines()))
+
+
+@cache
+def country_figures(name: str) -> list[Figure]:
+    """Under that spelling of its name. A place that is no country has none."""
+    country = country_of(name)
+    if country is None:
+        return []
+    rows = data_rows(f"figures/{country.iso3}.csv") + data_rows(f"lbwsg/{country.iso3}.csv")
+    return trusted_figures(rows, name, BUILT_IN_FILE)
+
+
+@cache
+def _global_figures() -> list[Figure]:
+    return trusted_figures(data_rows(f"figures/{GLOBAL}.csv"), GLOBAL, BUILT_IN_FILE)
+
+
+@cache
+def _life_table_rows() -> list[dict[str, str]]:
+    return data_rows("life_expectancy.csv")
+
+
+def shared_figures(places: Iterable[str]) -> list[Figure]:
+    """The Global ones, and a copy of the life table for each place."""
+    figures = list(_global_figures())
+    for place in places:
+        figures += trusted_figures(_life_table_rows(), place, BUILT_IN_FILE)
+    return figures

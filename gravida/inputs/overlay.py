@@ -1,0 +1,65 @@
+"""Figures laid over each other, and those that a location is left with."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import replace
+
+from engine.strata import SEXES
+from gravida.inputs import consistency
+from gravida.inputs.figures import Category, Figure, Key, LocationInputs
+from gravida.inputs.parameters import ALL_INPUTS, LBWSG, LIFE_EXPECTANCY
+from gravida.locations.names import GLOBAL
+
+Table = dict[Key, Figure]
+
+
+class Layers:
+    def __init__(self) -> None:
+        self._figures: defaultdict[str, dict[str, Table]] = defaultdict(dict)
+
+    def get(self, location: str, parameter: str, key: Key) -> Figure | None:
+        return self._figures[location].get(parameter, {}).get(key)
+
+    def lay(self, figures: Iterable[Figure]) -> None:
+        for (location, parameter), new in _tables(figures).items():
+            old = self._figures[location].get(parameter, {})
+            self._figures[location][parameter] = _over(parameter, old, new)
+
+    def lay_beneath(self, figures: Iterable[Figure]) -> None:
+        for (location, parameter), old in _tables(figures).items():
+            new = self._figures[location].get(parameter, {})
+            self._figures[location][parameter] = _over(parameter, old, new)
+
+    def resolve(self, location: str, donor: str | None = None) -> LocationInputs:
+        """Its own figures; else the Global ones; else the donor's."""
+        figures = {}
+        for name, parameter in ALL_INPUTS.items():
+            own, shared = (self._figures[place].get(name, {}) for place in (location, GLOBAL))
+            lent = {
+                key: replace(f, location=location, grade="borrowed", source=f"{donor}: {f.source}")
+                for key, f in (self._figures[donor].get(name, {}) if donor else {}).items()
+                if not parameter.optional
+            }
+            if merged := _over(name, _over(name, lent, shared), own):
+                figures[name] = merged
+        return LocationInputs(location, figures)
+
+    def has(self, location: str) -> bool:
+        return bool(self._figures[location].keys() - {LIFE_EXPECTANCY.name})
+
+
+def _tables(figures: Iterable[Figure]) -> dict[tuple[str, str], Table]:
+    tables: defaultdict[tuple[str, str], Table] = defaultdict(dict)
+    for figure in figures:
+        tables[figure.location, figure.parameter][figure.key] = figure
+    return tables
+
+
+def _over(parameter: str, old: Table, new: Table) -> Table:
+    """A whole life table, or a whole distribution of births, replaces the one beneath it."""
+    if old and parameter == LIFE_EXPECTANCY.name and consistency.spans_all_ages(new):
+        old = {}
+    if old and parameter == LBWSG.name:
+        whole = [sex for sex in SEXES if consistency.adds_up(new, sex)]
+        old = {k: f for k, f in old.items() if isinstance(k, Category) and k.sex not in whole}
+    return old | new

@@ -1,0 +1,113 @@
+"""Which of a spec's places are built-in countries, and which are the user's own.
+
+A place is the user's own if it borrows, or if the user's files describe it in full. It then keeps
+the name that was typed, which seeds its random numbers, even where a country has that name.
+"""
+
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field
+
+from gravida.errors import InputError
+from gravida.inputs import consistency
+from gravida.inputs.built_in import country_figures
+from gravida.inputs.figures import Figure
+from gravida.inputs.overlay import Layers
+from gravida.inputs.parameters import ALL_INPUTS
+from gravida.locations.countries import country_of, did_you_mean, near_misses, same_place
+from gravida.locations.groups import known_group
+from gravida.locations.names import BUILT_IN, canonical_location, location_key
+from gravida.spec.run_spec import RunSpec
+
+
+@dataclass(frozen=True)
+class Places:
+    locations: list[str]  # the run's
+    donors: Mapping[str, str] = field(default_factory=dict)  # by borrower
+    own: Collection[str] = ()
+
+    @property
+    def all(self) -> list[str]:
+        return list(dict.fromkeys([*self.locations, *self.donors.values()]))
+
+    def built_in(self, place: str) -> list[Figure]:
+        """What lies beneath the user's files. A place that has no need of more takes only the
+        country's newborn and economic figures, which change nothing else in its results.
+        """
+        if place not in self.own:
+            return country_figures(place)
+        if place in self.donors:
+            return []
+        return [f for f in country_figures(place) if ALL_INPUTS[f.parameter].is_extra]
+
+
+def as_typed(spec: RunSpec) -> Places:
+    """Before the files are read, any place but the first three countries may be the user's."""
+    spelt = {location_key(name): name for name in spec.locations}
+    donors = {}
+    for borrower, donor in spec.borrow_from.items():
+        name = same_place(borrower, spec.locations)
+        donor = spelt.get(location_key(donor), canonical_location(donor))
+        if name and name != donor:
+            donors[name] = donor
+    names = Places(spec.locations, donors).all
+    return Places(spec.locations, donors, {name for name in names if name not in BUILT_IN})
+
+
+def settled(typed: Places, layers: Layers, in_files: Collection[str], spec: RunSpec) -> Places:
+    """`layers` hold the user's files, and `in_files` are the places that they spell as typed."""
+
+    def is_whole(name: str) -> bool:
+        return consistency.is_whole(layers.resolve(name, typed.donors.get(name)), spec)
+
+    def is_own(name: str) -> bool:
+        if name in typed.donors or country_of(name) is None:
+            return True
+        users = [name] if name in typed.locations else []
+        users += [borrower for borrower, donor in typed.donors.items() if donor == name]
+        return name in in_files and layers.has(name) and all(map(is_whole, users))
+
+    own = {name for name in typed.own if is_own(name)}
+    names = {name: name if name in own else _country_name(name) for name in typed.all}
+    locations = [names[name] for name in typed.locations]
+    if len(set(locations)) < len(locations):
+        twice = next(name for name in locations if locations.count(name) > 1)
+        given = [name for name in typed.locations if names[name] == twice]
+        raise InputError(f"locations: duplicate location: {' and '.join(given)} are both {twice}")
+    return Places(locations, {names[b]: names[d] for b, d in typed.donors.items()}, own)
+
+
+def _country_name(name: str) -> str:
+    country = country_of(name)
+    return country.name if country else name
+
+
+def hint_for_unknown(name: str) -> str:
+    if group := known_group(name):
+        return f"it is a group of countries: give it as --group '{group}'"
+    if near := near_misses(name):
+        return did_you_mean(near)
+    return "`gravida locations` lists the countries"
+
+
+def remarks(places: Places, spec: RunSpec) -> list[str]:
+    """Where a name may not give what its user thinks."""
+    said = [
+        f"borrow_from names {borrower}, which is not in the run"
+        for borrower in spec.borrow_from
+        if not same_place(borrower, spec.locations)
+    ]
+    for typed, name in zip(spec.locations, places.locations, strict=True):
+        country = country_of(name)
+        if country and name in places.own and name in places.donors:
+            said.append(
+                f"Gravida has built-in figures for {country.name}, and this run does not use "
+                f"them. To use them, take {name} out of borrow_from"
+            )
+        elif country and name in places.own:
+            said.append(
+                f"Your files describe {name} in full. Only the newborn and economic figures that "
+                f"they lack are taken from the built-in country {country.name}"
+            )
+        elif location_key(typed) == "congo":
+            said.append(f"'{typed}' is taken as the {name}. The Democratic Republic is 'DRC'")
+    return said

@@ -1,0 +1,98 @@
+"""Which of a run's places a row is about, by its name, its code and its GBD id."""
+
+from collections import Counter
+from collections.abc import Collection
+
+from gravida.inputs.readers.cells import CellError, as_text, is_blank
+from gravida.inputs.readers.sheets import Row
+from gravida.locations.countries import Country, country_of, likeness
+from gravida.locations.names import GLOBAL, location_key
+
+LOCATION_COLUMNS = ("location", "location_id", "location_code")
+_A_SLIP = 0.9  # close enough for a slip of the hand, but not for Niger and Nigeria
+_MAYBE_A_SLIP = 0.8
+
+
+class RowPlaces:
+    def __init__(self, places: Collection[str], own: Collection[str]) -> None:
+        self._own = own
+        self._by_spelling = {location_key(name): name for name in [GLOBAL, *places]}
+        self._by_country: dict[Country, str] = {}
+        for name in places:
+            if country := country_of(name):
+                self._by_country.setdefault(country, name)
+        self._found: dict[tuple[str, str], tuple[str | None, str]] = {}
+
+        self.met: set[str] = set()
+        self.spelt: set[str] = set()  # those met under the very spelling that the run has
+        self.others: Counter[str] = Counter()  # rows, by the place
+        # Places met under their country's id, and those met under its name but another id.
+        self.by_id: set[str] = set()
+        self.namesakes: dict[str, str] = {}
+        self.slips: list[str] = []
+
+    def of_row(self, row: Row) -> str | None:
+        name, gbd_id, code = (as_text(row.get(column, "")) for column in LOCATION_COLUMNS)
+        gbd_id = next((each for each in (gbd_id, code) if not is_blank(each)), "")
+        if is_blank(name) and location_key(name) not in self._by_spelling:
+            if not gbd_id:
+                column = next((c for c in LOCATION_COLUMNS if c in row), "location")
+                hint = ". For Namibia, write its name or NAM" if name == "NA" else ""
+                raise CellError(column, f"is blank{hint}")
+            name = ""
+        return self.named(name, gbd_id)
+
+    def named(self, name: str, gbd_id: str = "") -> str | None:
+        """None for a place outside the run, which is counted."""
+        if (name, gbd_id) not in self._found:
+            self._found[name, gbd_id] = None, name or gbd_id  # so that an error is raised once
+            self._found[name, gbd_id] = self._find(name, gbd_id)
+        place, label = self._found[name, gbd_id]
+        if place is None:
+            self.others[label] += 1
+        return place
+
+    def _place(self, text: str) -> str | None:
+        if spelt := self._by_spelling.get(location_key(text)):
+            return spelt
+        country = country_of(text)
+        return self._by_country.get(country) if country else None
+
+    def _find(self, name: str, gbd_id: str) -> tuple[str | None, str]:
+        by_name, by_id = (self._place(text) if text else None for text in (name, gbd_id))
+        named, numbered = country_of(name), country_of(gbd_id)
+        place = by_name or by_id
+        if by_id and numbered is None and by_id != GLOBAL:
+            place = by_id  # a place of the user's own, which the run calls by this id
+        elif named and gbd_id and named != numbered:
+            if by_name and by_name in self._own:
+                self.namesakes[by_name] = gbd_id
+            elif place and numbered:
+                self.met.add(place)
+                raise CellError(
+                    "location",
+                    f"'{name}' is given with {gbd_id}, which stands for {numbered.name}. Correct "
+                    "one of them, in every such row",
+                )
+            else:
+                return None, f"{name} with id {gbd_id}, where the country's is {named.gbd_id}"
+        elif place and numbered:
+            self.by_id.add(place)
+
+        if place is None:
+            if name and named is None and not gbd_id.isdigit():
+                self._point_out_slip(name)
+            return None, name or gbd_id
+        self.met.add(place)
+        if location_key(place) in (location_key(name), location_key(gbd_id)):
+            self.spelt.add(place)
+        return place, ""
+
+    def _point_out_slip(self, name: str) -> None:
+        scores = {place: likeness(name, place) for place in self._by_spelling.values()}
+        place = max(scores, key=scores.__getitem__)
+        if scores[place] >= _A_SLIP and (place == GLOBAL or country_of(place)):
+            self.met.add(place)
+            raise CellError("location", f"'{name}' is unknown; did you mean '{place}'?")
+        if scores[place] >= _MAYBE_A_SLIP:
+            self.slips.append(f"the rows for '{name}' are not used; did you mean '{place}'?")

@@ -1,0 +1,74 @@
+"""Tables that Gravida itself keeps, read quickly: the built-in ones, and a run's copy.
+
+Each row gives the very figure that `readers/` would, without their checks and leniency.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
+
+from gravida.inputs.figures import INPUT_AGES, Category, Figure, Key
+from gravida.inputs.parameters import ALL_INPUTS, LBWSG, LIFE_EXPECTANCY
+from gravida.inputs.readers.reading import mean_of
+from gravida.text import from_inert
+
+Row = Mapping[str, str]
+
+
+def trusted_figures(rows: Iterable[Row], location: str, file: str) -> list[Figure]:
+    """Of one location. Raises `KeyError` or `ValueError` if the rows are in another form."""
+    figures: dict[tuple[str, Key], Figure] = {}
+    draws: defaultdict[tuple[str, Key], dict[int, float]] = defaultdict(dict)
+    for row in rows:
+        parameter, mean = _value(row)
+        for key in _keys(row, parameter):
+            if (parameter, key) not in figures:
+                figures[parameter, key] = _figure(row, location, parameter, key, mean, file)
+            elif "draw" not in row:
+                raise ValueError(f"{file}: two rows for {figures[parameter, key].label}")
+            if "draw" in row:
+                draws[parameter, key][int(row["draw"])] = mean
+    for which, values in draws.items():
+        figures[which] = replace(figures[which], mean=mean_of(values.values()), draws=values)
+    return list(figures.values())
+
+
+def _value(row: Row) -> tuple[str, float]:
+    if "parameter" in row:
+        return ALL_INPUTS[row["parameter"]].name, float(row["mean"]) + 0.0
+    if "prevalence" in row:
+        return LBWSG.name, float(row["prevalence"]) + 0.0
+    return LIFE_EXPECTANCY.name, float(row["life_expectancy"]) + 0.0
+
+
+def _keys(row: Row, parameter: str) -> Iterator[Key]:
+    if parameter == LBWSG.name:
+        weeks = float(row["ga_start"]), float(row["ga_end"])
+        grams = float(row["bw_start"]), float(row["bw_end"])
+        yield Category(row["sex"], *weeks, *grams)
+    elif parameter == LIFE_EXPECTANCY.name:
+        yield float(row["age"])
+    elif row["age_start"]:
+        yield int(row["age_start"])
+    elif ALL_INPUTS[parameter].ages == "all ages":
+        yield None
+    else:
+        yield from INPUT_AGES
+
+
+def _figure(row: Row, location: str, parameter: str, key: Key, mean: float, file: str) -> Figure:
+    interval = None
+    if row.get("lower"):
+        lower, upper = float(row["lower"]) + 0.0, float(row["upper"]) + 0.0
+        interval = (lower, upper) if lower < upper else None
+    return Figure(
+        location,
+        parameter,
+        key,
+        mean,
+        interval,
+        year=from_inert(row.get("year", "")),
+        grade=row.get("grade", "reported"),
+        source=from_inert(row["source"]),
+        file=from_inert(row.get("file", "")) or file,
+    )

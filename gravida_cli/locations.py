@@ -1,0 +1,43 @@
+"""`gravida locations`."""
+
+from argparse import Namespace
+from collections import Counter
+
+from gravida.errors import counted
+from gravida.inputs.built_in import country_figures
+from gravida.inputs.doubts import borrowed
+from gravida.inputs.overlay import Layers
+from gravida.locations.countries import Country
+from gravida.locations.groups import groups, left_out, members
+from gravida_cli import terminal
+
+_HEADINGS = ("name", "ISO3", "GBD id", "GBD region", "income", "own", "borrowed, and matters")
+
+
+def locations(flags: Namespace) -> None:
+    chosen = members(flags.group or ["all"])
+    terminal.table(_HEADINGS, map(_row, chosen), numbers=(2, 5))
+    terminal.say()
+    terminal.say(
+        f"{counted(len(chosen), 'location')}. 'own' is the share of its figures that are reported "
+        "for it, or derived from its data. `gravida inputs show --location NAME` gives each one."
+    )
+    if not flags.group:
+        terminal.say(f"Groups: {'; '.join(sorted(groups(), key=str.casefold))}.")
+    elif note := left_out(flags.group, [country.name for country in chosen]):
+        terminal.note(f"{note}.")
+
+
+def _row(country: Country) -> list[str]:
+    figures, layers = country_figures(country.name), Layers()
+    layers.lay(figures)
+    grades = Counter(figure.grade for figure in figures)
+    return [
+        country.name,
+        country.iso3,
+        str(country.gbd_id),
+        country.region,
+        country.income_group.removesuffix(" income"),
+        f"{1 - grades['borrowed'] / grades.total():.0%}",
+        ", ".join(borrowed(layers.resolve(country.name))),
+    ]
