@@ -1,7 +1,7 @@
-"""One writer at a time for a run folder, on any storage, even after a writer was killed.
+"""One writer at a time for a run folder, on any storage, even after a writer was killed or paused.
 
 Leases are numbered files, each created only if absent, and the highest number holds the folder.
-Its holder rewrites it as a heartbeat. Every writer checks for a higher number before it writes.
+Its holder rewrites it as a heartbeat, and changes the folder only through `Lease.store`.
 """
 
 import json
@@ -10,23 +10,31 @@ import socket
 import threading
 import time
 import uuid
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
 from typing import Any
 
 import psutil
 
 from gravida.errors import GravidaError, InputError, StorageError
 from gravida.folder.folder import LEASES
+from gravida.storage import waits
 from gravida.storage.store import FIRST_CONTACT_SECONDS, Store
 
-HEARTBEAT_SECONDS = 3.0
 EXPIRY_SECONDS = 30.0
+BEATS_PER_EXPIRY = 10
+
+Record = dict[str, Any]
+
+# Tokens. A full disk can keep a lease from being released while its process lives on.
+_held_here: set[str] = set()
 
 
 class LeaseLostError(GravidaError):
-    """Another run has taken the folder over."""
+    """The run may no longer write to its folder."""
 
 
 @dataclass(frozen=True)
@@ -37,13 +45,19 @@ class Lease:
     number: int
     token: str
 
-    def store(self) -> Store:
-        """The folder, for the holder and its workers to write to."""
-        return Store(self.url)
+    def store(self, patience: float | None = None) -> Store:
+        """The folder. Once the lease is lost, a write or removal raises `LeaseLostError`."""
+        confirm = partial(self.confirm, Store(self.url, patience=patience))
+        return Store(self.url, patience=patience, confirm=confirm)
 
     def confirm(self, store: Store) -> None:
+        record = _read(store, self.number)
         if store.size(_file(self.number + 1)) is not None:
             raise LeaseLostError(f"{self.url}: another run has taken this folder over")
+        if record.get("token") != self.token:
+            raise LeaseLostError(f"{self.url}: the folder was removed or replaced during the run")
+        if record.get("released"):
+            raise LeaseLostError(f"{self.url}: the run has ended")
 
     def is_visible(self, store: Store) -> bool:
         """Whether this process sees the same folder as the holder."""
@@ -54,7 +68,7 @@ def _file(number: int) -> str:
     return f"{LEASES}/{number:06d}.json"
 
 
-def _read(store: Store, number: int) -> dict[str, Any]:
+def _read(store: Store, number: int) -> Record:
     with suppress(FileNotFoundError, ValueError, TypeError):
         return dict(json.loads(store.read(_file(number))))
     return {}
@@ -65,77 +79,112 @@ def _latest(store: Store) -> int:
     return max((int(stem) for stem in stems if stem.isdigit()), default=0)
 
 
+def _pid_space() -> str:
+    """Equal for processes that see the same pids. Two containers may share a host name."""
+    try:
+        boot = Path("/proc/sys/kernel/random/boot_id").read_text().strip()
+        return f"{socket.gethostname()} {boot} {os.readlink('/proc/self/ns/pid')}"
+    except OSError:  # not Linux
+        return f"{socket.gethostname()} {psutil.boot_time():.0f}"
+
+
 def _started(pid: int) -> float | None:
-    """With the pid, this names a process: pids are reused."""
+    """With the pid, this names a process: pids are reused. A change of the clock leaves it be."""
     with suppress(psutil.Error):
         process = psutil.Process(pid)
-        return None if process.status() == psutil.STATUS_ZOMBIE else process.create_time()
+        if process.status() != psutil.STATUS_ZOMBIE:
+            return process.create_time() - psutil.boot_time()
     return None
 
 
-def _is_alive(record: dict[str, Any]) -> bool | None:
+def _is_alive(record: Record) -> bool | None:
     """None if only its heartbeat can tell."""
     if record.get("released"):
         return False
-    if record.get("host") == socket.gethostname():
-        started = _started(record["pid"])
-        return started is not None and abs(started - record["started"]) < 2
-    return False if time.time() - record.get("beat", time.time()) > EXPIRY_SECONDS else None
+    if record.get("pid_space") != _pid_space():
+        return None
+    started = _started(record["pid"])
+    if started is None or abs(started - record["started"]) > 2:
+        return False
+    if record["pid"] == os.getpid():
+        return record["token"] in _held_here
+    return True if _seconds_left(record) > 0 else None  # it may be paused
+
+
+def _seconds_left(record: Record) -> float:
+    """By this machine's clock, which may differ from the holder's."""
+    return float(record.get("beat", 0) + record.get("expiry", EXPIRY_SECONDS) - time.time())
 
 
 def is_held(store: Store) -> bool:
     record = _read(store, _latest(store))
-    return bool(record) and _is_alive(record) is not False
+    alive = _is_alive(record)
+    return _seconds_left(record) > 0 if alive is None else alive
 
 
-def _holder(store: Store, number: int) -> dict[str, Any] | None:
-    """Its live holder. One on another machine is watched until it beats or expires."""
-    first = _read(store, number)
-    # An empty file is being created, or its creator died at that instant.
-    deadline = time.monotonic() + (EXPIRY_SECONDS if first else HEARTBEAT_SECONDS)
-    record = first
+def _holder(store: Store, number: int) -> Record | None:
+    """Its live holder. One whose process cannot be seen is watched until it beats or expires."""
+    first = record = _read(store, number)
+    expiry = first.get("expiry", EXPIRY_SECONDS)
+    # However old its last beat looks, it gets the time for two more: its clock may be behind.
+    seconds = min(max(_seconds_left(first), 2 * expiry / BEATS_PER_EXPIRY), expiry)
+    deadline = time.monotonic() + seconds
     while (alive := _is_alive(record)) is None and time.monotonic() < deadline:
         if record != first:
             return record
-        time.sleep(0.5)
+        waits.announce(f"a sign of life from the run that last wrote to {store.url}", seconds)
+        time.sleep(min(0.5, seconds / 4))
         record = _read(store, number)
-    return record if alive else None
+    return record if alive or (alive is None and record != first) else None
 
 
 @contextmanager
 def hold(store: Store) -> Iterator[Lease]:
-    me = {"host": socket.gethostname(), "pid": os.getpid(), "started": _started(os.getpid())}
+    expiry = waits.seconds("GRAVIDA_LEASE_SECONDS", EXPIRY_SECONDS)
     latest = _latest(store)
     lease = Lease(store.url, latest + 1, uuid.uuid4().hex)
+    me: Record = {"host": socket.gethostname(), "pid_space": _pid_space(), "pid": os.getpid()}
+    me |= {"started": _started(os.getpid()), "token": lease.token, "expiry": expiry}
 
     def record(released: bool = False) -> bytes:
-        return json.dumps(
-            me | {"token": lease.token, "beat": time.time(), "released": released}
-        ).encode()
+        return json.dumps(me | {"beat": time.time(), "released": released}).encode()
 
     holder = _holder(store, latest) if latest else None
     try:
         is_ours = holder is None and store.create(_file(lease.number), record())
     except StorageError as error:
-        raise InputError(f"cannot write to {error}") from None
+        raise InputError(str(error)) from None
     if not is_ours:
-        who = f" (process {holder['pid']} on {holder['host']})" if holder else ""
+        who = f" (process {holder.get('pid')} on {holder.get('host')})" if holder else ""
         raise InputError(f"{store.url}: another run is writing here{who}. Wait for it, or stop it")
+    store.clear_scratch()  # which stops an earlier holder that was paused in a write
+    with _beating(lease, record, expiry / BEATS_PER_EXPIRY):
+        yield lease
 
-    impatient, done = Store(store.url, patience=FIRST_CONTACT_SECONDS), threading.Event()
+
+@contextmanager
+def _beating(lease: Lease, record: Callable[[bool], bytes], every: float) -> Iterator[None]:
+    """Its last beat releases the lease."""
+    store, done = Store(lease.url, patience=FIRST_CONTACT_SECONDS), threading.Event()
 
     def beat() -> None:
         is_last = False
         while not is_last:
-            is_last = done.wait(HEARTBEAT_SECONDS)
-            # A missed beat only lets the lease expire, and `confirm` makes that safe.
-            with suppress(StorageError, OSError):
-                impatient.write(_file(lease.number), record(released=is_last))
+            is_last = done.wait(every)
+            try:
+                lease.confirm(store)
+                store.write(_file(lease.number), record(is_last))
+            except LeaseLostError:
+                return
+            except StorageError:
+                continue  # a missed beat only lets the lease expire, which is safe
 
     heart = threading.Thread(target=beat, name="gravida-lease", daemon=True)
+    _held_here.add(lease.token)
     heart.start()
     try:
-        yield lease
+        yield
     finally:
         done.set()
         heart.join()
+        _held_here.discard(lease.token)

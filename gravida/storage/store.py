@@ -8,13 +8,14 @@ import time
 import uuid
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
-from functools import cached_property, partial
+from functools import partial
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import TypeVar
 
-import fsspec
-
-from gravida.errors import InputError, StorageError, StorageUnavailableError
+from gravida.errors import GravidaError, InputError, StorageError, StorageUnavailableError
+from gravida.storage import waits
+from gravida.storage.disk import Disk
+from gravida.storage.s3 import Bucket
 
 T = TypeVar("T")
 
@@ -22,8 +23,7 @@ S3 = "s3://"
 SCRATCH = "work/tmp"
 PATIENCE_SECONDS = 120.0  # for storage that has answered before
 FIRST_CONTACT_SECONDS = 3.0
-
-_PASSING = {errno.EIO, errno.EBUSY, errno.EAGAIN, errno.ESTALE, errno.ETIMEDOUT}
+QUIET_SECONDS = 3.0  # a shorter wait goes unsaid
 
 
 def absolute(url: str | os.PathLike[str], base: str = "") -> str:
@@ -50,46 +50,48 @@ def absolute(url: str | os.PathLike[str], base: str = "") -> str:
     return S3 + rest.strip("/")
 
 
+def _reason(error: Exception) -> str:
+    if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+        return os.strerror(error.errno)  # pyarrow wraps it in many words
+    return getattr(error, "strerror", None) or str(error) or type(error).__name__
+
+
 class Store:
-    """Names are relative to the folder, with `/` between their parts."""
+    """Names are relative to the folder, with `/` between their parts.
+
+    `confirm` raises once this writer has lost its right to the folder. `Disk` and `Bucket` say
+    how that holds even for a writer that is paused between the call and its write.
+    """
 
     def __init__(
         self,
         url: str | os.PathLike[str],
         scratch: str = SCRATCH,
-        patience: float = PATIENCE_SECONDS,
+        patience: float | None = None,
+        confirm: Callable[[], None] | None = None,
     ) -> None:
         self.url = absolute(url)
         self.remote = self.url.startswith(S3)
         self._root = self.url.removeprefix(S3).replace(os.sep, "/").rstrip("/")
-        self._scratch, self._patience = scratch, patience
+        self._place = Bucket() if self.remote else Disk(self._path(scratch))
+        self._confirm = confirm
+        if patience is None:
+            patience = waits.seconds("GRAVIDA_STORAGE_WAIT_SECONDS", PATIENCE_SECONDS)
+        self._patience = patience
 
     @classmethod
     def reach(cls, url: str | os.PathLike[str], scratch: str = SCRATCH) -> "Store":
         """A store whose bucket is there and lets us in, or a quick error that says why not."""
         probe = cls(url, patience=FIRST_CONTACT_SECONDS)
-        if probe.remote:
-            bucket, _, prefix = probe._root.partition("/")
-            look = partial(probe._fs.call_s3, "list_objects_v2", Bucket=bucket, Prefix=prefix)
+        if isinstance(probe._place, Bucket):
             try:
-                probe._retrying("", lambda: look(MaxKeys=1))
+                probe._retrying("", partial(probe._place.reach, probe._root))
             except FileNotFoundError:
+                bucket = probe._root.partition("/")[0]
                 raise InputError(f"{probe.url}: there is no bucket '{bucket}'") from None
             except StorageError as error:
                 raise InputError(str(error)) from None
         return cls(url, scratch)
-
-    @cached_property
-    def _fs(self) -> Any:
-        if not self.remote:
-            return fsspec.filesystem("file")
-        # A cached listing would hide what other processes wrote. Retrying is done here.
-        config = {"retries": {"total_max_attempts": 1}, "connect_timeout": 5, "read_timeout": 30}
-        fs = fsspec.filesystem(
-            "s3", use_listings_cache=False, config_kwargs=config, skip_instance_cache=True
-        )
-        fs.retries = 1
-        return fs
 
     def address(self, name: str) -> str:
         """How users know the file."""
@@ -98,129 +100,121 @@ class Store:
     def _path(self, name: str) -> str:
         return f"{self._root}/{name}" if name else self._root
 
-    def _retrying(self, name: str, action: Callable[[], T]) -> T:
-        deadline, pause = time.monotonic() + self._patience, 0.2
+    def _retrying(self, name: str, action: Callable[[], T], failure: str = "") -> T:
+        started, pause = time.monotonic(), 0.2
         while True:
             try:
                 return action()
-            except FileNotFoundError:
+            except (FileNotFoundError, GravidaError):
                 raise
             except Exception as error:
-                problem = f"{self.address(name)}: {self._reason(error)}"
-                if not self._may_pass(error):
+                problem = f"{failure}{self.address(name)}: {_reason(error)}"
+                if not self._place.may_pass(error):
                     raise StorageError(problem) from None
-                if time.monotonic() + pause > deadline:
+                waited = time.monotonic() - started
+                if waited + pause > self._patience:
                     raise StorageUnavailableError(problem) from None
+                if waited > QUIET_SECONDS:
+                    waits.announce(f"the storage of {self.url} to answer", self._patience)
             time.sleep(pause * random.uniform(0.5, 1))
             pause = min(2 * pause, 5)
 
-    def _may_pass(self, error: Exception) -> bool:
-        if not self.remote:
-            return isinstance(error, OSError) and error.errno in _PASSING
-        lasting = ("Credential", "ParamValidation", "ProfileNotFound")
-        return not isinstance(error, PermissionError | ValueError) and not any(
-            word in type(error).__name__ for word in lasting
-        )
-
-    def _reason(self, error: Exception) -> str:
-        reason = getattr(error, "strerror", None) or str(error) or type(error).__name__
-        if self.remote and (isinstance(error, PermissionError) or "credentials" in reason):
-            return f"access refused ({reason}). Check AWS_ACCESS_KEY_ID and AWS_SECRET_ACCESS_KEY"
-        return reason
+    def _changing(self, name: str, action: Callable[[], T], verb: str = "write to") -> T:
+        failure = f"cannot {verb} "
+        try:
+            return self._retrying(name, action, failure)
+        except FileNotFoundError as error:
+            if self._confirm:
+                self._confirm()  # a run that takes the folder over clears its scratch files
+            raise StorageError(f"{failure}{self.address(name)}: {_reason(error)}") from None
 
     def size(self, name: str) -> int | None:
         """None unless it is a file."""
-        if not self.remote:
-            path = self._path(name)
-            return os.path.getsize(path) if os.path.isfile(path) else None
-        with suppress(FileNotFoundError):
-            info = self._retrying(name, lambda: self._fs.info(self._path(name)))
-            return int(info["size"]) if info["type"] == "file" else None
-        return None
+        return self._retrying(name, partial(self._place.size, self._path(name)))
 
     def files(self, folder: str = "", depth: int | None = None) -> dict[str, int]:
         """The size of every file under `folder`, by name."""
-        find = partial(self._fs.find, self._path(folder), maxdepth=depth, detail=True)
-        found = self._retrying(folder, find)
+        found = self._retrying(folder, partial(self._place.files, self._path(folder), depth))
         start = len(self._root) + 1
-        return {path[start:]: found[path]["size"] for path in sorted(found) if path[-1] != "/"}
+        return {path[start:]: found[path] for path in sorted(found) if path[-1] != "/"}
 
     def entries(self) -> list[str]:
         """The files and folders at the top."""
-        with suppress(FileNotFoundError):
-            paths = self._retrying("", lambda: self._fs.ls(self._root, detail=False))
-            return sorted(name for p in paths if (name := p[len(self._root) + 1 :].strip("/")))
-        return []
+        return sorted(self._retrying("", partial(self._place.entries, self._root or "/")))
+
+    def free_bytes(self) -> int | None:
+        """On the folder's disk. None on S3."""
+        if isinstance(self._place, Bucket):
+            return None
+        return self._retrying("", partial(self._place.free_bytes, self.url))
 
     def read(self, name: str) -> bytes:
-        return bytes(self._retrying(name, lambda: self._fs.cat_file(self._path(name))))
+        return self._retrying(name, partial(self._place.read, self._path(name)))
 
     def read_range(self, name: str, start: int, stop: int | None = None) -> bytes:
         """As a slice of its bytes: a negative `start` counts from the end."""
-        read = partial(self._fs.cat_file, self._path(name), start=start, end=stop)
-        return bytes(self._retrying(name, read))
+        return self._retrying(name, partial(self._place.read, self._path(name), start, stop))
 
     @contextmanager
     def fetched(self, name: str) -> Iterator[Path]:
         """The file on this machine's disk, for as long as the block lasts."""
-        if not self.remote:
+        if isinstance(self._place, Disk):
             yield Path(self._path(name))
             return
         with tempfile.TemporaryDirectory(prefix="gravida-") as folder:
             copy = Path(folder, "file")
-            self._retrying(name, lambda: self._fs.get_file(self._path(name), str(copy)))
+            download = partial(self._place.download, self._path(name), copy)
+            self._retrying(name, download, f"cannot download into {self._place.scratch} ")
             yield copy
 
     @contextmanager
     def staged(self, name: str) -> Iterator[Path]:
         """A path to write to. The file takes its place only if the block ends without an error."""
-        with self._scratch_file() as scratch:
+        folder = self._place.scratch
+        self._changing(name, partial(folder.mkdir, parents=True, exist_ok=True))
+        scratch = folder / f".gravida-{uuid.uuid4().hex}"
+        try:
             yield scratch
-            self._retrying(name, lambda: self._publish(scratch, self._path(name)))
+        except OSError as error:
+            if self._confirm:
+                self._confirm()
+            if error.errno in (None, errno.ENOENT):
+                raise  # the block failed to read something
+            where = f" by way of {folder}" if self.remote else ""
+            problem = f"cannot write to {self.address(name)}{where}: {_reason(error)}"
+            raise StorageError(problem) from None
+        else:
+            self._changing(name, lambda: self._publish(scratch, self._path(name)))
+        finally:
+            with suppress(OSError):
+                scratch.unlink()
+
+    def _publish(self, scratch: Path, path: str) -> None:
+        self._place.publish(scratch, path, self._confirm)
 
     def write(self, name: str, content: bytes) -> None:
         with self.staged(name) as path:
-            self._retrying(name, lambda: path.write_bytes(content))
+            if self.remote:
+                path.write_bytes(content)
+            else:  # a shared disk has passing errors
+                self._changing(name, partial(path.write_bytes, content))
 
     def create(self, name: str, content: bytes) -> bool:
         """Write it unless it is there. Of several processes that try, exactly one succeeds."""
 
         def attempt() -> bool:
-            try:
-                if self.remote:
-                    self._fs.pipe_file(self._path(name), content, mode="create")
-                else:
-                    Path(self._path(name)).parent.mkdir(parents=True, exist_ok=True)
-                    with open(self._path(name), "xb") as file:
-                        file.write(content)
-            except OSError:
-                # Servers word a conflict differently, and an earlier try of ours may have landed.
-                if self.size(name) is None:
-                    raise
-                return self.read(name) == content
-            return True
+            path = self._path(name)
+            # An earlier try of ours may have landed, and its answer been lost.
+            return self._place.create(path, content) or self._place.read(path) == content
 
-        return self._retrying(name, attempt)
+        return self._changing(name, attempt)
 
     def remove(self, names: Iterable[str]) -> None:
         for name in names:
-            with suppress(FileNotFoundError):
-                self._retrying(name, partial(self._fs.rm_file, self._path(name)))
+            remove = partial(self._place.remove, self._path(name), self._confirm)
+            self._changing(name, remove, "remove")
 
-    @contextmanager
-    def _scratch_file(self) -> Iterator[Path]:
-        # On disk it has to be on the folder's own file system, for the rename to be atomic.
-        folder = Path(tempfile.gettempdir() if self.remote else self._path(self._scratch))
-        self._retrying(self._scratch, lambda: folder.mkdir(parents=True, exist_ok=True))
-        path = folder / f".gravida-{uuid.uuid4().hex}"
-        try:
-            yield path
-        finally:
-            path.unlink(missing_ok=True)
-
-    def _publish(self, scratch: Path, path: str) -> None:
-        if self.remote:
-            self._fs.put_file(str(scratch), path)
-        else:
-            Path(path).parent.mkdir(parents=True, exist_ok=True)
-            scratch.replace(path)
+    def clear_scratch(self) -> None:
+        """Removes half-written files. On disk, every write that is under way then fails."""
+        if isinstance(self._place, Disk):
+            self._changing(SCRATCH, self._place.clear_scratch, "clear")

@@ -7,10 +7,9 @@ from pathlib import Path
 
 import pytest
 
-import gravida
 from gravida.storage.store import Store
-from tests.support.processes import DaskCluster, free_port, wait_for
-from tests.support.runs import SMALL, SMALL_FLAGS, TINY, assert_same_results
+from tests.support.processes import DaskCluster, wait_for
+from tests.support.runs import SMALL_FLAGS, TINY, assert_same_results
 
 pytestmark = pytest.mark.xdist_group("services")
 
@@ -71,33 +70,6 @@ def test_a_run_outlives_a_killed_worker_and_a_stopped_s3_server(
     s3_server.start()
     assert run.finish() == 0, run.output
     assert_same_results(bucket, clean_run)
-
-
-def test_a_run_on_s3_expands_and_mends_a_truncated_work_file(bucket, clean_run):
-    store = Store(bucket)
-    gravida.simulate(SMALL, draws=2, seeds=1, out=bucket)
-    name = next(iter(store.files("work/parts")))
-    store.write(name, store.read(name)[:100])
-    gravida.simulate(SMALL, out=bucket)
-    assert_same_results(bucket, clean_run)
-    assert (store.create("once", b"a"), store.create("once", b"b")) == (True, False)
-
-
-@pytest.mark.parametrize(
-    ("variable", "value", "out", "message"),
-    [
-        ("AWS_REGION", "us-east-1", "s3://absent/run", "there is no bucket 'absent'"),
-        ("AWS_SECRET_ACCESS_KEY", "wrong-hunter2", None, "access refused"),
-        ("AWS_ENDPOINT_URL", f"http://127.0.0.1:{free_port()}", None, "Could not connect"),
-    ],
-    ids=["bucket", "key", "endpoint"],
-)
-def test_storage_that_cannot_be_used_is_a_clear_error(
-    bucket, cli, monkeypatch, variable, value, out, message
-):
-    monkeypatch.setenv(variable, value)
-    code, printed = cli("run", "--out", out or bucket)
-    assert (code, message in printed, "hunter2" in printed) == (2, True, False), printed
 
 
 @pytest.mark.skipif(

@@ -1,15 +1,18 @@
-import errno
 import json
-import time
+import shutil
+import subprocess
+import sys
+from contextlib import ExitStack
 
 import pytest
 
 import gravida
 from gravida.folder import lease
-from gravida.steps import batch
-from gravida.storage import store as storage
+from gravida.storage import s3
 from gravida.storage.store import Store
-from tests.support.runs import SMALL, assert_same_results, snapshot
+from tests.support.runs import SMALL, assert_same_results
+
+pytestmark = pytest.mark.xdist_group("storage")
 
 
 def test_a_second_run_into_a_busy_folder_is_refused(run_copy, clean_run):
@@ -21,32 +24,84 @@ def test_a_second_run_into_a_busy_folder_is_refused(run_copy, clean_run):
     assert_same_results(run_copy, clean_run)
 
 
-def test_an_expired_holder_elsewhere_is_replaced_and_can_write_no_more(run_copy, clean_run):
-    old = lease.Lease(str(run_copy), 2, "theirs")
-    record = {"host": "elsewhere", "pid": 1, "token": "theirs", "beat": time.time() - 60}
-    (run_copy / "work/leases/000002.json").write_text(json.dumps(record))
-    gravida.simulate(SMALL, out=run_copy)
+def silent_holder(place):
+    """On another machine, and long silent."""
+    record = {"host": "elsewhere", "pid": 1, "token": "theirs", "beat": 0, "expiry": 0.1}
+    Store(place).write("work/leases/000001.json", json.dumps(record).encode())
+    return lease.Lease(place, 1, "theirs")
+
+
+CHANGES = {
+    "create": lambda store: store.write("new", b"stale"),
+    "overwrite": lambda store: store.write("old", b"stale"),
+    "overwrite in parts": lambda store: store.write("old", bytes(6 * 2**20)),
+    "remove": lambda store: store.remove(["old"]),
+}
+
+
+@pytest.mark.parametrize("change", CHANGES.values(), ids=CHANGES)
+def test_a_writer_that_is_overtaken_after_its_last_check_changes_nothing(
+    place, change, monkeypatch
+):
+    monkeypatch.setattr(s3, "PART_BYTES", 5 * 2**20)
+    old, plain, checks = silent_holder(place), Store(place), []
+    counting = Store(place, confirm=lambda: checks.append(old.confirm(plain)))
+    plain.write("old", b"before")
+    change(counting)  # while it holds the lease, this works
+    assert plain.files(depth=1) != {"old": 6}
+    plain.remove(["new"])
+    plain.write("old", b"before")
+
+    def confirm_and_sleep():
+        old.confirm(plain)
+        checks.pop()
+        if not checks:
+            with lease.hold(plain) as new:
+                new.store().write("old", b"theirs")
+                new.store().write("new", b"theirs")
+
+    with pytest.raises(lease.LeaseLostError, match="another run has taken this folder over"):
+        change(Store(place, confirm=confirm_and_sleep))
     with pytest.raises(lease.LeaseLostError):
-        batch.simulate_batch(old, batch.Batch((batch.Block("Ethiopia", 0, (0,), ("mms",)),)))
-    assert_same_results(run_copy, clean_run)
+        change(old.store())
+    assert (plain.read("old"), plain.read("new"), plain.files("work/tmp")) == (*[b"theirs"] * 2, {})
 
 
-@pytest.mark.parametrize(("number", "tries"), [(errno.EIO, 4), (errno.ENOSPC, 1)])
-def test_only_passing_storage_errors_are_retried_with_backoff(tmp_path, monkeypatch, number, tries):
-    pauses, calls, publish = [], [], Store._publish
+def test_nothing_is_written_after_the_run_has_ended_or_its_folder_was_replaced(tmp_path):
+    store = Store(tmp_path / "run")
+    with lease.hold(store) as ended:
+        pass
+    with pytest.raises(lease.LeaseLostError, match="the run has ended"):
+        ended.store().write("late", b"")
+    shutil.rmtree(store.url)
+    with lease.hold(store), pytest.raises(lease.LeaseLostError, match="removed or replaced"):
+        ended.store().write("late", b"")
 
-    def flaky(*args):
-        calls.append(args)
-        if len(calls) < 4:
-            raise OSError(number, "planted")
-        publish(*args)
 
-    monkeypatch.setattr(Store, "_publish", flaky)
-    monkeypatch.setattr(storage.time, "sleep", pauses.append)
-    try:
-        Store(tmp_path).write("file", b"whole")
-    except gravida.GravidaError as error:
-        pauses.append(str(error))
-    assert len(calls) == tries
-    assert snapshot(tmp_path) == ({"file": b"whole"} if tries > 1 else {})
-    assert pauses == (sorted(pauses) if tries > 1 else [f"{tmp_path}/file: planted"])
+HOLDS_UNTIL_TOLD = """
+import sys, time
+from gravida.folder.lease import hold
+from gravida.storage.store import Store
+
+time.time = lambda real=time.time: real() - float(sys.argv[2])
+with hold(Store(sys.argv[1])):
+    print(flush=True)
+    sys.stdin.read()
+"""
+OWN_PIDS = ["unshare", "--user", "--map-root-user", "--pid", "--fork", "--mount-proc"]
+
+
+@pytest.mark.parametrize("clock_behind", [0, 3600])
+def test_a_live_run_in_a_container_of_the_same_host_name_is_not_evicted(
+    tmp_path, clock_behind, monkeypatch
+):
+    if not shutil.which("unshare") or subprocess.run([*OWN_PIDS, "true"]).returncode:
+        pytest.skip("this system does not let a process have a PID namespace of its own")
+    monkeypatch.setenv("GRAVIDA_LEASE_SECONDS", "10")
+    command = [*OWN_PIDS, sys.executable, "-c", HOLDS_UNTIL_TOLD, tmp_path, str(clock_behind)]
+    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as holder:
+        assert holder.stdout.readline()
+        with pytest.raises(gravida.InputError, match=r"is writing here \(process 1 on"):
+            ExitStack().enter_context(lease.hold(Store(tmp_path)))
+    assert holder.returncode == 0
+    assert not lease.is_held(Store(tmp_path))

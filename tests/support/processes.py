@@ -106,6 +106,12 @@ class Process:
 
 class S3Server:
     BUCKET = "runs"
+    # Access keys that may only list `team/*`, and do these there.
+    TEAM_KEYS = {  # noqa: RUF012
+        "team-writer": ["s3:GetObject", "s3:PutObject", "s3:DeleteObject"],
+        "team-keeper": ["s3:GetObject", "s3:PutObject"],
+        "team-reader": ["s3:GetObject"],
+    }
 
     def __init__(self, folder):
         self.folder, self.process = folder, None
@@ -120,7 +126,21 @@ class S3Server:
             "credentials": [keys],
             "actions": ["Admin", "Read", "Write", "List"],
         }
-        (folder / "identities.json").write_text(json.dumps({"identities": [identity]}))
+        identities, policies = [identity], []
+        for name, actions in self.TEAM_KEYS.items():
+            own_keys = [keys | {"accessKey": name}]
+            identities.append({"name": name, "credentials": own_keys, "policyNames": [name]})
+            policies.append({"name": name, "content": json.dumps(self._team_policy(actions))})
+        settings = {"identities": identities, "policies": policies}
+        (folder / "identities.json").write_text(json.dumps(settings))
+
+    def _team_policy(self, actions):
+        bucket = f"arn:aws:s3:::{self.BUCKET}"
+        listing = {"Action": "s3:ListBucket", "Resource": bucket}
+        listing["Condition"] = {"StringLike": {"s3:prefix": "team/*"}}
+        statements = [listing, {"Action": actions, "Resource": f"{bucket}/team/*"}]
+        allowed = [{"Effect": "Allow", **each} for each in statements]
+        return {"Version": "2012-10-17", "Statement": allowed}
 
     @staticmethod
     def _four_ports():

@@ -1,0 +1,43 @@
+"""How long a wait may last, and saying what it is for."""
+
+import logging
+import math
+import os
+import time
+from collections.abc import Callable
+
+from gravida.errors import InputError
+
+REPEAT_SECONDS = 60.0
+
+# Each is also given what is announced. A flow adds Prefect's log here.
+listeners: list[Callable[[str], None]] = []
+
+# With no handler of its own and none above it, Python prints it on standard error.
+_log = logging.getLogger("gravida.waits")
+_log.propagate = False
+_said_at: dict[str, float] = {}
+
+
+def seconds(variable: str, default: float) -> float:
+    """A limit that this environment variable can change."""
+    text = os.environ.get(variable, "").strip()
+    try:
+        limit = float(text or default)
+    except ValueError:
+        limit = math.nan
+    if not 0 < limit < math.inf:
+        raise InputError(f"{variable} is '{text}'. Give a number of seconds above 0")
+    return limit
+
+
+def announce(what: str, limit: float | None = None) -> None:
+    """Says "Waiting for `what`", unless it has just been said."""
+    now = time.monotonic()
+    if now - _said_at.get(what, -math.inf) < REPEAT_SECONDS:
+        return
+    _said_at[what] = now
+    text = f"Waiting for {what}" if limit is None else f"Waiting up to {limit:,.0f} s for {what}"
+    _log.warning(text)
+    for listener in listeners:
+        listener(text)
