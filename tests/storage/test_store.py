@@ -97,9 +97,7 @@ NOISE = np.random.default_rng(0).random(300_000)
 def test_a_write_that_the_system_refuses_is_one_storage_error(place, write):
     store = Store(place)
     with (
-        pytest.raises(
-            StorageError, match=f"cannot write to .*/big.*: {os.strerror(errno.EFBIG)}$"
-        ),
+        pytest.raises(StorageError, match=f"cannot write to .*/big.*: {os.strerror(errno.EFBIG)}$"),
         files_of_at_most(2**20),
         store.staged("big") as path,
     ):
