@@ -1,0 +1,51 @@
+"""The result of an analysis."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import pandas as pd
+
+from gravida.errors import listing
+from gravida.inputs.figures import LocationInputs
+from gravida.spec.economics import Economics
+
+TABLE_NAMES = ("scenarios", "acceptability", "information", "steps", "plan", "sensitivity")
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Decision:
+    """Money is in 2023 US dollars, and every amount is national, for a year."""
+
+    scenarios: pd.DataFrame  # measured from the reference scenario
+    acceptability: pd.DataFrame  # how often each scenario is best, at many thresholds
+    information: pd.DataFrame  # what it is worth to know an input, or all of them
+    steps: pd.DataFrame  # the league table: every useful step, cheapest DALYs first
+    plan: pd.DataFrame  # each BMI group's products, and what they add to today
+    sensitivity: pd.DataFrame  # the best buy under other assumptions
+
+    economics: Economics
+    missing: Mapping[str, list[str]]  # the figures that each location without a decision lacks
+    repriced: Mapping[str, LocationInputs] = field(default_factory=dict)  # by the user's files
+    notes_on_files: list[str] = field(default_factory=list)
+
+    def __repr__(self) -> str:
+        best = self.scenarios[self.scenarios.best_buy]
+        buys = [f"{row.scenario} in {row.location}" for row in best.itertuples()]
+        return f"<Decision: {listing(buys, 3) or 'no prices'}; tables {', '.join(TABLE_NAMES)}>"
+
+    @property
+    def tables(self) -> dict[str, pd.DataFrame]:
+        return {name: getattr(self, name) for name in TABLE_NAMES}
+
+    @property
+    def warnings(self) -> list[str]:
+        """Which rows of the user's files are left out, and which locations."""
+        locations = defaultdict(list)
+        for location, figures in self.missing.items():
+            locations[", ".join(figures)].append(location)
+        return self.notes_on_files + [
+            f"No decision for {listing(names)}, as there are no figures for {figures}. Give them "
+            "with `gravida decide RUN --inputs FILE`"
+            for figures, names in locations.items()
+        ]

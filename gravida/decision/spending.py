@@ -1,0 +1,89 @@
+"""Spending a budget: each location's steps, and the one plan over all of them."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.arrays import Floats
+from engine.strata import BEP, IFA, MMS, PRODUCTS, UNCOVERED
+from gravida.decision.amounts import COST, DALYS, Amounts
+from gravida.decision.arms import BMI_GROUPS
+from gravida.economics import budget as arithmetic
+from gravida.economics.rounding import RELATIVE_TOLERANCE
+
+ON_IFA, NOT_YET_REACHED = "on_ifa", "not_yet_reached"
+
+
+@dataclass(frozen=True)
+class Step:
+    """Moving some of a BMI group's women from one product to a dearer one."""
+
+    location: str
+    bmi: str
+    women: str  # where they are today
+    from_product: str
+    to_product: str
+    share_of_group: float
+    icer: float
+    above_threshold: bool
+    amounts: Amounts  # by draw
+
+
+@dataclass(frozen=True)
+class Reach:
+    """By draw, as shares of all pregnant women."""
+
+    ifa_coverage: Floats
+    antenatal_care_coverage: Floats
+
+    def groups(self) -> list[tuple[str, int, Floats]]:
+        """Who they are, the product that they have, and their share."""
+        could_be_reached = (self.antenatal_care_coverage - self.ifa_coverage).clip(0)
+        return [(ON_IFA, IFA, self.ifa_coverage), (NOT_YET_REACHED, UNCOVERED, could_be_reached)]
+
+
+def steps_of(
+    location: str, arms: Amounts, reach: Reach, threshold: float, bep_for: str
+) -> Iterator[Step]:
+    """`arms` are [draw, bmi, product]."""
+    for group, bmi in enumerate(BMI_GROUPS):
+        dearest = BEP if bep_for == "all" or bmi == "low" else MMS
+        for women, today, share in reach.groups():
+            offered = slice(today, dearest + 1)
+            totals = {name: share[:, None] * each[:, group, offered] for name, each in arms.items()}
+            for step in arithmetic.steps(totals[COST].mean(axis=0), totals[DALYS].mean(axis=0)):
+                yield Step(
+                    location,
+                    bmi,
+                    women,
+                    from_product=PRODUCTS[offered][step.start],
+                    to_product=PRODUCTS[offered][step.end],
+                    share_of_group=float(share.mean()),
+                    icer=step.icer,
+                    above_threshold=step.icer > threshold * (1 + RELATIVE_TOLERANCE),
+                    amounts={n: v[:, step.end] - v[:, step.start] for n, v in totals.items()},
+                )
+
+
+@dataclass(frozen=True)
+class Spending:
+    steps: list[Step]  # cheapest DALYs first
+    amounts: Amounts  # [draw, step], if bought in full
+    bought: Floats  # by step
+
+    @classmethod
+    def of(
+        cls, steps: Sequence[Step], budget: float | None, names: Sequence[str], draws: int
+    ) -> "Spending":
+        """`names` are those of the steps' amounts."""
+        ranked = [steps[i] for i in arithmetic.cheapest_first(np.array([s.icer for s in steps]))]
+        amounts = {
+            name: np.array([step.amounts[name] for step in ranked]).reshape(-1, draws).T
+            for name in names
+        }
+        if budget is None:
+            bought = np.array([not step.above_threshold for step in ranked], dtype=float)
+        else:
+            bought = arithmetic.shares_bought(amounts[COST].mean(axis=0), budget)
+        return cls(ranked, amounts, bought)
