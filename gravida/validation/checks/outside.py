@@ -1,14 +1,14 @@
 """Comparisons with published figures that are not inputs. They are shown, and never fail a run."""
 
-import csv
 from collections.abc import Iterator
-from functools import cache
-from importlib.resources import files
 
 import numpy as np
 
 from engine.arrays import Floats
 from engine.strata import IFA, MMS, UNCOVERED
+from gravida.inputs import published as implied
+from gravida.inputs.doubts import mortality_doubt
+from gravida.inputs.published import published
 from gravida.summary.measures import MEASURES
 from gravida.validation.checks.files import Files
 from gravida.validation.evidence import Remark, table
@@ -21,12 +21,6 @@ _PRETERM_RRS = {
     ("mms", "ifa", 32): 0.81,
 }
 _PRODUCT = {"zero_coverage": UNCOVERED, "ifa": IFA, "mms": MMS}
-
-
-@cache
-def _published() -> list[dict[str, str]]:
-    text = files("gravida.inputs").joinpath("data/published_targets.csv").read_text()
-    return list(csv.DictReader(text.splitlines()))
 
 
 def _central(f: Files) -> Formulas:
@@ -45,20 +39,50 @@ def _preterm_share(f: Files, scenario: str) -> float:
 
 
 def published_figures(f: Files) -> Iterator[Remark]:
-    """Anemia, its YLD rate, the hemoglobin PAF and the preterm share, beside GBD's."""
-    rows = [row for row in _published() if row["location"] == f.location]
-    if not rows:
+    """Maternal mortality, births, anemia and preterm births, beside the UN's, WHO's and GBD's."""
+    if not published(f.location, "live_births"):
         yield Remark("info", f"Gravida holds no published figures for {f.location}")
         return
     central = _central(f)
+    yield from _national(f, central)
+    if published(f.location, "anemia_prevalence_any", AGES[0]):
+        yield from _anemia_by_age(f, central)
+    theirs, share = published(f.location, "preterm_share"), _preterm_share(f, "baseline")
+    if theirs and np.isfinite(share):
+        why = "the run's live births against GBD"
+        yield Remark("info", why, "preterm_share", "baseline", share, theirs.mean)
 
-    def below(levels: Floats) -> Floats:
-        return np.tensordot(COMPONENT_SHARES, central.hemoglobin_below(levels), 1)
 
-    anemic = below(np.array([110.0, 100, 70]))  # GBD's figures use these limits at every age
+def _below(central: Formulas, levels: Floats) -> Floats:
+    """[age group, level]: the share of women whose hemoglobin is under it."""
+    return np.tensordot(COMPONENT_SHARES, central.hemoglobin_below(levels), 1)
+
+
+def _national(f: Files, central: Formulas) -> Iterator[Remark]:
+    inputs, causes = f.folder.inputs[f.location], f.folder.options.causes
+    anemic = central.cohort.sum(axis=1) @ _below(central, np.array([110.0]))[:, 0]
+    ours = {
+        "maternal_mortality_ratio": (implied.maternal_mortality_ratio(inputs, causes), "the UN's"),
+        "live_births": (implied.live_births(inputs), "the UN's"),
+        "women_15_49": (implied.women_15_49(inputs), "GBD's"),
+        "total_fertility": (implied.total_fertility(inputs), "GBD's"),
+        "stillbirth_ratio_gbd": (inputs.of("stillbirth_ratio")[0].mean, "GBD's"),
+        "anemia_prevalence_pregnant_who": (float(anemic), "WHO's"),
+    }
+    for name, (value, whose) in ours.items():
+        if value is not None and (theirs := published(f.location, name)):
+            why = f"the central inputs against {whose} figure for {theirs.year}"
+            if name == "maternal_mortality_ratio":
+                why = mortality_doubt(inputs, causes) or why
+            yield Remark("info", why, name, "baseline", value, theirs.mean)
+
+
+def _anemia_by_age(f: Files, central: Formulas) -> Iterator[Remark]:
+    anemic = _below(central, np.array([110.0, 100, 70]))  # GBD uses these limits at every age
     levels = np.arange(6, 120.1, 0.25)
+    below = _below(central, levels)
     rr = central.draw.hemoglobin_rr_maternal_disorders[:, None] ** ((120 - levels) / 10)
-    mean_rr = 1 - ((below(levels)[:, 1:] + below(levels)[:, :-1]) / 2 * np.diff(rr)).sum(axis=1)
+    mean_rr = 1 - ((below[:, 1:] + below[:, :-1]) / 2 * np.diff(rr)).sum(axis=1)
     ours = {
         "anemia_prevalence_any": anemic[:, 0],
         "anemia_prevalence_severe": anemic[:, 2],
@@ -67,22 +91,10 @@ def published_figures(f: Files) -> Iterator[Remark]:
     }
     weights = central.cohort.sum(axis=1)[:-1]
     for name, values in ours.items():
-        theirs = {
-            int(row["age_start"]): float(row["mean"]) for row in rows if row["parameter"] == name
-        }
-        expected = weights @ np.array([theirs[age] for age in AGES[:-1]])
+        theirs = [published(f.location, name, age) for age in AGES[:-1]]
+        expected = weights @ np.array([each.mean for each in theirs if each])
         why = "the central inputs against GBD 2023, weighted by pregnancies"
         yield Remark("info", why, name, "baseline", float(weights @ values[:-1]), float(expected))
-    if np.isfinite(share := _preterm_share(f, "baseline")):
-        published = next(float(row["mean"]) for row in rows if row["parameter"] == "preterm_share")
-        yield Remark(
-            "info",
-            "the run's live births against GBD",
-            "preterm_share",
-            "baseline",
-            share,
-            published,
-        )
 
 
 def preterm_relative_risks(f: Files) -> Iterator[Remark]:
@@ -91,7 +103,7 @@ def preterm_relative_risks(f: Files) -> Iterator[Remark]:
         yield Remark("info", "no preterm RRs, as the run has birth_effects off")
         return
     central = _central(f)
-    for (scenario, against, weeks), published in _PRETERM_RRS.items():
+    for (scenario, against, weeks), fitted in _PRETERM_RRS.items():
         rr, why = (
             _preterm_share(f, scenario) / (_preterm_share(f, against) or np.nan),
             "from the run's live births",
@@ -108,7 +120,7 @@ def preterm_relative_risks(f: Files) -> Iterator[Remark]:
             f"RR under {weeks} weeks, against {against}",
             scenario,
             float(rr),
-            published,
+            fitted,
         )
 
 
