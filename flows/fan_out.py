@@ -1,20 +1,44 @@
-"""Mapping the missing cells onto Dask, until each is done or has failed by itself."""
+"""Mapping work onto Dask. An error that is not one cell's own stops it, and cancels the rest."""
 
-from collections.abc import Callable
-from contextlib import suppress
-from typing import Any
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any, TypeVar
 
-import distributed
-import httpx
-from prefect.client.orchestration import get_client
-from prefect.states import Crashed
+from prefect import Task
 from prefect_dask.task_runners import DaskTaskRunner
 
+from flows.waiting import Tasks
 from gravida.errors import GravidaError
 from gravida.folder.blocks import Batch
 from gravida.folder.lease import Lease
 from gravida.steps.readiness import code_version
 from tasks.simulation import CellsFailedError, simulate_cells
+
+Result = TypeVar("Result")
+
+
+def run_each(
+    runner: DaskTaskRunner, task: Task[..., Result], parameters: Sequence[dict[str, Any]]
+) -> Iterator[tuple[int, Result]]:
+    """The position and result of each call, as they finish."""
+    suspects = []
+    with Tasks[int](runner) as tasks:
+        for position, each in enumerate(parameters):
+            tasks.submit(position, task, each)
+        for position, state in tasks.as_they_end():
+            if state is None:
+                suspects.append(position)
+            else:
+                yield position, state.result()
+        # Dask blames every task on a worker that dies, so each suspect gets a last try by itself.
+        for position in suspects:
+            tasks.submit(position, task, parameters[position])
+            ((_, state),) = tasks.as_they_end()
+            if state is None:
+                raise GravidaError(
+                    f"the task '{task.name}' ({position + 1} of {len(parameters)}): its worker "
+                    "died each time. Give the workers more memory, and run it again to resume"
+                )
+            yield position, state.result()
 
 
 def fan_out(
@@ -22,14 +46,13 @@ def fan_out(
 ) -> list[str]:
     """Returns the failures. `advance` is told of the cells that each task finished."""
     failures: list[str] = []
-    # Dask blames every task on a worker that dies, so each suspect gets a last try by itself.
-    for suspect in _run_all(runner, lease, batches, advance, failures):
-        if _run_all(runner, lease, [suspect], advance, failures):
+    for suspect in _simulate(runner, lease, batches, advance, failures):
+        if _simulate(runner, lease, [suspect], advance, failures):
             failures.append(f"{suspect}: its worker died each time")
     return failures
 
 
-def _run_all(
+def _simulate(
     runner: DaskTaskRunner,
     lease: Lease,
     batches: list[Batch],
@@ -37,39 +60,25 @@ def _run_all(
     failures: list[str],
 ) -> list[Batch]:
     """Adds to `failures`. A batch whose workers keep dying is halved: returns the cells left."""
-    waiting: dict[distributed.Future[Any], tuple[Any, Batch]] = {}
-    finished, suspects = distributed.as_completed(loop=runner.client.loop), []
+    suspects = []
+    with Tasks[Batch](runner) as tasks:
 
-    def submit(batch: Batch) -> None:
-        parameters = {"lease": lease, "batch": batch, "version": code_version()}
-        future = runner.submit(simulate_cells, parameters)
-        waiting[future.wrapped_future] = future, batch
-        finished.add(future.wrapped_future)
+        def submit(batch: Batch) -> None:
+            parameters = {"lease": lease, "batch": batch, "version": code_version()}
+            tasks.submit(batch, simulate_cells, parameters)
 
-    for batch in batches:
-        submit(batch)
-    for key in finished:
-        # Dropping the future also stops Dask from running it again should its worker die.
-        future, batch = waiting.pop(key)
-        try:
-            advance(future.result().cells)
-        except CellsFailedError as error:
-            advance(error.receipt.cells)
-            failures += error.receipt.failures
-        except distributed.KilledWorker:
-            _mark_crashed(future)
-            if batch.cells == 1:
-                suspects.append(batch)
-            for half in batch.halves():
-                submit(half)
-        except (distributed.CancelledError, OSError) as error:
-            raise GravidaError(f"lost the Dask cluster ({error}). Run it again to resume") from None
+        for batch in batches:
+            submit(batch)
+        for batch, state in tasks.as_they_end():
+            if state is None:
+                if batch.cells == 1:
+                    suspects.append(batch)
+                for half in batch.halves():
+                    submit(half)
+                continue
+            try:
+                advance(state.result().cells)
+            except CellsFailedError as error:
+                advance(error.receipt.cells)
+                failures += error.receipt.failures
     return suspects
-
-
-def _mark_crashed(future: Any) -> None:
-    """Prefect does not see a worker die, and would show the task as running for ever."""
-    with suppress(httpx.HTTPError), get_client(sync_client=True) as client:
-        client.set_task_run_state(
-            future.task_run_id, Crashed(message="Its worker died"), force=True
-        )

@@ -9,7 +9,13 @@ from pydantic import Field, field_validator, model_validator
 from gravida.spec.fields import Positive, Section
 from gravida.text import slug
 
-_SECRET_NAME = re.compile(r"secret|token|passw|credential|(access|api|private)_?key", re.I)
+CLASS_WORKERS = 4
+
+SECRET_NAME = re.compile(r"secret|token|passw|credential|(access|api|private)_?key", re.I)
+# Such as Kubernetes' imagePullSecrets and secretKeyRef, or token_file: they say where one is.
+_NAMES_A_SECRET = re.compile(
+    r"(pull_?secrets?|secret_?(key_?)?ref|secret_?name|serviceAccountToken|[_-](file|path))$", re.I
+)
 _PASSWORD_IN_URL = re.compile(r"://[^/\s]*:[^/\s]*@")
 ENVIRONMENT_REFERENCE = re.compile(r"\$\{(\w+)\}")
 
@@ -22,7 +28,9 @@ class Execution(Section):
         description="'local', a scheduler's address (tcp://host:8786), or a Dask cluster class "
         "(dask_jobqueue.SLURMCluster).",
     )
-    workers: Positive | None = Field(None, description="Local default: one for each core.")
+    workers: Positive | None = Field(
+        None, description=f"By default one for each core, or {CLASS_WORKERS} from a cluster class."
+    )
     cells_per_task: Positive | None = Field(None, description="By default, sized automatically.")
     cluster_kwargs: dict[str, Any] = Field(
         {},
@@ -57,6 +65,9 @@ class Execution(Section):
 
 def _refuse_secrets(key: str, value: Any) -> None:
     """The spec is stored in run.json and shown in Prefect, so it must not hold any."""
+    is_secret_volume = key.endswith(".secret") and ".volumes" in key
+    if _NAMES_A_SECRET.search(key) or is_secret_volume:
+        key = key.partition(".")[0]  # what it holds is still looked at
     if isinstance(value, Mapping):
         for inner_key, inner in value.items():
             _refuse_secrets(f"{key}.{inner_key}", inner)
@@ -65,8 +76,16 @@ def _refuse_secrets(key: str, value: Any) -> None:
         for inner in value:
             _refuse_secrets(key, inner)
     elif isinstance(value, str) and not ENVIRONMENT_REFERENCE.search(value):
-        assigned = value.partition("=")[0] if "=" in value else ""
-        if _SECRET_NAME.search(f"{key} {assigned}") or _PASSWORD_IN_URL.search(value):
+        is_named_so = SECRET_NAME.search(key) or _assigns_a_secret(value)
+        if is_named_so or _PASSWORD_IN_URL.search(value):
             raise ValueError(
                 f"{key} looks like a secret: put it in an environment variable and write ${{NAME}}"
             )
+
+
+def _assigns_a_secret(line: str) -> bool:
+    """As `export TOKEN=abc` does, but not `export TOKEN=$(cat file)`."""
+    name, is_assignment, value = line.partition("=")
+    if not is_assignment or _NAMES_A_SECRET.search(name):
+        return False
+    return bool(SECRET_NAME.search(name)) and not value.lstrip('"').startswith("$")

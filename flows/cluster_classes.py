@@ -1,0 +1,139 @@
+"""Starting and stopping a Dask cluster: the local one, or one of a class that a spec names."""
+
+import logging
+import os
+import pkgutil
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import Any
+
+import dask
+from dask.system import CPU_COUNT
+from distributed import LocalCluster, SpecCluster
+
+from flows.waiting import worker_seconds
+from gravida.errors import InputError, counted
+from gravida.spec.execution import CLASS_WORKERS, ENVIRONMENT_REFERENCE, SECRET_NAME, Execution
+from gravida.storage import waits
+
+CLOSE_SECONDS = 60
+
+_LOCAL = {
+    "threads_per_worker": 1,
+    "host": "127.0.0.1",
+    "dashboard_address": None,
+    # Even without a dashboard, the scheduler serves HTTP on every interface unless told.
+    "scheduler_kwargs": {"dashboard": False, "dashboard_address": "127.0.0.1:0"},
+    "preload": ["flows.worker_setup"],
+    "silence_logs": logging.CRITICAL,
+}
+_LOCAL_CONFIG = {
+    "distributed.worker.profile.enabled": False,
+    "distributed.admin.tick.interval": "500ms",
+    "distributed.deploy.lost-worker-timeout": "60s",  # for a worker that is started again
+}
+
+# The arguments that dask-jobqueue puts in a job's script, and what batch systems set for a job.
+_IN_JOB_SCRIPT = ("job_script_prologue", "local_directory", "python", "worker_extra_args")
+_SET_FOR_A_JOB = re.compile(r"(SLURM|PBS|LSB|SGE|OAR|MOAB|_CONDOR|JOB)_")
+
+
+def cluster_class(execution: Execution) -> type[Any]:
+    name = "distributed.LocalCluster" if execution.cluster == "local" else execution.cluster
+    try:
+        found = pkgutil.resolve_name(name)
+    except (ImportError, AttributeError) as error:
+        raise InputError(f"execution.cluster: cannot import {name} ({error})") from None
+    # By its methods, as dask-gateway's class does not derive from Dask's.
+    methods = ("scale", "get_client", "close")
+    if not (isinstance(found, type) and all(hasattr(found, each) for each in methods)):
+        raise InputError(f"execution.cluster: {name} is not a Dask cluster class")
+    return found
+
+
+@contextmanager
+def started(execution: Execution, most_workers: int) -> Iterator[Any]:
+    """The cluster, once it has been asked for its workers."""
+    kind, secrets = cluster_class(execution), list[str]()
+    arguments = {
+        key: _with_environment(value, key, secrets)
+        for key, value in execution.cluster_kwargs.items()
+    }
+    if kind is LocalCluster:
+        workers = min(execution.workers or CPU_COUNT, most_workers)
+        arguments = _LOCAL | {"n_workers": workers} | arguments
+    else:
+        waits.announce(f"{execution.cluster} to start")
+    with dask.config.set(_LOCAL_CONFIG if kind is LocalCluster else {}):
+        with _explaining(execution, secrets):
+            cluster = kind(**arguments)
+        try:
+            if kind is not LocalCluster:
+                with _explaining(execution, secrets):
+                    _ask_for_workers(cluster, execution, most_workers)
+            yield cluster
+        finally:
+            _close(cluster)
+
+
+@contextmanager
+def _explaining(execution: Execution, secrets: list[str]) -> Iterator[None]:
+    try:
+        yield
+    except Exception as error:  # each class has its own
+        reason = str(error) or type(error).__name__
+        for secret in secrets:
+            reason = reason.replace(secret, "***")
+        reason = " ".join(reason.split())
+        raise InputError(
+            f"execution.cluster: {execution.cluster} did not start: {reason}"
+        ) from None
+
+
+def _ask_for_workers(cluster: Any, execution: Execution, most_workers: int) -> None:
+    has_asked = getattr(cluster, "worker_spec", None) or cluster.scheduler_info.get("workers")
+    if execution.workers or not (has_asked or execution.cluster_kwargs.get("n_workers")):
+        cluster.scale(execution.workers or min(CLASS_WORKERS, most_workers))
+    if isinstance(cluster, SpecCluster):
+        limit = worker_seconds(cluster)
+        jobs = counted(len(cluster.worker_spec), "job")
+        try:
+            cluster.sync(_submitted, cluster, callback_timeout=limit)
+        except TimeoutError:
+            raise TimeoutError(f"submitting {jobs} took over {limit:,.0f} s") from None
+
+
+async def _submitted(cluster: SpecCluster) -> None:
+    """`scale` submits jobs in the background, where a refusal would only be logged."""
+    await cluster
+    for job in list(cluster.workers.values()):
+        await job
+
+
+def _close(cluster: Any) -> None:
+    with suppress(Exception):  # the run's own outcome is the one to report
+        if isinstance(cluster, SpecCluster):
+            cluster.close(timeout=CLOSE_SECONDS)
+        else:
+            cluster.close()
+
+
+def _with_environment(value: Any, argument: str, secrets: list[str]) -> Any:
+    """With each ${NAME} replaced, unless it is for a job to expand. Adds values to `secrets`."""
+
+    def lookup(reference: re.Match[str]) -> str:
+        name, found = reference[1], os.environ.get(reference[1])
+        may_be_the_jobs = argument in _IN_JOB_SCRIPT and not SECRET_NAME.search(name)
+        if may_be_the_jobs and (not found or _SET_FOR_A_JOB.match(name)):
+            return reference[0]
+        if not found:
+            raise InputError(f"execution.cluster_kwargs: {name} is not set in the environment")
+        secrets.append(found)
+        return found
+
+    if isinstance(value, dict):
+        return {key: _with_environment(inner, argument, secrets) for key, inner in value.items()}
+    if isinstance(value, list):
+        return [_with_environment(inner, argument, secrets) for inner in value]
+    return ENVIRONMENT_REFERENCE.sub(lookup, value) if isinstance(value, str) else value

@@ -1,0 +1,147 @@
+"""Waiting on a Dask cluster. Every wait says what it is for, and ends."""
+
+import asyncio
+import queue
+import time
+from collections.abc import Coroutine, Iterable, Iterator
+from concurrent.futures import Future
+from contextlib import AbstractContextManager, suppress
+from typing import Any, Generic, TypeVar
+from uuid import UUID
+
+import distributed
+import httpx
+from prefect import Task
+from prefect.client.orchestration import get_client
+from prefect.client.schemas.filters import FlowRunFilter, TaskRunFilter
+from prefect.client.schemas.objects import State
+from prefect.exceptions import PrefectException
+from prefect.runtime import flow_run
+from prefect.states import Crashed
+from prefect_dask.task_runners import DaskTaskRunner
+
+from gravida.errors import GravidaError, counted
+from gravida.storage import waits
+
+Label = TypeVar("Label")
+T = TypeVar("T")
+
+WORKER_SECONDS = 60.0
+QUEUE_SECONDS = 3600.0  # for a cluster class: a batch queue can be slow
+LOOK_SECONDS = 2.0
+QUIET_SECONDS = 60.0  # tasks that take longer get a mention
+
+
+def worker_seconds(cluster: object = None) -> float:
+    """How long to wait for a worker of this cluster, or of one at an address."""
+    is_prompt = cluster is None or isinstance(cluster, distributed.LocalCluster)
+    default = WORKER_SECONDS if is_prompt else QUEUE_SECONDS
+    return waits.seconds("GRAVIDA_WORKER_WAIT_SECONDS", default)
+
+
+def lost_cluster(why: str) -> GravidaError:
+    return GravidaError(f"lost the Dask cluster: {why}. Run it again to resume")
+
+
+def in_background(client: distributed.Client, work: Coroutine[Any, Any, T]) -> Future[T]:
+    loop: Any = client.loop
+    return asyncio.run_coroutine_threadsafe(work, loop.asyncio_loop)
+
+
+def working(client: distributed.Client) -> list[str]:
+    """The addresses of the workers that take tasks. One that is short of memory does not."""
+    if client.status != "running" or client.scheduler is None:
+        raise lost_cluster("its scheduler has gone")
+    limit = worker_seconds()
+    try:
+        found = client.sync(client.scheduler.identity, n_workers=-1, callback_timeout=limit)
+    except OSError:  # a timeout too
+        raise lost_cluster("its scheduler does not answer") from None
+    return [address for address, each in found["workers"].items() if each["status"] == "running"]
+
+
+class Tasks(AbstractContextManager["Tasks[Label]"], Generic[Label]):
+    """Tasks on a cluster, each under a label. Leaving the block cancels those that are left."""
+
+    def __init__(self, runner: DaskTaskRunner) -> None:
+        self._runner, self._client = runner, runner.client
+        self._pending: dict[str, tuple[Label, Any]] = {}
+        self._ended: queue.SimpleQueue[tuple[str, Any]] = queue.SimpleQueue()
+
+    def submit(self, label: Label, task: Task[..., Any], parameters: dict[str, Any]) -> None:
+        if self._client.status != "running":
+            raise lost_cluster("its scheduler has gone")
+        future: Any = self._runner.submit(task, parameters).wrapped_future
+        self._pending[future.key] = label, future
+        in_background(self._client, self._fetch(future))
+
+    async def _fetch(self, future: Any) -> None:
+        # Not in the flow's thread: fetching blocks if the worker has died with the result.
+        try:
+            self._ended.put((future.key, await future))
+        except (Exception, asyncio.CancelledError) as error:
+            self._ended.put((future.key, error))
+
+    def as_they_end(self) -> Iterator[tuple[Label, State[Any] | None]]:
+        """With None for a task whose workers kept dying. More may be submitted meanwhile."""
+        while self._pending:
+            key, outcome = self._next_to_end()
+            label, future = self._pending.pop(key)
+            future.release()  # or Dask would run it again should its worker die
+            if isinstance(outcome, distributed.KilledWorker):
+                _mark_crashed([future.task_run_id], "Its worker died")
+                yield label, None
+            elif isinstance(outcome, distributed.CancelledError | asyncio.CancelledError | OSError):
+                raise lost_cluster("its scheduler has gone")
+            elif isinstance(outcome, BaseException):
+                raise outcome
+            else:
+                yield label, outcome
+
+    def _next_to_end(self) -> tuple[str, Any]:
+        started, idle_since = time.monotonic(), None
+        while True:
+            with suppress(queue.Empty):
+                return self._ended.get(timeout=LOOK_SECONDS)
+            workers, now = working(self._client), time.monotonic()
+            if not workers:
+                idle_since = idle_since or now
+                self._expect_a_worker(now - idle_since)
+                continue
+            idle_since = None
+            if now - started > QUIET_SECONDS:
+                tasks = counted(len(self._pending), "task")
+                waits.announce(f"{tasks} on {counted(len(workers), 'Dask worker')}")
+
+    def _expect_a_worker(self, waited: float) -> None:
+        cluster = self._client.cluster
+        if isinstance(cluster, distributed.SpecCluster) and not cluster.workers:
+            raise lost_cluster("all its workers have ended")
+        limit = worker_seconds(cluster)
+        if waited > limit:
+            raise lost_cluster(f"it has had no worker for {limit:,.0f} s")
+        waits.announce("a Dask worker, as none is left", limit)
+
+    def __exit__(self, *_: object) -> None:
+        left = [future for _, future in self._pending.values()]
+        for future in left:
+            future.release()
+        if left and flow_run.id:
+            with suppress(httpx.HTTPError):
+                started = _running_tasks() & {future.task_run_id for future in left}
+                _mark_crashed(started, "The run stopped")
+
+
+def _running_tasks() -> set[UUID]:
+    of_this_run = FlowRunFilter.model_validate({"id": {"any_": [flow_run.id]}})
+    running = TaskRunFilter.model_validate({"state": {"type": {"any_": ["RUNNING"]}}})
+    with get_client(sync_client=True) as client:
+        found = client.read_task_runs(flow_run_filter=of_this_run, task_run_filter=running)
+    return {task.id for task in found}
+
+
+def _mark_crashed(task_runs: Iterable[UUID], why: str) -> None:
+    """Prefect does not see a worker end, and would show its task as running for ever."""
+    with suppress(httpx.HTTPError, PrefectException), get_client(sync_client=True) as client:
+        for task_run in task_runs:
+            client.set_task_run_state(task_run, Crashed(message=why), force=True)
