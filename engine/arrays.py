@@ -26,6 +26,13 @@ def codes(flags: Flags) -> Codes:
     return flags.view(np.int8)
 
 
+def addable(values: Floats) -> Floats:
+    """Rounded to multiples of 2**-32, which add up exactly, in any order, up to two million."""
+    rounded: Floats = np.rint(values * 2.0**32)
+    rounded *= 2.0**-32
+    return rounded
+
+
 def sum_over(values: Floats, keep: Sequence[int]) -> Floats:
     """Summed over all other axes, with the kept ones in this order."""
     letters = "abcdefghijkl"[: values.ndim]

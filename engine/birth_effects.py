@@ -37,15 +37,23 @@ class BirthEffects:
         shift: Singles = (weeks < self.early_below).astype(np.float32) * (early - late) + late
         return weeks + shift
 
+    @property
+    def least_weeks(self) -> float:
+        """No shift is lower, even once it is rounded."""
+        return float(self.ifa_weeks.min() + self.mms_weeks.min()) - 0.01
+
+    @property
+    def least_grams(self) -> float:
+        return float(self.grams.min()) - 1
+
     def may_be_small(self, gestation: Singles, weight: Singles) -> Flags:
         """True wherever some product would make the birth preterm or of low weight."""
-        least_weeks = float(self.ifa_weeks.min() + self.mms_weeks.min()) - 0.01
-        least_grams = float(self.grams.min()) - 1
-        is_short = gestation < PRETERM_WEEKS - least_weeks
-        return is_short | (weight < LOW_BIRTH_WEIGHT_GRAMS - least_grams)
+        is_short = gestation < PRETERM_WEEKS - self.least_weeks
+        return is_short | (weight < LOW_BIRTH_WEIGHT_GRAMS - self.least_grams)
 
 
-def birth_effects(draw: Draw, options: Options) -> BirthEffects:
+def birth_effects(draw: Draw, options: Options, bmi_anemia: Floats) -> BirthEffects:
+    """`bmi_anemia` is each group's share of the births."""
     product = np.arange(len(PRODUCTS))
     over_baseline = (product >= IFA) - draw.ifa_coverage
     has_mms, has_bep = product >= MMS, product == BEP
@@ -63,7 +71,7 @@ def birth_effects(draw: Draw, options: Options) -> BirthEffects:
     micronutrients = (
         over_baseline * draw.ifa_birth_weight_shift + has_mms * draw.mms_birth_weight_shift
     )
-    mean_gap = gaps @ _bmi_anemia_shares_of_births(draw, options)
+    mean_gap = gaps @ bmi_anemia
     grams = gaps - mean_gap + micronutrients[:, None] + np.outer(has_bep, bep)
 
     on = options.birth_effects
@@ -77,7 +85,7 @@ def birth_effects(draw: Draw, options: Options) -> BirthEffects:
     )
 
 
-def _bmi_anemia_shares_of_births(draw: Draw, options: Options) -> Floats:
+def bmi_anemia_shares_of_births(draw: Draw, options: Options) -> Floats:
     in_cohort = draw.pregnancies_per_year(options.age_range) > 0
     births = draw.population * draw.birth_rate * in_cohort
     anemic = share_below(draw, np.array([BMI_ANEMIA_LIMIT]))[:, 0]

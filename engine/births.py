@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from engine.arrays import Codes, Indices, Singles, codes
 from engine.birth_effects import PRETERM_WEEKS
 from engine.model import Model
+from engine.strata import LIVE_BIRTH
 from engine.women import Women
 
 # By name. A column of categories holds codes.
@@ -28,12 +29,17 @@ class Births:
     profile: Indices
     gestation: Singles
     birth_weight: Singles
+    newborn_luck: Singles  # 1 where the baby survives on every product
 
     @classmethod
-    def of(cls, women: Women) -> "Births":
+    def of(cls, model: Model, women: Women) -> "Births":
         cohort, pregnancies = women.cohort, women.cohort.pregnancies
         mothers = (~pregnancies.partial_term).nonzero()[0]
         seed, maternal_id = women.identify(mothers)
+        luck = np.ones(len(women.profile), np.float32)
+        if model.newborns and women.newborn_luck is not None:
+            at_risk = model.newborns.may_die(women.newborn_luck, pregnancies.category)
+            luck[at_risk] = women.newborn_luck[at_risk]
         return cls(
             seed=seed,
             maternal_id=maternal_id,
@@ -43,6 +49,7 @@ class Births:
             profile=women.profile.take(mothers),
             gestation=pregnancies.gestation.take(mothers),
             birth_weight=pregnancies.birth_weight.take(mothers),
+            newborn_luck=luck.take(mothers),
         )
 
     @classmethod
@@ -56,15 +63,24 @@ class Births:
         assignment, effects = model.assignment, model.birth_effects
         product = assignment.product[scenario].take(self.profile)
         gestation = effects.gestation(self.gestation, product)
-        return {
+        weight = effects.birth_weight(self.birth_weight, product, self.bmi_anemia)
+        outcome = assignment.outcome[scenario].astype(np.int8).take(self.profile)
+        columns: Columns = {
             "seed": self.seed,
             "maternal_id": self.maternal_id,
             "maternal_age_group": self.maternal_age_group,
             "sex": self.sex,
-            "pregnancy_outcome": assignment.outcome[scenario].astype(np.int8).take(self.profile),
+            "pregnancy_outcome": outcome,
             "gestational_age": gestation,
-            "birth_weight": effects.birth_weight(self.birth_weight, product, self.bmi_anemia),
+            "birth_weight": weight,
             "preterm": gestation < PRETERM_WEEKS,
             "bmi_anemia": self.bmi_anemia,
             "intervention": product.astype(np.int8),
         }
+        if model.newborns:
+            who = ((self.newborn_luck < 1) & (outcome == LIVE_BIRTH)).nonzero()[0]
+            columns["newborn_death"] = np.zeros_like(outcome)
+            columns["newborn_death"][who] = model.newborns.death(
+                self.newborn_luck[who], self.sex[who].astype(np.intp), gestation[who], weight[who]
+            )
+        return columns

@@ -95,7 +95,7 @@ def sample_cohort(women: Population, u: Uniforms) -> Cohort:
         is_gamma=is_gamma,
         percentile_score=score,
         starting_hemoglobin=own_level,
-        bmi_anemia=2 * codes(~anemic) + codes(~low_bmi),
+        bmi_anemia=_bmi_anemia(low_bmi, anemic),
         pregnancies=pregnancies,
         birth_week=birth_week,
         age_group_at_birth=group_at_birth,
@@ -103,3 +103,8 @@ def sample_cohort(women: Population, u: Uniforms) -> Cohort:
         anemia_limits_at_birth=hemoglobin.AnemiaLimits.of(group_at_birth),
         life_expectancy=women.life_expectancy.at(age_at_birth),
     )
+
+
+def _bmi_anemia(low_bmi: Flags, anemic: Flags) -> Codes:
+    """Her position in `strata.BMI_ANEMIA`."""
+    return 2 * codes(~anemic) + codes(~low_bmi)

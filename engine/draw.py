@@ -80,6 +80,10 @@ class Draw:
     ifa_gestation_shift: float = 0
     mms_gestation_shift_early: float = 0
     mms_gestation_shift_late: float = 0
+    neonatal_mortality: float = 0
+    neonatal_early_share: float = 0
+    neonatal_male_ratio: float = 1
+    neonatal_affected_share: float = 0
 
     @property
     def birth_rate(self) -> Floats:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.arrays import Codes, Flags, Indices, Singles, codes, ratio
+from engine.arrays import Codes, Flags, Floats, Indices, Singles, codes, ratio
 from engine.draw import Draw, Options
 from engine.lookup import Categorical, pick
 from engine.strata import ANTEPARTUM, INTRAPARTUM, LIVE_BIRTH, PARTIAL_TERM, UNCOVERED
@@ -37,26 +37,35 @@ class Pregnancies:
     partial_term: Flags
     fate: Codes
     male: Flags
+    category: Indices  # among the categories of all rows
     gestation: Singles  # weeks, before the birth effects
     birth_weight: Singles  # grams, before the birth effects; NaN for partial term
 
 
-def pregnancy_risks(draw: Draw, options: Options) -> PregnancyRisks:
+def categories_above_floors(draw: Draw, options: Options) -> tuple[Floats, Floats, Floats]:
+    """Shares, weeks and grams, in rows of live female, live male, and the same stillborn."""
     floors = np.repeat([options.min_live_birth_weeks, options.min_stillbirth_weeks], 2)[:, None]
     weeks, grams = np.tile(draw.lbwsg.weeks, (2, 1, 1)), np.tile(draw.lbwsg.grams, (2, 1, 1))
     shares = np.tile(draw.lbwsg.shares, (2, 1)) * (weeks[..., 1] > floors)
     weeks[..., 0] = np.maximum(weeks[..., 0], floors)
+    return shares, weeks, grams
 
+
+def stillbirth_risks(draw: Draw) -> Floats:
+    """By product, among births."""
+    relative_risks: Floats = np.array([1, 1, draw.mms_stillbirth_rr, draw.bep_stillbirth_rr])
+    return draw.stillbirth_ratio / (1 + draw.stillbirth_ratio) * relative_risks
+
+
+def pregnancy_risks(draw: Draw, options: Options) -> PregnancyRisks:
+    shares, weeks, grams = categories_above_floors(draw, options)
     # Partial term is one more row, whose every category has the same length and no weight.
     shares = np.vstack([shares, np.eye(1, shares.shape[1])])
     weeks = np.vstack([weeks, np.broadcast_to(PARTIAL_TERM_WEEKS, weeks[:1].shape)])
     grams = np.vstack([grams, np.full_like(grams[:1], np.nan)])
-
-    relative_risks = np.array([1, 1, draw.mms_stillbirth_rr, draw.bep_stillbirth_rr])
-    stillbirth = draw.stillbirth_ratio / (1 + draw.stillbirth_ratio) * relative_risks
     return PregnancyRisks(
         partial_term=ratio(draw.partial_rate, draw.pregnancy_rate).astype(np.float32),
-        stillbirth=stillbirth.astype(np.float32),
+        stillbirth=stillbirth_risks(draw).astype(np.float32),
         antepartum_share=draw.antepartum_share,
         male_share=draw.male_share,
         categories=Categorical(shares),
@@ -98,6 +107,7 @@ def sample_pregnancies(risks: PregnancyRisks, age_group: Indices, u: Uniforms) -
         partial_term=partial_term,
         fate=fate.astype(np.int8, copy=False),
         male=male,
+        category=category,
         gestation=pick(risks.weeks_from, category) + weeks,
         birth_weight=pick(risks.grams_from, category) + grams,
     )

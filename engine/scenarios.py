@@ -2,18 +2,20 @@
 
 Women with the same BMI and anemia, fate and band of the supplement uniform are alike in every
 scenario. The engine tallies by that *profile*, once, and a scenario only regroups the tallies.
+So does an *arm*: the women of one BMI group, all on one product.
 """
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Literal
 
 import numpy as np
-from scipy.sparse import csr_array
 
-from engine.arrays import Codes, Floats, Indices, Singles
+from engine.arrays import Codes, Flags, Indices, Singles
+from engine.groups import Groups
 from engine.pregnancy import FATES
-from engine.strata import BMI_ANEMIA, HAS_LOW_BMI, OUTCOMES, PRODUCTS, UNCOVERED
+from engine.strata import BMI_ANEMIA, BMI_GROUPS, HAS_LOW_BMI, PARTIAL_TERM, PRODUCTS, UNCOVERED
 
 
 @dataclass(frozen=True)
@@ -62,30 +64,16 @@ class Assignment:
         )
         self._band_starts = np.union1d([0], cuts[cuts < 1]).astype(np.float32)
         shape = (len(self._band_starts), len(BMI_ANEMIA), FATES)
-        band, bmi_anemia, fate = np.indices(shape).reshape(3, -1)
+        band, self.bmi_anemia, fate = np.indices(shape).reshape(3, -1)
         self.scenarios, self.profiles = len(scenarios), len(band)
+        self.is_birth: Flags = outcomes[UNCOVERED, fate] != PARTIAL_TERM
         # Each is [scenario, profile].
-        self.product: Indices = (self._band_starts[band, None] < cuts[:, bmi_anemia]).sum(axis=2)
+        starts = self._band_starts[band, None]
+        self.product: Indices = (starts < cuts[:, self.bmi_anemia]).sum(axis=2)
         self.outcome: Indices = outcomes[self.product, fate]
-
-        coarse = np.arange(self.scenarios)[:, None] * len(OUTCOMES) + self.outcome
-        fine = (coarse * len(BMI_ANEMIA) + bmi_anemia) * len(PRODUCTS) + self.product
-        self._coarse_shape = (self.scenarios, len(OUTCOMES))
-        self._fine_shape = (*self._coarse_shape, len(BMI_ANEMIA), len(PRODUCTS))
-        # A tally has one variant for all, one for each course, or one for each product.
-        variants = {1: 0 * self.product, 2: self.product > UNCOVERED, 4: self.product}
-        self._sums = {
-            (count, shape): self._summing_matrix(rows, shape, variant, count)
-            for count, variant in variants.items()
-            for rows, shape in [(coarse, self._coarse_shape), (fine, self._fine_shape)]
-        }
-
-    def _summing_matrix(
-        self, rows: Indices, shape: tuple[int, ...], variant: Indices, variants: int
-    ) -> csr_array:
-        columns = variant * self.profiles + np.arange(self.profiles)
-        entries = (np.ones(rows.size), (rows.ravel(), columns.ravel()))
-        return csr_array(entries, shape=(int(np.prod(shape)), variants * self.profiles))
+        self.in_scenarios, self.in_scenarios_and_arms = _groups(
+            self.product.tobytes(), outcomes[:, fate].tobytes()
+        )
 
     def profile(self, supplement_uniform: Singles, bmi_anemia: Codes, fate: Codes) -> Indices:
         profile = (bmi_anemia * FATES + fate).astype(np.int32)
@@ -93,15 +81,24 @@ class Assignment:
             profile += (supplement_uniform >= start).astype(np.int32) * (len(BMI_ANEMIA) * FATES)
         return profile.astype(np.intp)
 
-    def by_outcome(self, tally: Floats) -> Floats:
-        """[variant, profile, ...] to [scenario, outcome, ...]."""
-        return self._regroup(tally, self._coarse_shape)
 
-    def by_all_strata(self, tally: Floats) -> Floats:
-        """[variant, profile, ...] to [scenario, outcome, bmi_anemia, intervention, ...]."""
-        return self._regroup(tally, self._fine_shape)
+@lru_cache(maxsize=8)
+def _groups(products: bytes, outcomes: bytes) -> tuple[Groups, Groups]:
+    """The scenarios; and those followed by the arms. Most draws of a run have the same ones.
 
-    def _regroup(self, tally: Floats, shape: tuple[int, ...]) -> Floats:
-        matrix = self._sums[len(tally), shape]
-        summed: Floats = matrix @ tally.reshape(matrix.shape[1], -1)
-        return summed.reshape(shape + tally.shape[2:])
+    `products` is [scenario, profile] and `outcomes` is [product, profile], as bytes to be a key.
+    """
+    outcome = np.frombuffer(outcomes, np.intp).reshape(len(PRODUCTS), -1)
+    profile = np.arange(outcome.shape[1])
+    bmi_anemia = profile // FATES % len(BMI_ANEMIA)
+
+    def groups(holds: Flags, product: Indices) -> Groups:
+        return Groups(holds, product, outcome[product, profile], bmi_anemia)
+
+    product = np.frombuffer(products, np.intp).reshape(-1, len(profile))
+    everyone = np.ones(product.shape, bool)
+    arm_bmi, arm_product, _ = np.indices((len(BMI_GROUPS), len(PRODUCTS), len(profile)))
+    in_arm = arm_bmi == np.take(HAS_LOW_BMI, bmi_anemia)
+    return groups(everyone, product), groups(
+        np.vstack([everyone, *in_arm]), np.vstack([product, *arm_product])
+    )

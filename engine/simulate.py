@@ -1,9 +1,10 @@
 """Cohorts through all scenarios, a chunk of women at a time."""
 
 from collections.abc import Callable, Iterator
+from functools import reduce
 
 from engine.model import Model
-from engine.tables import Tables, tabulate
+from engine.results import Results, results_of
 from engine.tally import Tally
 from engine.uniforms import Cohorts, Uniforms
 from engine.women import Women, follow
@@ -23,15 +24,17 @@ def simulate(
     cohorts: Cohorts,
     chunk: int = CHUNK,
     observe: Callable[[Women], None] | None = None,
-) -> Iterator[Tables]:
-    """The tables of each seed in turn. `observe` sees each chunk, to take the births from it."""
+) -> Results:
+    """`observe` sees each chunk, to take the births from it."""
     most = max(1, min(chunk // cohorts.size, _MAX_SHARED_PROFILES // model.assignment.profiles))
-    for first in range(0, len(cohorts.seeds), most):
+
+    def results_from(first: int) -> Results:
         together = cohorts._replace(seeds=cohorts.seeds[first : first + most])
         tally = Tally(model, len(together.seeds))
         for women in chunks(model, together, chunk):
             tally.add(women)
             if observe is not None:
                 observe(women)
-        for seed in range(len(together.seeds)):
-            yield tabulate(tally, seed)
+        return results_of(tally)
+
+    return reduce(Results.__add__, map(results_from, range(0, len(cohorts.seeds), most)))

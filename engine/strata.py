@@ -16,11 +16,16 @@ ANEMIA = ("not_anemic", "mild", "moderate", "severe")
 
 BMI_ANEMIA = ("low_bmi_anemic", "normal_bmi_anemic", "low_bmi_non_anemic", "normal_bmi_non_anemic")
 HAS_LOW_BMI = (True, False, True, False)
+BMI_GROUPS = ("normal", "low")
 
 PRODUCTS = ("uncovered", "ifa", "mms", "bep")
 UNCOVERED, IFA, MMS, BEP = range(4)
 
 SEXES = ("female", "male")
+
+PERIODS = ("early", "late")  # days 0-6 and 7-27
+EARLY, LATE = range(2)
+NEWBORN_DEATH = ("none", *PERIODS)
 
 MATERNAL_CAUSES = (
     "maternal_disorders",
@@ -43,6 +48,8 @@ STRATA: dict[str, tuple[str, ...] | tuple[bool, ...]] = {
     "cause": CAUSES,
     "preterm": (False, True),
     "low_birth_weight": (False, True),
+    "sex": SEXES,
+    "period": PERIODS,
 }
 
 TABLES: dict[str, tuple[str, ...]] = {
@@ -68,6 +75,11 @@ TABLES: dict[str, tuple[str, ...]] = {
     "deaths": ("age_group", "cause", "pregnancy_outcome"),
     "ylls": ("age_group", "cause", "pregnancy_outcome"),
     "ylds": ("age_group", "cause", "pregnancy_state", "anemia"),
+    # Only with `Options.newborns`.
+    "newborn_deaths": (
+        *("sex", "period", "preterm", "low_birth_weight"),
+        *("bmi_anemia", "intervention"),
+    ),
 }
 
 # Every (table, column of numbers) that a cohort yields.

@@ -1,14 +1,19 @@
-"""From a cohort's tallies to every scenario's tables."""
+"""From tallies to the tables.
+
+Axes, by letter: g group (a scenario or an arm), r seed, o outcome, b bmi_anemia, i intervention,
+a age group, n anemia, t state or transition, c cause, x sex, d period, p preterm, l low weight.
+"""
 
 import numpy as np
 
 from engine import tally as sums
-from engine.arrays import Floats
+from engine.arrays import Floats, addable
 from engine.cohort import WEEK
 from engine.strata import (
     AGE_GROUPS,
     ANEMIA,
     CAUSES,
+    LIVE_BIRTH,
     OUTCOMES,
     PARTIAL_TERM,
     PARTURITION,
@@ -26,65 +31,71 @@ def in_final_units(table: str, values: Floats) -> Floats:
     return values * WEEK if table == "person_time" else values
 
 
-def tabulate(tally: Tally, seed: int) -> Tables:
-    """`seed` is a position among the tally's."""
-    profiles = tally.model.assignment.profiles
-    rows = slice(seed * profiles, (seed + 1) * profiles)
-    by_outcome, by_all = tally.model.assignment.by_outcome, tally.model.assignment.by_all_strata
-    # s scenario, o outcome, b bmi_anemia, i intervention, a age group, n anemia, t state
+def arranged(values: Floats, order: str) -> Floats:
+    """With its axes in another order, "given->wanted". Those left out are summed over."""
+    result: Floats = np.einsum(order, values)
+    return result
+
+
+def counts(tally: Tally) -> Tables:
+    """The tables of women and of their weeks, over all of the tally's seeds."""
+    scenarios = tally.model.assignment.in_scenarios
+
+    def by_all_strata(values: Floats) -> Floats:
+        return scenarios.by_all_strata(values.sum(axis=2))
+
     tables = {
-        ("pregnancies", "value"): np.einsum("sobiapl->saoplbi", by_all(tally.pregnancies[:, rows])),
-        ("intervention_counts", "value"): np.einsum(
-            "sobia->sai", by_all(tally.supplemented[:, rows])
-        ),
-        ("transitions", "value"): np.einsum("sota->sato", by_outcome(tally.transitions[:, rows])),
-        ("person_time", "value"): np.einsum("sobitan->satonbi", by_all(tally.weeks[:, rows])),
+        "pregnancies": arranged(by_all_strata(tally.pregnancies), "gobiapl->gaoplbi"),
+        "intervention_counts": arranged(by_all_strata(tally.supplemented), "gobia->gai"),
+        "transitions": arranged(scenarios.by_outcome(tally.transitions), "gorta->gato"),
+        "person_time": arranged(by_all_strata(tally.weeks), "gobitan->gatonbi"),
     }
-    return tables | _burden(tally, rows)
+    if tally.model.newborns:
+        born_alive = scenarios.by_all_strata(tally.newborn_deaths)[:, LIVE_BIRTH]
+        tables["newborn_deaths"] = arranged(born_alive, "gbixdpl->gxdplbi")
+    return {(name, "value"): values for name, values in tables.items()}
 
 
-def _burden(tally: Tally, rows: slice) -> Tables:
+def burden(tally: Tally, weeks: Floats) -> Tables:
+    """Cases, deaths, YLLs and YLDs, as [group, seed, *strata]. `weeks` is [g, r, a, t, n].
+
+    Each seed's values are rounded by themselves, so that they add up in any order.
+    """
     model = tally.model
-    by_outcome = model.assignment.by_outcome
-    shape = (model.assignment.scenarios, len(AGE_GROUPS), len(CAUSES))
+    by_outcome = model.assignment.in_scenarios_and_arms.by_outcome
+    shape = (*weeks.shape[:2], len(AGE_GROUPS), len(CAUSES))
     cases = np.zeros((*shape, len(ANEMIA), len(OUTCOMES)))
     deaths, ylls, expected_deaths, expected_ylls = np.zeros((4, *shape, len(OUTCOMES)))
-    weeks = np.einsum("sotan->satn", by_outcome(tally.weeks[:, rows]))
-    ylds = weeks[:, :, None] * (WEEK * model.disability_weights)
+    ylds = weeks[:, :, :, None] * (WEEK * model.disability_weights)
 
-    by_cause = np.einsum("socqan->cqsano", by_outcome(tally.causes[:, rows]))
-    mothers = np.einsum("soan->sano", by_outcome(tally.mothers[:, rows]))
+    by_cause = arranged(by_outcome(tally.causes), "gorcqan->cqgrano")
     for rates, summed in zip(model.causes, by_cause, strict=True):
         cause, at = rates.cause, CAUSES.index(rates.cause.name)
         average_cases = rates.cases[:, _IS_PARTIAL_TERM].astype(np.float64)  # [age, outcome]
         if cause.cases is not None:
-            cases[:, :, at] = summed[sums.LOAD]
+            cases[:, :, :, at] = summed[sums.LOAD]
         elif cause.reports_cases:
-            cases[:, :, at] = mothers * average_cases[:, None]
+            mothers = arranged(by_outcome(tally.mothers), "goran->grano")
+            cases[:, :, :, at] = mothers * average_cases[:, None]
         if not cause.has_burden:
             continue
 
         average_deaths = average_cases * rates.fatality[:, _IS_PARTIAL_TERM]
-        total = np.einsum("qsano->qsao", summed)
-        deaths[:, :, at], ylls[:, :, at] = total[sums.DEATHS], total[sums.YLLS]
-        expected_deaths[:, :, at] = total[sums.MORTALITY] * average_deaths
-        expected_ylls[:, :, at] = total[sums.MORTALITY_YEARS] * average_deaths
+        total = arranged(summed, "qgrano->qgrao")
+        deaths[:, :, :, at], ylls[:, :, :, at] = total[sums.DEATHS], total[sums.YLLS]
+        expected_deaths[:, :, :, at] = addable(total[sums.MORTALITY] * average_deaths)
+        expected_ylls[:, :, :, at] = addable(total[sums.MORTALITY_YEARS] * average_deaths)
 
         disabling = summed[sums.LOAD] - (not cause.fatal_case_has_ylds) * summed[sums.DEATHS]
-        years = np.einsum("sano,ao->san", disabling, rates.ylds_per_case[:, _IS_PARTIAL_TERM])
-        ylds[:, :, at, PARTURITION] = years
-        ylds[:, :, CAUSES.index("all_causes"), PARTURITION] += years
+        years = np.einsum("grano,ao->gran", disabling, rates.ylds_per_case[:, _IS_PARTIAL_TERM])
+        ylds[:, :, :, at, PARTURITION] = years
+        ylds[:, :, :, CAUSES.index("all_causes"), PARTURITION] += years
 
     return {
         ("cases", "value"): cases,
         ("deaths", "value"): deaths,
-        ("deaths", "expected"): _addable(expected_deaths),
+        ("deaths", "expected"): expected_deaths,
         ("ylls", "value"): ylls,
-        ("ylls", "expected"): _addable(expected_ylls),
-        ("ylds", "value"): _addable(ylds),
+        ("ylls", "expected"): expected_ylls,
+        ("ylds", "value"): addable(ylds),
     }
-
-
-def _addable(values: Floats) -> Floats:
-    """Rounded to multiples of 2**-32, which add up exactly, in any order, up to two million."""
-    return np.rint(values * 2.0**32) * 2.0**-32

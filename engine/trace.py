@@ -6,10 +6,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from engine import hemoglobin
+from engine.arrays import Singles
+from engine.birth_grid import square
 from engine.births import Columns
 from engine.course import Course
 from engine.model import Model
-from engine.strata import CAUSES, UNCOVERED
+from engine.newborns import NewbornRisks
+from engine.strata import CAUSES, LIVE_BIRTH, UNCOVERED
 from engine.women import Women
 
 SURVIVED = -1
@@ -27,7 +30,7 @@ def _in_scenario(
 ) -> Columns:
     cohort, sampled = women.cohort, women.cohort.pregnancies
     product = model.assignment.product[scenario].take(women.profile)
-    return {
+    columns: Columns = {
         "maternal_id": women.identify(np.arange(len(product)))[1],
         "age": cohort.age,
         "age_group": cohort.age_group,
@@ -52,6 +55,19 @@ def _in_scenario(
             name: np.where(product == UNCOVERED, untreated[name], treated[name]) for name in treated
         },
     }
+    if model.newborns and women.newborn_luck is not None:
+        columns |= _newborn_columns(model.newborns, women.newborn_luck, columns)
+    return columns
+
+
+def _newborn_columns(risks: NewbornRisks, luck: Singles, women: Columns) -> Columns:
+    """Without a live birth there is no risk, and no death."""
+    live = (women["pregnancy_outcome"] == LIVE_BIRTH).nonzero()[0]
+    baby = [women[name].take(live) for name in ("sex", "gestational_age", "birth_weight")]
+    risk, death = np.zeros(len(luck)), np.zeros(len(luck), np.int8)
+    risk[live] = risks.total.take(square(*baby))
+    death[live] = risks.death(luck.take(live), *baby)
+    return {"newborn_risk": risk, "newborn_death": death}
 
 
 def _course_columns(model: Model, women: Women, course: Course) -> Columns:

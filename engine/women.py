@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.arrays import Indices
+from engine.arrays import Indices, Singles
 from engine.cohort import Cohort, sample_cohort
 from engine.course import Course, sample_courses
 from engine.model import Model
@@ -19,13 +19,13 @@ class Women:
     cohort: Cohort
     profile: Indices
     courses: tuple[Course, Course]
+    newborn_luck: Singles | None  # the uniform that decides her baby's death
 
     def identify(self, index: Indices) -> tuple[Indices, Indices]:
         """The seed and id of the women at these positions."""
         nth_seed = index // len(self.ids)
-        return np.array(self.seeds).take(nth_seed), index - nth_seed * len(
-            self.ids
-        ) + self.ids.start
+        position = index - nth_seed * len(self.ids)
+        return np.array(self.seeds).take(nth_seed), position + self.ids.start
 
 
 def follow(model: Model, u: Uniforms) -> Women:
@@ -33,4 +33,6 @@ def follow(model: Model, u: Uniforms) -> Women:
     profile = model.assignment.profile(
         u(Decision.SUPPLEMENT), cohort.bmi_anemia, cohort.pregnancies.fate
     )
-    return Women(u.seeds, range(u.start, u.stop), cohort, profile, sample_courses(model, cohort, u))
+    courses = sample_courses(model, cohort, u)
+    newborn_luck = u(Decision.NEWBORN_DEATH) if model.newborns else None
+    return Women(u.seeds, range(u.start, u.stop), cohort, profile, courses, newborn_luck)

@@ -7,22 +7,27 @@ from typing import Annotated, Any
 from prefect import flow, get_run_logger
 from prefect.artifacts import create_progress_artifact, update_progress_artifact
 from prefect.runtime import flow_run
+from prefect_dask.task_runners import DaskTaskRunner
 from pydantic import Field
 
 from flows.cluster import check_workers, task_runner
-from flows.fan_out import fan_out
+from flows.fan_out import fan_out, run_each
 from flows.folders import located, output_folder
 from gravida.errors import ValidationFailedError
-from gravida.folder.blocks import batches, missing_blocks
+from gravida.folder.blocks import missing_blocks
 from gravida.folder.lease import Lease
 from gravida.spec.run_spec import RunSpec
-from gravida.steps import finish as steps
-from gravida.steps.batch import leased_folder
+from gravida.steps import finish, spread
+from gravida.steps.batch import Work, leased_folder
+from gravida.steps.direct import Progress
+from gravida.steps.plan import batches, location_groups
+from gravida.steps.readiness import code_version
 from gravida.steps.start import Job
 from tasks import artifacts, results
+from tasks.simulation import do_work
 
 # Set by a caller in the same process that wants to show progress.
-on_progress: ContextVar[steps.Progress | None] = ContextVar("on_progress", default=None)
+on_progress: ContextVar[Progress | None] = ContextVar("on_progress", default=None)
 
 Out = Annotated[
     str,
@@ -79,30 +84,43 @@ def run_job(job: Job) -> str:
                 check_workers(runners[0], lease)
 
             lease = folder_held.enter_context(job.running(before_writing=start_cluster))
-            folder, blocks = leased_folder(lease), steps.remaining(lease)
-            to_do, cells = sum(block.cells for block in blocks), folder.spec.cells
-            log.info("%s: %s of %s cells to simulate", lease.url, f"{to_do:,}", f"{cells:,}")
-            for use in folder.manifest.input_files:
-                log.info("%s", use)
-            for warning in folder.manifest.warnings:
-                log.warning("%s", warning)
+            findings, tracker = _on_the_cluster(runners[0], lease)
 
-            tracker = _Tracker(cells, cells - to_do)
-            workers = max(execution.workers or 1, sum(runners[0].client.nthreads().values()))
-            failures = fan_out(
-                runners[0], lease, batches(folder.spec, blocks, workers), tracker.advance
-            )
-        steps.require_no_failures(lease, failures)
-
-        tracker.show("aggregating")
-        results.aggregate(lease)
-        tracker.show("validating")
+        for warning in leased_folder(lease).manifest.warnings:
+            log.warning("%s", warning)
         try:
-            results.validate(lease)
+            results.validate(findings)
         except ValidationFailedError as error:
             log.error("Validation %s", error)  # the report comes first; `conclude` fails the run
+        results.decide(findings)
         tracker.show("writing the report")
-        results.report(lease)
+        results.report(findings)
         artifacts.publish(lease)
-        steps.conclude(lease)
+        findings.conclude()
     return lease.url
+
+
+def _on_the_cluster(runner: DaskTaskRunner, lease: Lease) -> tuple[finish.Findings, _Tracker]:
+    log, folder = get_run_logger(), leased_folder(lease)
+    spec, blocks = folder.spec, finish.remaining(folder)
+    to_do = sum(block.cells for block in blocks)
+    log.info("%s: %s of %s cells to simulate", lease.url, f"{to_do:,}", f"{spec.cells:,}")
+    for use in folder.manifest.input_files:
+        log.info("%s", use)
+
+    def workers() -> int:
+        return max(spec.execution.workers or 1, sum(runner.client.nthreads().values()))
+
+    def do_all(work: list[Work]) -> list[Any]:
+        calls = [{"lease": lease, "work": each, "version": code_version()} for each in work]
+        found = dict(run_each(runner, do_work, calls))
+        return [found[position] for position in range(len(work))]
+
+    tracker = _Tracker(spec.cells, spec.cells - to_do)
+    failures = fan_out(runner, lease, batches(spec, blocks, workers()), tracker.advance)
+    finish.require_no_failures(folder, failures)
+    tracker.show("aggregating")
+    groups = location_groups(spec, workers())
+    spread.aggregate_all(lease, do_all, groups)
+    tracker.show("validating")
+    return spread.examine_all(lease, do_all, groups), tracker

@@ -13,5 +13,5 @@ from gravida_cli import terminal
 def report(flags: Namespace) -> None:
     store = Folder.open(Store.reach(flags.run)).require_finished().store
     with hold(store) as lease:
-        steps.report(lease)
+        steps.write_report(Folder.open(lease.store()))
     terminal.say(f"Report: {store.address(names.REPORT)}")

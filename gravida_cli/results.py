@@ -2,6 +2,8 @@
 
 from collections import Counter
 
+import pandas as pd
+
 from gravida.folder import folder as names
 from gravida.folder.folder import Folder
 from gravida.folder.stored import read_frame
@@ -24,8 +26,8 @@ def show_results(folder: Folder) -> None:
     terminal.say(f"Report:  {folder.store.address(names.REPORT)}")
 
 
-def show_checks(folder: Folder) -> None:
-    checks = read_frame(folder, names.VALIDATION)
+def show_checks(folder: Folder, checks: pd.DataFrame | None = None) -> None:
+    checks = read_frame(folder, names.VALIDATION) if checks is None else checks
     for row in checks[checks.status == "fail"].drop_duplicates("check").itertuples():
         where = f"{row.location}, {row.scenario}, {row.stratum}"
         terminal.say(f"FAILED {row.check} ({where}): {row.evidence}")

@@ -2,18 +2,21 @@
 
 import os
 from argparse import Namespace
+from contextlib import ExitStack
 from importlib import import_module
 
-from gravida.errors import GravidaError, InputError, StorageError, ValidationFailedError
+from gravida.errors import GravidaError, InputError, StorageError, ValidationFailedError, listing
 from gravida.folder import folder as names
+from gravida.folder.damage import DamagedError
 from gravida.folder.folder import Folder
 from gravida.folder.lease import hold
-from gravida.folder.stored import DamagedError
 from gravida.report import formatting
-from gravida.steps import finish as steps
+from gravida.steps import finish, space
+from gravida.steps.direct import Progress, run_direct
 from gravida.steps.start import Job
 from gravida.steps.status import status as status_of
 from gravida.storage.store import Store, absolute
+from gravida.validation.run import validate_folder
 from gravida.validation.sample import describe_sample
 from gravida_cli import terminal
 from gravida_cli.results import show_checks, show_results
@@ -26,13 +29,14 @@ def run(flags: Namespace) -> None:
     job = Job.checked(spec_from(flags, flags.spec), flags.out)
     spec = job.with_folder()[0]
     terminal.say(f"{spec.name}: {formatting.size_of(spec)}")
+    terminal.say(f"It will write about {space.in_words(space.bytes_to_write(spec))}.")
     for use in job.inputs.files:
         terminal.say(use)
     try:
         with terminal.progress_bar(
             "starting" if flags.direct else "starting Prefect and Dask"
         ) as show:
-            (steps.run_direct if flags.direct else _run_flow)(job, show)
+            (run_direct if flags.direct else _run_flow)(job, show)
     except ValidationFailedError:
         show_results(Folder.open(job.store))
         raise
@@ -44,7 +48,7 @@ def run(flags: Namespace) -> None:
     show_results(Folder.open(job.store))
 
 
-def _run_flow(job: Job, show: steps.Progress) -> None:
+def _run_flow(job: Job, show: Progress) -> None:
     # Prefect's logs still reach its UI.
     os.environ.setdefault("PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL", "CRITICAL")
     os.environ.setdefault("DASK_LOGGING__DISTRIBUTED", "critical")
@@ -68,8 +72,12 @@ def status(flags: Namespace) -> None:
     found = status_of(folder)
     terminal.say(f"{folder.spec.name}: {formatting.size_of(folder.spec)}")
     terminal.say(f"State: {found.state}")
-    for location, done in found.done.items():
+    unfinished = [item for item in found.done.items() if item[1] < found.cells_per_location]
+    is_few = len(found.done) <= MAX_LISTED
+    for location, done in found.done.items() if is_few else unfinished[:MAX_LISTED]:
         terminal.say(f"{location}: {done:,} of {found.cells_per_location:,} cells done")
+    if not is_few:
+        terminal.say(f"In all: {sum(found.done.values()):,} of {folder.spec.cells:,} cells done")
     missing = [str(block) for block in found.missing]
     for title, items in {"Missing": missing, "Failed": folder.manifest.failures}.items():
         for item in items[:MAX_LISTED]:
@@ -78,35 +86,46 @@ def status(flags: Namespace) -> None:
             terminal.say(f"{title}: {more:,} more")
     if found.state in names.FINISHED:
         show_checks(folder)
+    elif found.state == "damaged":
+        raise DamagedError(
+            f"missing, or not the files that run.json names: {listing(found.changed)}. Do not "
+            "quote them. Running the spec into this folder again rebuilds them"
+        )
     elif found.state == "incomplete":
-        terminal.say("Run it into this folder again to finish it.")
-
-
-def _finished(path: str) -> Folder:
-    return Folder.open(Store.reach(path)).require_finished()
+        finishing = "Run it into this folder again to finish it."
+        terminal.say(finishing if folder.has_arms else f"To repeat it: {folder.repeat_command}")
 
 
 def validate(flags: Namespace) -> None:
-    store = _finished(flags.run).store
-    with hold(store) as lease:
-        folder = _finished(flags.run)
-        steps.validate(lease)
+    folder = Folder.open(Store.reach(flags.run)).require_finished(confirm=False)
+    with ExitStack() as stack:
         try:
-            steps.report(lease)
-        except (DamagedError, InputError, KeyError):
-            store.remove([names.REPORT])  # it would still say that the checks passed
-            terminal.note("The report cannot be rebuilt from these files, and was removed.")
+            lease = stack.enter_context(hold(folder.store))
+            folder = Folder.open(lease.store()).require_finished(confirm=False)
+        except InputError:
+            lease = None
+        checks = validate_folder(folder)
         terminal.say(describe_sample(folder.spec))
-        show_checks(folder)
-        steps.conclude(lease)
+        show_checks(folder, checks)
+        if lease is None:
+            terminal.note("The folder is read-only or in use, so nothing in it was changed.")
+            finish.require_passed(folder, checks)
+            return
+        finish.record_checks(folder, checks)
+        try:
+            finish.write_report(folder)
+        except (DamagedError, InputError, KeyError):
+            folder.store.remove([names.REPORT])  # it would still say that the checks passed
+            terminal.note("The report cannot be rebuilt from these files, and was removed.")
+        finish.conclude(folder, checks)
 
 
 def export(flags: Namespace) -> None:
     from gravida.export.spreadsheets import export_csv, export_xlsx
     from gravida.export.vivarium import export_vivarium
 
-    folder, target = _finished(flags.run), absolute(flags.out)
-    own = (names.BIRTHS, names.INPUTS, "tables", "work")
+    folder, target = Folder.open(Store.reach(flags.run)).require_finished(), absolute(flags.out)
+    own = (names.BIRTHS, names.INPUTS, names.DECISION, "tables", "work")
     if target == folder.store.url or f"{target}/".startswith(
         tuple(f"{folder.store.url}/{n}/" for n in own)
     ):

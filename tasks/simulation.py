@@ -1,4 +1,4 @@
-"""The task that runs on Dask. Workers import this module, so it stays light."""
+"""The tasks that run on Dask. Workers import this module, so it stays light."""
 
 from typing import Any
 
@@ -8,7 +8,7 @@ from prefect.cache_policies import NO_CACHE
 from gravida.errors import GravidaError, InputError
 from gravida.folder.blocks import Batch
 from gravida.folder.lease import Lease
-from gravida.steps.batch import Receipt, simulate_batch
+from gravida.steps.batch import Receipt, Work, simulate_batch
 from gravida.steps.readiness import why_not_ready
 
 # Storage says what is done, so Prefect must neither cache nor keep results.
@@ -26,15 +26,27 @@ class CellsFailedError(GravidaError):
         return "; ".join(self.receipt.failures[:5])
 
 
+def _require_ready(lease: Lease, version: str) -> None:
+    if problem := why_not_ready(lease, version):  # this worker may have joined after the start
+        raise InputError(f"a Dask worker {problem}")
+
+
 def _name(parameters: dict[str, Any]) -> str:
-    return f"simulate {parameters['batch']}"
+    return str(
+        parameters["work"].name if "work" in parameters else f"simulate {parameters['batch']}"
+    )
 
 
 @task(name="simulate", task_run_name=_name, **OPTIONS)  # type: ignore[arg-type]
 def simulate_cells(lease: Lease, batch: Batch, version: str) -> Receipt:
-    if problem := why_not_ready(lease, version):  # this worker may have joined after the start
-        raise InputError(f"a Dask worker {problem}")
+    _require_ready(lease, version)
     receipt = simulate_batch(lease, batch)
     if receipt.failures:
         raise CellsFailedError(receipt)
     return receipt
+
+
+@task(name="finish locations", task_run_name=_name, **OPTIONS)  # type: ignore[arg-type]
+def do_work(lease: Lease, work: Work, version: str) -> Any:
+    _require_ready(lease, version)
+    return work.do(lease)

@@ -13,7 +13,16 @@ import pandas as pd
 from engine import trace as tracing
 from engine.model import prepare
 from engine.simulate import chunks
-from engine.strata import AGE_GROUPS, ANEMIA, BMI_ANEMIA, CAUSES, OUTCOMES, PRODUCTS, SEXES
+from engine.strata import (
+    AGE_GROUPS,
+    ANEMIA,
+    BMI_ANEMIA,
+    CAUSES,
+    NEWBORN_DEATH,
+    OUTCOMES,
+    PRODUCTS,
+    SEXES,
+)
 from engine.uniforms import Cohorts
 from gravida.api.run import Run
 from gravida.errors import GravidaWarning, InputError, ValidationFailedError
@@ -21,7 +30,8 @@ from gravida.folder.folder import Folder
 from gravida.inputs.draws import Sampler
 from gravida.inputs.layers import load_inputs
 from gravida.spec.loading import SpecLike, load_spec
-from gravida.steps.finish import run_direct
+from gravida.steps.direct import run_direct
+from gravida.steps.resume import with_newborns_settled
 from gravida.steps.start import Job
 
 MAX_TRACED_ROWS = 10_000_000
@@ -36,6 +46,7 @@ _TRACE_CATEGORIES = {
     "sex": SEXES,
     "anemia_at_birth": ANEMIA,
     "cause_of_death": CAUSES,
+    "newborn_death": NEWBORN_DEATH,
 }
 
 
@@ -75,7 +86,9 @@ def trace(spec: SpecLike = None, **keywords: Any) -> pd.DataFrame:
     checked = checked.model_copy(update=unset)
     if (rows := checked.cells * checked.population_size) > MAX_TRACED_ROWS:
         raise InputError(f"a trace has at most {MAX_TRACED_ROWS:,} rows; this one has {rows:,}")
-    inputs, options = load_inputs(checked), checked.model.for_engine()
+    inputs = load_inputs(checked)
+    checked, inputs = with_newborns_settled(inputs.spec, inputs)
+    options = checked.model.for_engine()
     _warn(notes + inputs.warnings)
 
     scenarios = [each.for_engine() for each in checked.definitions.values()]
@@ -92,7 +105,8 @@ def trace(spec: SpecLike = None, **keywords: Any) -> pd.DataFrame:
                     frames += [pd.DataFrame(cell | piece[number]) for piece in pieces]
     women = pd.concat(frames, ignore_index=True)
     for column, categories in _TRACE_CATEGORIES.items():
-        women[column] = pd.Categorical.from_codes(women[column], pd.Index(categories))
+        if column in women:
+            women[column] = pd.Categorical.from_codes(women[column], pd.Index(categories))
     return women
 
 

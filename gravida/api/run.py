@@ -1,36 +1,55 @@
 """A finished run, as DataFrames."""
 
 import os
-from collections.abc import Iterator, Mapping, Sequence
+import warnings
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
+from typing import Any
 
 import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from engine.strata import TABLES
-from gravida.errors import InputError, suggestion
+from gravida.decision import analysis
+from gravida.decision.decision import Decision
+from gravida.errors import GravidaError, GravidaWarning, InputError, suggestion
+from gravida.export.contents import result_files
 from gravida.folder import folder as names
-from gravida.folder.births import SCHEMA, read_index
+from gravida.folder.births import births_files, births_schema
+from gravida.folder.damage import reading
 from gravida.folder.folder import Folder
-from gravida.folder.stored import read_frame, reading
+from gravida.folder.stored import read_frame
+from gravida.locations.countries import find_location
 from gravida.spec.run_spec import RunSpec
 from gravida.storage.store import Store
 
-_OTHER_FRAMES = {"summary": names.SUMMARY, "validation": names.VALIDATION, "totals": names.TOTALS}
-
 
 class Run(Mapping[str, pd.DataFrame]):
-    """`run["deaths"]` is a table; so are `summary`, `validation` and `totals`."""
+    """`run["deaths"]` is a table; so are `summary`, `validation`, `arms` and the others."""
 
     def __init__(self, folder: Folder) -> None:
-        self._folder = folder.require_finished()
-        self._files = {table: names.table_file(table) for table in TABLES} | _OTHER_FRAMES
+        self._folder = folder.require_finished(confirm=False)
+        self._files = result_files(folder)
 
     def __getitem__(self, name: str) -> pd.DataFrame:
         if name not in self._files:
-            raise KeyError(f"unknown table '{name}'; {suggestion(name, self._files)}")
+            hint = suggestion(name, self._files)
+            if not self._folder.has_arms:
+                hint += (
+                    f". The folder is of format 1; this repeats it: {self._folder.repeat_command}"
+                )
+            raise KeyError(f"unknown table '{name}'; {hint}")
+        self._current([self._files[name]]).confirm([self._files[name]])
         return read_frame(self._folder, self._files[name])
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._files
+
+    def _current(self, files: Iterable[str]) -> Folder:
+        """The folder as it is now, should it have been expanded or validated since."""
+        if self._folder.changed(files):
+            self._folder = Folder.open(self._folder.store).require_finished(confirm=False)
+        return self._folder
 
     def __iter__(self) -> Iterator[str]:
         return iter(self._files)
@@ -52,8 +71,12 @@ class Run(Mapping[str, pd.DataFrame]):
 
     @property
     def passed(self) -> bool:
-        """Whether no validation check failed."""
-        return self._folder.manifest.state == "complete"
+        """Whether no validation check failed, and the results are the files that were checked."""
+        try:
+            folder = self._current(self._folder.manifest.files).require_finished()
+        except GravidaError:
+            return False
+        return folder.manifest.state == "complete"
 
     @property
     def warnings(self) -> list[str]:
@@ -61,7 +84,7 @@ class Run(Mapping[str, pd.DataFrame]):
 
     @cached_property
     def tables(self) -> dict[str, pd.DataFrame]:
-        return {table: self[table] for table in TABLES}
+        return {table: self[table] for table in self._folder.tables}
 
     @cached_property
     def summary(self) -> pd.DataFrame:
@@ -71,13 +94,42 @@ class Run(Mapping[str, pd.DataFrame]):
     def validation(self) -> pd.DataFrame:
         return self["validation"]
 
+    def decide(
+        self,
+        budget: float | str | None = None,
+        threshold: float | str | None = None,
+        inputs: Any = None,
+        discount_rate: float | None = None,
+        count_stillbirths: bool | None = None,
+        bep_for: str | None = None,
+    ) -> Decision:
+        """What to buy, from the stored arms. An argument left out is as in the run's spec.
+
+        `inputs` are files of prices, antenatal coverage or thresholds. Nothing is written.
+        """
+        decision = analysis.decide(
+            self._current(self._folder.manifest.files).require_finished(),
+            budget=budget,
+            threshold=threshold,
+            inputs=inputs,
+            discount_rate=discount_rate,
+            count_stillbirths=count_stillbirths,
+            bep_for=bep_for,
+        )
+        for message in decision.warnings:
+            warnings.warn(message, GravidaWarning, stacklevel=2)
+        return decision
+
     def births(
         self, location: str | None = None, scenario: str | None = None, draw: int | None = None
     ) -> pd.DataFrame:
         """A row for each live birth or stillbirth. Choose a part of a large run."""
-        spec, store = self.spec, self._folder.store
+        folder = self._current([names.BIRTHS_INDEX])
+        spec, store = folder.spec, folder.store
         if not spec.outputs.births:
             raise InputError(f"{self.path}: the run has outputs.births off")
+        if location is not None:
+            location = find_location(location, spec.locations)
         known: dict[str, Sequence[object]] = {
             "location": spec.locations,
             "scenario": spec.scenario_names,
@@ -89,13 +141,13 @@ class Run(Mapping[str, pd.DataFrame]):
                 hint = suggestion(str(value), map(str, known[key]))
                 raise InputError(f"the run has no {key} {value!r}; {hint}")
 
-        with reading(self._folder, names.BIRTHS_INDEX):
-            files = read_index(store)
+        folder.confirm([names.BIRTHS_INDEX])
+        files = [file for place in spec.locations for file in births_files(folder, place)]
         pieces = []
-        for file in files:
+        for file in sorted(files, key=lambda file: file.name):
             if all(value in (None, getattr(file, key)) for key, value in wanted.items()):
-                with reading(self._folder, file.name), store.fetched(file.name) as path:
-                    table = pq.ParquetFile(path).read().cast(SCHEMA)
+                with reading(store, file.name), store.fetched(file.name) as path:
+                    table = pq.ParquetFile(path).read().cast(births_schema(folder.options))
                 for position, key in enumerate(wanted):
                     column = pa.repeat(getattr(file, key), len(table))
                     table = table.add_column(

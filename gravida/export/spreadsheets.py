@@ -9,23 +9,21 @@ import pyarrow.compute as pc
 import pyarrow.csv
 import pyarrow.parquet as pq
 
-from engine.strata import TABLES
 from gravida.errors import InputError
-from gravida.folder.folder import SUMMARY, VALIDATION, Folder, table_file
-from gravida.folder.stored import reading
+from gravida.export.contents import result_files
+from gravida.folder.damage import reading
+from gravida.folder.folder import TOTALS, Folder
 from gravida.storage.store import Store
 from gravida.text import inert
 
 SHEET_ROWS = 1_048_576  # Excel's limit, with the header
 
-_FILES = {"summary": SUMMARY, "validation": VALIDATION} | {
-    table: table_file(table) for table in TABLES
-}
-
 
 def _opened(folder: Folder, stack: ExitStack) -> Iterator[tuple[str, pq.ParquetFile]]:
-    for name, file in _FILES.items():
-        with reading(folder, file):
+    for name, file in result_files(folder).items():
+        if file == TOTALS:  # a row for every seed is the summary's working, not a result
+            continue
+        with reading(folder.store, file):
             parquet = pq.ParquetFile(stack.enter_context(folder.store.fetched(file)))
         yield name, parquet
 

@@ -23,10 +23,10 @@ from engine.women import Women
 from gravida.errors import GravidaError
 from gravida.export.vivarium_tables import Result, Survivors, results
 from gravida.folder.folder import Folder
-from gravida.folder.stored import read_totals
+from gravida.folder.stored import totals_of
 from gravida.steps.allocator import keep_freed_memory
 from gravida.storage.store import Store
-from gravida.summary.measures import totals_of
+from gravida.summary.selections import totals_as_stored
 
 BIRTH_DATE = "2024-12-30 T00:00.000000"  # the child model expects this very text
 _ROW_GROUP = 200_000
@@ -39,13 +39,15 @@ def export_vivarium(folder: Folder, out: Store, progress: Callable[[int, int, st
             "Export it with the Gravida that wrote it"
         )
     keep_freed_memory()
-    spec, totals, done = folder.spec, read_totals(folder), 0
+    spec, done = folder.spec, 0
     with ExitStack() as staged:  # no file appears unless all do
         for location in spec.locations:
             # Vivarium's files have no location column, so each location gets a folder.
             place = f"{quote(location, ' ').replace('.', '%2E')}/" * (len(spec.locations) > 1)
             with _Files(staged, out, f"{place}results") as files:
-                for draw, stored_draw in zip(spec.draw_ids, totals[location], strict=True):
+                for draw, stored_draw in zip(
+                    spec.draw_ids, totals_of(folder, location), strict=True
+                ):
                     model = folder.model(location, draw, spec.scenario_names)
                     for seed, stored in zip(spec.seed_ids, stored_draw, strict=True):
                         progress(done, spec.cells, "exporting")
@@ -89,19 +91,19 @@ def _export_cohort(
 
     def observe(women: Women) -> None:
         survivors.add(women)
-        births = Births.of(women)
+        births = Births.of(model, women)
         for number in range(len(scenarios)):
             jobs = _job_columns(np.full(len(births), number), scenarios, cohort)
             files.add("births", pa.table(_births_columns(births, model, number) | jobs))
 
-    tables = next(simulate(model, cohort, observe=observe))
-    again = totals_of(tables, model)
+    found = simulate(model, cohort, observe=observe)
+    tables, (again,) = found.tables, totals_as_stored(found, model, folder.has_arms)
     if not np.allclose(again, stored, rtol=1e-7, atol=0):
         raise GravidaError(
             f"{folder.store.url}: {cohort.location}, draw {cohort.draw}, seed {cohort.seeds[0]} "
             "does not give its stored totals when simulated again. Nothing was exported"
         )
-    for name, result in results(tables, survivors, model.options.background_morbidity).items():
+    for name, result in results(tables, survivors, folder.options.background_morbidity).items():
         files.add(name, _result_table(result, scenarios, cohort))
 
 

@@ -5,7 +5,8 @@ import json
 import zlib
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
+from functools import lru_cache
 from pathlib import Path
 from urllib.parse import quote
 
@@ -13,11 +14,13 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from engine.births import Births, Columns
+from engine.draw import Options
 from engine.model import Model
-from engine.strata import AGE_GROUPS, BMI_ANEMIA, OUTCOMES, PRODUCTS, SEXES
+from engine.strata import AGE_GROUPS, BMI_ANEMIA, NEWBORN_DEATH, OUTCOMES, PRODUCTS, SEXES
 from engine.women import Women
 from gravida.folder.blocks import Block
-from gravida.folder.folder import BIRTHS, BIRTHS_INDEX
+from gravida.folder.damage import reading
+from gravida.folder.folder import BIRTHS, BIRTHS_INDEX, Folder
 from gravida.storage.store import Store
 
 ROW_GROUP = 130_000  # births kept in memory before they are written
@@ -28,9 +31,10 @@ CATEGORIES = {
     "pregnancy_outcome": OUTCOMES,
     "bmi_anemia": BMI_ANEMIA,
     "intervention": PRODUCTS,
+    "newborn_death": NEWBORN_DEATH,
 }
 _CATEGORY = pa.dictionary(pa.int8(), pa.string())
-SCHEMA = pa.schema(
+_SCHEMA = pa.schema(
     pa.field(name, kind, nullable=False)
     for name, kind in {
         "seed": pa.int64(),
@@ -43,6 +47,7 @@ SCHEMA = pa.schema(
         "preterm": pa.bool_(),
         "bmi_anemia": _CATEGORY,
         "intervention": _CATEGORY,
+        "newborn_death": _CATEGORY,
     }.items()
 )
 # About twice as fast as pyarrow's defaults, and smaller.
@@ -70,11 +75,19 @@ class BirthsFile:
     crc32: int
 
 
+def births_schema(options: Options) -> pa.Schema:
+    return pa.schema(f for f in _SCHEMA if f.name != "newborn_death" or options.newborns)
+
+
+def births_folder(location: str) -> str:
+    return f"{BIRTHS}/location={quote(location, '')}"
+
+
 def file_name(block: Block, scenario: str) -> str:
     """The same cells always have the same name, so a task that runs twice overwrites itself."""
     seeds = hashlib.sha256(repr(block.seeds).encode()).hexdigest()[:12]
-    partition = f"location={quote(block.location, '')}/scenario={quote(scenario, '')}"
-    return f"{BIRTHS}/{partition}/draw={block.draw}/{block.seeds[0]:010d}-{seeds}.parquet"
+    folder = f"{births_folder(block.location)}/scenario={quote(scenario, '')}/draw={block.draw}"
+    return f"{folder}/{block.seeds[0]:010d}-{seeds}.parquet"
 
 
 def checksum(path: Path) -> int:
@@ -92,7 +105,7 @@ def as_table(columns: Columns) -> pa.Table:
         else pa.array(values)
         for name, values in columns.items()
     ]
-    return pa.Table.from_arrays(arrays, schema=SCHEMA)
+    return pa.Table.from_arrays(arrays, schema=pa.schema(map(_SCHEMA.field, columns)))
 
 
 class BirthsWriter:
@@ -103,7 +116,7 @@ class BirthsWriter:
         self.files: list[BirthsFile] = []  # once they are closed
 
     def add(self, women: Women) -> None:
-        self._waiting.append(Births.of(women))
+        self._waiting.append(Births.of(self._model, women))
         if sum(map(len, self._waiting)) >= ROW_GROUP:
             self.flush()
 
@@ -116,13 +129,14 @@ class BirthsWriter:
 
 
 @contextmanager
-def writing_births(store: Store, block: Block, model: Model) -> Iterator[BirthsWriter]:
+def writing_births(folder: Folder, block: Block, model: Model) -> Iterator[BirthsWriter]:
     """The files appear when the `with` block ends without an error."""
     names = [file_name(block, scenario) for scenario in block.scenarios]
     with ExitStack() as staged:
-        paths = [staged.enter_context(store.staged(name)) for name in names]
+        paths = [staged.enter_context(folder.store.staged(name)) for name in names]
         with ExitStack() as opened:
-            writers = [pq.ParquetWriter(path, SCHEMA, **PARQUET_OPTIONS) for path in paths]
+            schema = births_schema(folder.options)
+            writers = [pq.ParquetWriter(path, schema, **PARQUET_OPTIONS) for path in paths]
             births = BirthsWriter(model, [opened.enter_context(writer) for writer in writers])
             yield births
             births.flush()
@@ -136,9 +150,22 @@ def writing_births(store: Store, block: Block, model: Model) -> Iterator[BirthsW
 
 
 def write_index(store: Store, files: list[BirthsFile]) -> None:
-    rows = [asdict(file) for file in sorted(files, key=lambda file: file.name)]
+    rows = [vars(file) for file in sorted(files, key=lambda file: file.name)]
     store.write(BIRTHS_INDEX, json.dumps(rows, indent=0).encode())
 
 
 def read_index(store: Store) -> list[BirthsFile]:
     return [BirthsFile(**row) for row in json.loads(store.read(BIRTHS_INDEX))]
+
+
+@lru_cache(maxsize=2)
+def _index_by_location(folder: Folder) -> dict[str, list[BirthsFile]]:
+    files: dict[str, list[BirthsFile]] = {location: [] for location in folder.spec.locations}
+    with reading(folder.store, BIRTHS_INDEX):
+        for file in read_index(folder.store):
+            files[file.location].append(file)
+    return files
+
+
+def births_files(folder: Folder, location: str) -> list[BirthsFile]:
+    return _index_by_location(folder)[location]

@@ -1,10 +1,8 @@
-"""Cutting the missing cells into blocks, and packing blocks into batches."""
+"""Blocks of cells, and batches of blocks."""
 
-import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import pairwise
 from typing import TypeVar
 
 from gravida.errors import listing
@@ -15,16 +13,6 @@ T = TypeVar("T")
 # Bounds on a block's memory, and on what a crash can cost.
 BLOCK_WOMEN = 4_000_000
 BLOCK_CELLS = 1_200
-# A Prefect task costs about 0.25 CPU-seconds and the server takes about 20 a second.
-TASK_SECONDS = 5
-MAX_TASKS = 400
-# Rough costs, used only to size tasks.
-_SECONDS_PER_BLOCK, _SECONDS_PER_COHORT, _SECONDS_PER_WOMAN, _SECONDS_PER_BIRTH = (
-    0.03,
-    2e-3,
-    2e-7,
-    1e-7,
-)
 
 
 @dataclass(frozen=True)
@@ -114,31 +102,3 @@ def missing_blocks(spec: RunSpec, done: Iterable[Block]) -> list[Block]:
                         for some in pieces(seeds, max(most, 1))
                     ]
     return blocks
-
-
-def batches(spec: RunSpec, blocks: Sequence[Block], workers: int) -> list[Batch]:
-    if spec.execution.cells_per_task:
-        return _packed(blocks, spec.execution.cells_per_task)
-    seconds = sum(_seconds(block, spec) for block in blocks)
-    rounds = max(1, min(math.ceil(seconds / TASK_SECONDS / workers), MAX_TASKS // workers))
-    count = min(len(blocks), rounds * workers)
-    edges = [len(blocks) * task // count for task in range(count + 1)] if blocks else []
-    return [Batch(tuple(blocks[start:stop])) for start, stop in pairwise(edges)]
-
-
-def _packed(blocks: Sequence[Block], most_cells: int) -> list[Batch]:
-    groups: list[list[Block]] = []
-    room = 0
-    for block in blocks:
-        if block.cells > room:
-            groups.append([])
-            room = most_cells
-        groups[-1].append(block)
-        room -= block.cells
-    return [Batch(tuple(group)) for group in groups]
-
-
-def _seconds(block: Block, spec: RunSpec) -> float:
-    per_woman = _SECONDS_PER_WOMAN + spec.outputs.births * len(block.scenarios) * _SECONDS_PER_BIRTH
-    per_cohort = _SECONDS_PER_COHORT + spec.population_size * per_woman
-    return _SECONDS_PER_BLOCK + len(block.seeds) * per_cohort

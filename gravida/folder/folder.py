@@ -2,42 +2,39 @@
 
 import hashlib
 import json
-import platform
-from collections.abc import Sequence
-from functools import cached_property, lru_cache
-from importlib import metadata
-from typing import Literal
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from functools import cache, cached_property, lru_cache, partial
 
-import numpy as np
-from pydantic import BaseModel, ValidationError
-
-from engine import RESULT_VERSION
+from engine import RESULT_VERSION, SAME_WOMEN_SINCE
 from engine.arrays import Floats
 from engine.draw import Draw
 from engine.model import Model, prepare
-from gravida import __version__
+from engine.strata import TABLES
 from gravida.errors import GravidaError, InputError
-from gravida.inputs.draws import Sampler
+from gravida.folder import drawn
+from gravida.folder.by_location import LocatedFile
+from gravida.folder.damage import HOW_TO_MEND, DamagedError, reading, stamp
+from gravida.folder.manifest import Manifest, parse_manifest
+from gravida.folder.repeating import repeat_command
+from gravida.inputs.draws import Drawn, Sampler
 from gravida.inputs.figures import LocationInputs
-from gravida.inputs.layers import FileUse
 from gravida.inputs.stored import StoredInputs
 from gravida.inputs.tables import TABLE_NAMES
-from gravida.spec.run_spec import RunSpec
 from gravida.storage.store import Store
-
-FORMAT_VERSION = 1
+from gravida.summary.measures import measures_of
 
 MANIFEST = "run.json"
 INPUTS = "inputs"
 DRAWN_VALUES = "inputs/drawn/values.parquet"
-TOTALS = "totals.parquet"
-SUMMARY, SUMMARY_CSV = "summary.parquet", "summary.csv"
+TOTALS, ARMS = "totals.parquet", "arms.parquet"
+SUMMARY, SUMMARY_CSV, COMBINED = "summary.parquet", "summary.csv", "combined.parquet"
 VALIDATION = "validation.parquet"
-REPORT = "report.html"
+DECISION = "decision"
+REPORT, REPORTS = "report.html", "reports"  # the second has the pages of single locations
 BIRTHS, BIRTHS_INDEX = "births", "births_index.json"
-PARTS, LEASES = "work/parts", "work/leases"
+PARTS, PIECES, LEASES = "work/parts", "work/pieces", "work/leases"
 
-State = Literal["running", "incomplete", "complete", "failed_validation"]
 FINISHED = ("complete", "failed_validation")
 
 
@@ -45,108 +42,164 @@ def table_file(table: str) -> str:
     return f"tables/{table}.parquet"
 
 
-def package_versions() -> dict[str, str]:
-    libraries = {name: metadata.version(name) for name in ("numpy", "scipy", "pyarrow", "pandas")}
-    return {"gravida": __version__, "python": platform.python_version(), **libraries}
+def decision_file(table: str) -> str:
+    return f"{DECISION}/{table}.parquet"
 
 
-class Manifest(BaseModel):
-    format_version: int = FORMAT_VERSION
-    result_version: int = RESULT_VERSION
-    state: State = "running"
-    spec: RunSpec
-    versions: dict[str, str]
-    inputs_fingerprint: dict[str, str]  # by location
-    input_files: list[FileUse] = []
-    warnings: list[str] = []
-    failures: list[str] = []
-    table_fingerprints: dict[str, dict[str, str]] = {}  # by location and table
+class _OnDemand(Mapping[str, LocationInputs]):
+    def __init__(self, locations: Sequence[str], read: Callable[[str], LocationInputs]) -> None:
+        self._locations, self._read = locations, cache(read)
+
+    def __getitem__(self, location: str) -> LocationInputs:
+        if location not in self._locations:
+            raise KeyError(location)
+        return self._read(location)
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._locations)
+
+    def __len__(self) -> int:
+        return len(self._locations)
 
 
 class Folder:
+    """Whatever belongs to one location is read when it is first asked for."""
+
     def __init__(self, store: Store, manifest: Manifest) -> None:
         self.store, self.manifest, self.spec = store, manifest, manifest.spec
         self.options = self.spec.model.for_engine()
-        self._samplers: dict[str, Sampler] = {}
+        self.measures = measures_of(self.options)
+        self.tables = tuple(t for t in TABLES if t != "newborn_deaths" or self.options.newborns)
+        self.scenarios = {name: each.for_engine() for name, each in self.spec.definitions.items()}
+        self.inputs: Mapping[str, LocationInputs] = _OnDemand(self.spec.locations, self._inputs)
+        self._position = {draw: position for position, draw in enumerate(self.spec.draw_ids)}
+        self.located = cache(partial(LocatedFile, store))
+        self.sampler = lru_cache(maxsize=4)(self._sampler)
+        self.drawn = lru_cache(maxsize=4)(self._drawn)
         self.draw = lru_cache(maxsize=256)(self._draw)  # several steps go over the same draws
+        self.identity = cache(self._identity)
 
     @classmethod
     def open(cls, store: Store) -> "Folder":
         if store.size(MANIFEST) is None:
             raise InputError(f"{store.url}: not a run folder, as it has no {MANIFEST}")
-        try:
-            document = json.loads(store.read(MANIFEST))
-            if document["format_version"] > FORMAT_VERSION:
-                raise InputError(f"{store.url}: written by a newer Gravida. Upgrade to open it")
-            return cls(store, Manifest.model_validate(document))
-        except (json.JSONDecodeError, UnicodeError, ValidationError, KeyError, TypeError):
-            raise InputError(
-                f"{store.address(MANIFEST)}: damaged, or not a Gravida run's"
-            ) from None
+        return cls(store, parse_manifest(store.read(MANIFEST), store.address(MANIFEST)))
 
     def save(self, **changes: object) -> None:
-        self.manifest = self.manifest.model_copy(update=changes)
-        self.store.write(MANIFEST, self.manifest.model_dump_json(indent=1).encode())
+        manifest = self.manifest.model_copy(update=changes)
+        self.store.write(MANIFEST, manifest.model_dump_json(indent=1).encode())
+        self.manifest = manifest
 
-    def require_finished(self) -> "Folder":
-        if self.manifest.state not in FINISHED:
+    @property
+    def is_finished(self) -> bool:
+        return self.manifest.state in FINISHED
+
+    def require_finished(self, confirm: bool = True) -> "Folder":
+        """With `confirm`, its results must also be the files that `run.json` names."""
+        if not self.is_finished:
             raise GravidaError(
                 f"{self.store.url}: the run is not finished. See `gravida status`, and run the "
                 "same command again to resume it"
             )
+        self.confirm(self.manifest.files if confirm else [])
         return self
+
+    def stamps(self, names: Iterable[str]) -> dict[str, str]:
+        """Of those files that are there."""
+        names = list(names)
+        with ThreadPoolExecutor(8 if self.store.remote else 1) as pool:
+            found = list(pool.map(partial(stamp, self.store), names))
+        return {name: each for name, each in zip(names, found, strict=True) if each is not None}
+
+    def changed(self, names: Iterable[str]) -> list[str]:
+        """Those that are missing, or not the files that `run.json` names."""
+        named = {name: self.manifest.files[name] for name in names if name in self.manifest.files}
+        found = self.stamps(named)
+        return [name for name in named if found.get(name) != named[name]]
+
+    def confirm(self, names: Iterable[str]) -> None:
+        for name in self.changed(names):
+            what = (
+                "missing"
+                if self.store.size(name) is None
+                else f"not the file that {MANIFEST} names"
+            )
+            raise DamagedError(f"{self.store.address(name)} is {what}. {HOW_TO_MEND}")
+
+    @property
+    def has_arms(self) -> bool:
+        """With them came `combined`, the decision, and expected values of the birth measures."""
+        return self.manifest.format_version >= 2
+
+    @property
+    def repeat_command(self) -> str:
+        return repeat_command(self.manifest, self.store.address(INPUTS))
 
     @property
     def other_version(self) -> str | None:
         """Why its women cannot be simulated again, if they cannot."""
-        if self.manifest.result_version == RESULT_VERSION:
+        if SAME_WOMEN_SINCE <= self.manifest.result_version <= RESULT_VERSION:
             return None
+        return self.version_gap
+
+    @property
+    def version_gap(self) -> str:
         return (
             f"the run has result version {self.manifest.result_version} (Gravida "
             f"{self.manifest.versions.get('gravida')}), but this engine's is {RESULT_VERSION}"
         )
 
     @cached_property
-    def inputs(self) -> dict[str, LocationInputs]:
+    def _stored_inputs(self) -> StoredInputs:
         names = [f"{INPUTS}/{name}" for name in TABLE_NAMES]
         files = {n: self.store.read(n) for n in names if self.store.size(n) is not None}
-        stored = StoredInputs(files, self.spec.locations)
-        inputs = {location: stored.of(location) for location in self.spec.locations}
-        for location, figures in inputs.items():
-            if figures.fingerprint() != self.manifest.inputs_fingerprint[location]:
-                raise InputError(
-                    f"{self.store.address(INPUTS)}: the figures of {location} were changed after "
-                    "the run. Running its spec into this folder again restores them"
-                )
-        return inputs
+        return StoredInputs(files, self.spec.locations)
 
-    def sampler(self, location: str) -> Sampler:
-        if location not in self._samplers:
-            sampler = Sampler(self.inputs[location], self.options, self.spec.uncertainty)
-            self._samplers[location] = sampler
-        return self._samplers[location]
+    def _inputs(self, location: str) -> LocationInputs:
+        figures = self._stored_inputs.of(location)
+        if figures.fingerprint() != self.manifest.inputs_fingerprint[location]:
+            raise InputError(
+                f"{self.store.address(INPUTS)}: the figures of {location} were changed after "
+                "the run. Running its spec into this folder again restores them"
+            )
+        return figures
+
+    def _sampler(self, location: str) -> Sampler:
+        return Sampler(self.inputs[location], self.options, self.spec.uncertainty)
+
+    def _drawn(self, location: str) -> Drawn:
+        """A finished run keeps the values that it was made with, however they are drawn today."""
+        sampler = self.sampler(location)
+        if not self.is_finished:
+            return sampler.drawn(self.spec.draw_ids)
+        widths = {name: len(values) for name, values in sampler.values(None).items()}
+        with reading(self.store, DRAWN_VALUES):
+            return drawn.from_table(self.spec, self.located(DRAWN_VALUES).table(location), widths)
 
     def _draw(self, location: str, draw: int) -> Draw:
-        return self.sampler(location).draw(draw)
+        values = {name: each[self._position[draw]] for name, each in self.drawn(location).items()}
+        return self.sampler(location).draw(draw, values)
 
     def model(self, location: str, draw: int, scenarios: Sequence[str]) -> Model:
-        definitions = self.spec.definitions
-        chosen = [definitions[name].for_engine() for name in scenarios]
+        chosen = [self.scenarios[name] for name in scenarios]
         return prepare(self.draw(location, draw), self.options, chosen)
 
     def pregnancies_per_year(self, location: str) -> Floats:
         """By draw."""
-        draws = (self.draw(location, draw) for draw in self.spec.draw_ids)
-        return np.array([d.pregnancies_per_year(self.options.age_range).sum() for d in draws])
+        return self.sampler(location).pregnancies_per_year(self.drawn(location))
 
-    def identity(self, location: str, scenarios: Sequence[str]) -> str:
+    def years_at_birth(self, location: str) -> Floats:
+        """By draw: the life expectancy at birth."""
+        return self.sampler(location).years_at_birth(self.spec.draw_ids)
+
+    def _identity(self, location: str, scenarios: tuple[str, ...]) -> str:
         """Equal for two runs exactly when their work on these cells is interchangeable."""
-        spec, definitions = self.spec, self.spec.definitions
+        spec = self.spec
         everything = [
             self.manifest.result_version,
             self.manifest.inputs_fingerprint[location],
             [spec.population_size, spec.uncertainty, spec.outputs.births, spec.outputs.by_seed],
             spec.model.model_dump(exclude={"preset"}),
-            [definitions[name].model_dump() for name in scenarios],
+            [(name, repr(self.scenarios[name])) for name in scenarios],
         ]
         return hashlib.sha256(json.dumps(everything, sort_keys=True).encode()).hexdigest()[:32]

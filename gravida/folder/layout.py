@@ -1,25 +1,31 @@
-"""The columns of each stored table, after `by_seed` and `drop_strata`."""
+"""The rows and columns of each stored table, after `by_seed` and `drop_strata`."""
 
-from collections.abc import Iterator
+import math
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 import numpy as np
-import pandas as pd
+import pyarrow as pa
 
 from engine.arrays import Floats, Indices
-from engine.strata import COLUMNS, STRATA, TABLES
+from engine.strata import AGE_GROUPS, BMI_GROUPS, CAUSES, COLUMNS, PRODUCTS, STRATA, TABLES
 from gravida.folder.blocks import pieces
 from gravida.spec.run_spec import RunSpec
 
-GROUP_CELLS = 60  # (draw, scenario) pairs held in memory at once
+GROUP_CELLS = 600  # (draw, scenario) pairs held in memory at once
+
+Keys = dict[str, Sequence[Any]]  # the columns between location and the numbers, with their values
 
 
 @dataclass(frozen=True)
 class Layout:
+    """A row's number is its place in an array of `shape`: draw, scenario, maybe seed, strata."""
+
     table: str
     strata: tuple[str, ...]
-    keys: dict[str, list[Any]]  # every column between location and the numbers, with its values
+    keys: Keys
     columns: tuple[str, ...]  # of numbers
 
     @classmethod
@@ -27,24 +33,91 @@ class Layout:
         # The causes of `cases` overlap, so their sum would mean nothing.
         dropped = set(spec.outputs.drop_strata) - ({"cause"} if table == "cases" else set())
         strata = tuple(stratum for stratum in TABLES[table] if stratum not in dropped)
-        keys: dict[str, list[Any]] = {"draw": spec.draw_ids, "scenario": spec.scenario_names}
+        keys: Keys = {"draw": spec.draw_ids, "scenario": spec.scenario_names}
         keys |= {"seed": spec.seed_ids} if spec.outputs.by_seed else {}
-        keys |= {stratum: list(STRATA[stratum]) for stratum in strata}
+        keys |= {stratum: STRATA[stratum] for stratum in strata}
         return cls(table, strata, keys, tuple(column for name, column in COLUMNS if name == table))
 
     @property
     def shape(self) -> tuple[int, ...]:
         return tuple(map(len, self.keys.values()))
 
+    @property
+    def size(self) -> int:
+        """The combinations of its strata."""
+        return size_of(self.strata)
 
-def totals_index(spec: RunSpec) -> pd.MultiIndex:
-    """The rows of totals.parquet."""
-    keys: list[Any] = [spec.locations, spec.draw_ids, spec.seed_ids, spec.scenario_names]
-    return pd.MultiIndex.from_product(keys, names=["location", "draw", "seed", "scenario"])
+    def from_engine(self) -> Indices:
+        """Where each of the engine's combinations of strata goes; -1 for nowhere."""
+        strata = TABLES[self.table]
+        places = summed_into(strata, self.strata)
+        if self.table == "ylds" and "cause" not in self.strata:
+            is_all_causes = summed_into(strata, ("cause",)) == CAUSES.index("all_causes")
+            return np.where(is_all_causes, places, -1)
+        return places
+
+    def codes(self, rows: Indices) -> list[Any]:
+        """For each key, the position of each row's value."""
+        outer, inner = rows // self.size, _codes_by_stratum(self.strata)
+        within, outer_shape = rows - outer * self.size, self.shape[: len(self.keys) - len(inner)]
+        first = int(outer[0]) if len(rows) else 0
+        # Rows are in order, and far more than their draws and scenarios: divide only those.
+        few = np.unravel_index(np.arange(first, outer.max(initial=-1) + 1), outer_shape)
+        outer -= first
+        return [each.astype(np.int32).take(outer) for each in few] + [c.take(within) for c in inner]
+
+
+def size_of(strata: Sequence[str]) -> int:
+    return math.prod(len(STRATA[stratum]) for stratum in strata)
+
+
+@cache
+def _codes_by_stratum(strata: tuple[str, ...]) -> list[Any]:
+    shape = [len(STRATA[stratum]) for stratum in strata]
+    return [each.ravel() for each in np.indices(shape, np.int32)]
+
+
+@cache
+def summed_into(strata: tuple[str, ...], kept: tuple[str, ...]) -> Indices:
+    """For each combination of `strata`, its place among the combinations of those `kept`."""
+    places = np.zeros(size_of(strata), np.intp)
+    for stratum in kept:
+        places = places * len(STRATA[stratum]) + _codes_by_stratum(strata)[strata.index(stratum)]
+    return places
+
+
+def totals_keys(spec: RunSpec) -> Keys:
+    return {"draw": spec.draw_ids, "seed": spec.seed_ids, "scenario": spec.scenario_names}
+
+
+def arms_keys(spec: RunSpec) -> Keys:
+    return {
+        "draw": spec.draw_ids,
+        "bmi": BMI_GROUPS,
+        "intervention": PRODUCTS,
+        "age_group": AGE_GROUPS,
+    }
+
+
+def as_table(
+    spec: RunSpec, location: str, keys: Keys, codes: Sequence[Any], numbers: Mapping[str, Floats]
+) -> pa.Table:
+    """`codes` has, for each key, the position of each row's value. Text is stored as categories."""
+    place = np.full(len(codes[0]), spec.locations.index(location), np.int32)
+    columns = {
+        name: pa.DictionaryArray.from_arrays(code.astype(np.int32, copy=False), values, safe=False)
+        if isinstance(values[0], str)
+        else pa.array(np.array(values).take(code))
+        for (name, values), code in zip(
+            {"location": spec.locations, **keys}.items(), [place, *codes], strict=True
+        )
+    }
+    first = {name: columns[name] for name in ("location", "scenario") if name in columns}
+    return pa.table(first | columns | dict(numbers))
 
 
 def draw_groups(spec: RunSpec) -> Iterator[tuple[int, ...]]:
-    """Tables are written and checked a few draws at a time, so memory does not grow with them."""
+    """Tables are written and checked some draws at a time, so memory does not grow with them."""
     per_draw = len(spec.scenarios) * (len(spec.seed_ids) if spec.outputs.by_seed else 1)
     return pieces(spec.draw_ids, max(1, GROUP_CELLS // per_draw))
 
@@ -52,10 +125,16 @@ def draw_groups(spec: RunSpec) -> Iterator[tuple[int, ...]]:
 def fingerprint(rows: Indices, columns: list[Floats]) -> int:
     """A sum over rows, so it is the same for the same rows in any order or file.
 
-    `rows` are flat indices into the layout's shape. Add the results for pieces, modulo 2**64.
+    `rows` are numbers in a layout. Add the results for groups of rows, and finish with `as_text`.
     """
     mixed: Any = rows.astype(np.uint64)
     for values in columns:
-        mixed = (mixed + np.uint64(1)) * np.uint64(0x9E3779B97F4A7C15) ^ values.view(np.uint64)
+        mixed += np.uint64(1)
+        mixed *= np.uint64(0x9E3779B97F4A7C15)
+        mixed ^= values.view(np.uint64)
         mixed ^= mixed >> np.uint64(31)
-    return int((mixed * np.uint64(0xBF58476D1CE4E5B9)).sum())
+    return int(mixed.sum()) * 0xBF58476D1CE4E5B9
+
+
+def as_text(fingerprints: int) -> str:
+    return f"{fingerprints % 2**64:016x}"

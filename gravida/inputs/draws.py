@@ -1,11 +1,12 @@
-"""From a location's figures to the value of every parameter in one draw."""
+"""From a location's figures to the value of every parameter in each draw."""
 
 import hashlib
-from dataclasses import fields
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import fields, replace
 from typing import Any
 
 import numpy as np
-from scipy.special import ndtr, ndtri
+from scipy.special import betaincinv, ndtri
 
 from engine.arrays import Floats
 from engine.draw import BirthCategories, Draw, LifeTable, Options
@@ -16,6 +17,10 @@ from gravida.locations.names import GLOBAL
 
 Z_95 = 1.96
 _RATE_FAMILIES = ("incidence", "death_rate", "yld_rate")
+_DRAW_FIELDS = {each.name for each in fields(Draw)}
+
+# By parameter: [draw, age group], or [draw, 1] where it does not vary with age.
+Drawn = dict[str, Floats]
 
 
 def percentile(scope: str, name: str, draw: int) -> float:
@@ -24,60 +29,102 @@ def percentile(scope: str, name: str, draw: int) -> float:
     return (int.from_bytes(digest[:6], "little") + 0.5) / 2**48
 
 
+def quantile(parameter: Parameter, mean: Floats, lower: Floats, upper: Floats, p: Floats) -> Floats:
+    """The value at percentile `p` of the parameter's distribution, for lower < upper."""
+    sd = (upper - lower) / (2 * Z_95)
+    if parameter.distribution is Distribution.NORMAL:
+        drawn: Floats = (mean + sd * ndtri(p)).clip(parameter.low, parameter.high)
+        return drawn
+    if parameter.distribution is Distribution.PROPORTION:
+        span = parameter.high - parameter.low
+        drawn = parameter.low + span * _beta((mean - parameter.low) / span, sd / span, p)
+        return drawn
+    # A lower bound of 0 has no logarithm: mirror the upper one. A mean of 0 stays 0.
+    bottom = np.where(lower > 0, lower, mean**2 / upper)
+    sigma = np.log(upper / np.where(bottom > 0, bottom, upper)) / (2 * Z_95)
+    to_average = sigma**2 / 2 if parameter.distribution is Distribution.RATE else 0
+    drawn = mean * np.exp(sigma * ndtri(p) - to_average)
+    return drawn
+
+
+def _beta(mean: Floats, sd: Floats, p: Floats) -> Floats:
+    """With this mean and sd. Its variance is at most half the most that a proportion's can be."""
+    size = np.maximum(mean * (1 - mean) / sd**2 - 1, 1)
+    drawn = betaincinv(mean * size, (1 - mean) * size, p)
+    return np.where(np.isfinite(drawn), drawn, mean)  # on a bound, or too narrow to compute
+
+
 class _Column:
     """The figures of one parameter, ready to be drawn together."""
 
     def __init__(self, figures: list[Figure]) -> None:
         self.mean = np.array([figure.mean for figure in figures])
-        self.lower, self.upper = np.array([f.interval or (f.mean, f.mean) for f in figures]).T
-        self.is_uncertain = self.lower < self.upper
+        self._lower, self._upper = np.array([f.interval or (f.mean, f.mean) for f in figures]).T
+        self._varies = self._lower < self._upper
         self._supplied = [(i, figure.draws) for i, figure in enumerate(figures) if figure.draws]
 
-    def with_supplied(self, values: Floats, draw: int | None) -> Floats:
-        if draw is not None and self._supplied:
-            values = values.copy()
-            for i, draws in self._supplied:
-                values[i] = draws[draw]
+    def given(self, draws: Sequence[int] | None) -> Floats:
+        """[draw, figure]: the supplied draws, or else the means. None is one central draw."""
+        values = np.tile(self.mean, (len(draws or [0]), 1))
+        for i, supplied in self._supplied if draws else ():
+            values[:, i] = [supplied[draw] for draw in draws or ()]
         return values
 
-    def at_percentile(self, parameter: Parameter, p: float) -> Floats:
-        rows = self.is_uncertain & (
-            (self.mean > 0) | ("lognormal" not in parameter.distribution.value)
-        )
-        mean, lower, upper = self.mean[rows], self.lower[rows], self.upper[rows]
-        sd = (upper - lower) / (2 * Z_95)
-        if parameter.distribution is Distribution.NORMAL:
-            drawn = (mean + sd * ndtri(p)).clip(parameter.low, parameter.high)
-        elif parameter.distribution is Distribution.PROPORTION:
-            below, within = ndtr((parameter.low - mean) / sd), ndtr((parameter.high - mean) / sd)
-            drawn = mean + sd * ndtri(below + p * (within - below))
-        else:
-            # A lower bound of 0 has no logarithm: mirror the upper one.
-            sigma = np.log(upper / np.where(lower > 0, lower, mean**2 / upper)) / (2 * Z_95)
-            to_average = sigma**2 / 2 if parameter.distribution is Distribution.RATE else 0
-            drawn = mean * np.exp(sigma * ndtri(p) - to_average)
-        values = self.mean.copy()
-        values[rows] = drawn
+    def drawn(self, parameter: Parameter, scope: str, draws: Sequence[int]) -> Floats:
+        values, varies = self.given(draws), self._varies.copy()
+        varies[[i for i, _ in self._supplied]] = False
+        if varies.any():
+            group = parameter.percentile_set or parameter.name
+            p = np.array([[percentile(scope, group, draw)] for draw in draws])
+            figures = (each[varies] for each in (self.mean, self._lower, self._upper))
+            values[:, varies] = quantile(parameter, next(figures), next(figures), next(figures), p)
         return values
 
 
-class Sampler:
-    def __init__(self, inputs: LocationInputs, options: Options, uncertainty: bool = True) -> None:
-        self._uncertainty = uncertainty
-        self._columns: dict[str, _Column] = {}
-        shared = set()
-        for name, parameter in PARAMETERS.items():
-            given = inputs.of(name)
-            if not given or not parameter.used_by(options) or parameter.is_economic:
+class _Parameters:
+    """Those of some parameters that a location has figures for."""
+
+    def __init__(self, inputs: LocationInputs, wanted: Iterable[Parameter]) -> None:
+        self._location = inputs.name
+        self._columns: dict[Parameter, _Column] = {}
+        self._shared = set()  # with the same percentile in every location
+        for parameter in wanted:
+            if not (given := inputs.of(parameter.name)):
                 continue
             if parameter.ages != "all ages":
                 # 55-59 takes 50-54's figures, and so does any age that the run leaves out.
-                given = [_nearest(given, age) for age in AGE_STARTS]
-            self._columns[name] = _Column(given)
+                given = _for_every_age(given)
+            self._columns[parameter] = _Column(given)
             if parameter.universal or any(figure.location == GLOBAL for figure in given):
-                shared.add(parameter.percentile_set or name)
-        self._scope = dict.fromkeys(shared, GLOBAL)
-        self._location = inputs.name
+                self._shared.add(parameter.percentile_set or parameter.name)
+
+    def drawn(self, draws: Sequence[int], uncertainty: bool) -> Drawn:
+        values = {}
+        for parameter, column in self._columns.items():
+            is_shared = (parameter.percentile_set or parameter.name) in self._shared
+            values[parameter.name] = (
+                column.drawn(parameter, GLOBAL if is_shared else self._location, draws)
+                if uncertainty
+                else column.given(None).repeat(len(draws), axis=0)
+            )
+        return values
+
+
+def economic_values(
+    inputs: LocationInputs, draws: Sequence[int], uncertainty: bool
+) -> dict[str, Floats]:
+    """By draw, each economic parameter that the location has."""
+    economic = _Parameters(inputs, (each for each in PARAMETERS.values() if each.is_economic))
+    return {name: values[:, 0] for name, values in economic.drawn(draws, uncertainty).items()}
+
+
+class Sampler:
+    """The figures that the engine reads under these options."""
+
+    def __init__(self, inputs: LocationInputs, options: Options, uncertainty: bool = True) -> None:
+        self._options, self._uncertainty = options, uncertainty
+        used = (p for p in PARAMETERS.values() if p.used_by(options) and not p.is_economic)
+        self._parameters = _Parameters(inputs, used)
 
         by_sex = [inputs.categories(sex) for sex in SEXES]
         self._bounds = np.zeros((len(SEXES), max(map(len, by_sex)), 4))
@@ -88,41 +135,57 @@ class Sampler:
         self._ages = np.array([figure.key for figure in life_table], dtype=float)
         self._years_left = _Column(life_table)
 
+    def drawn(self, draws: Sequence[int]) -> Drawn:
+        return self._parameters.drawn(draws, self._uncertainty)
+
     def values(self, draw: int | None) -> dict[str, Floats]:
-        """Each parameter that the options use, by age group or as one value. None is central."""
-        draw = draw if self._uncertainty else None
-        drawn = {}
-        for name, column in self._columns.items():
-            values = column.mean
-            if draw is not None and column.is_uncertain.any():
-                group = PARAMETERS[name].percentile_set or name
-                p = percentile(self._scope.get(group, self._location), group, draw)
-                values = column.at_percentile(PARAMETERS[name], p)
-            drawn[name] = column.with_supplied(values, draw)
-        return drawn
+        """Each parameter by age group, or as one value. None is central."""
+        drawn = self._parameters.drawn([draw or 0], self._uncertainty and draw is not None)
+        return {name: values[0] for name, values in drawn.items()}
 
-    def draw(self, draw: int | None) -> Draw:
-        values = self.values(draw)
-        draw = draw if self._uncertainty else None
-        given: dict[str, Any] = {"severe_anemia_rr_hemorrhage": np.ones(len(AGE_STARTS))}
-        for name in values.keys() & {each.name for each in fields(Draw)}:
-            given[name] = float(values[name][0]) if len(values[name]) == 1 else values[name]
-        for family in _RATE_FAMILIES:
-            prefix = f"{family}_"
-            given[family] = {
-                n.removeprefix(prefix): v for n, v in values.items() if n.startswith(prefix)
-            }
+    def draw(self, draw: int | None, values: Mapping[str, Floats] | None = None) -> Draw:
+        """`values` stand in for those that the draw would get today."""
+        values = self.values(draw) if values is None else values
+        given = _as_fields({n: float(v[0]) if len(v) == 1 else v for n, v in values.items()})
+        given.setdefault("severe_anemia_rr_hemorrhage", np.ones(len(AGE_STARTS)))
 
+        supplied = [draw] if self._uncertainty and draw is not None else None
         shares = np.zeros(self._bounds.shape[:2])
         for row, column in zip(shares, self._shares, strict=True):
-            row[: len(column.mean)] = column.with_supplied(column.mean, draw)
+            row[: len(column.mean)] = column.given(supplied)[0]
         shares /= shares.sum(axis=1, keepdims=True)
-        years_left = self._years_left.with_supplied(self._years_left.mean, draw)
         return Draw(
             lbwsg=BirthCategories(self._bounds[..., :2], self._bounds[..., 2:], shares),
-            life_table=LifeTable(self._ages, years_left),
+            life_table=LifeTable(self._ages, self._years_left.given(supplied)[0]),
             **given,
         )
+
+    def years_at_birth(self, draws: Sequence[int]) -> Floats:
+        """By draw."""
+        tables = self._years_left.given(draws if self._uncertainty else None)
+        return np.resize([LifeTable(self._ages, each).at_birth for each in tables], len(draws))
+
+    def pregnancies_per_year(self, drawn: Drawn) -> Floats:
+        """By draw. The formula takes arrays of all draws as readily as one draw's values."""
+        all_draws = replace(self.draw(None), **_as_fields(drawn))
+        pregnancies: Floats = all_draws.pregnancies_per_year(self._options.age_range).sum(axis=1)
+        return pregnancies
+
+
+def _as_fields(values: Mapping[str, Any]) -> dict[str, Any]:
+    """Arguments of a `Draw`."""
+    given = {name: values[name] for name in values.keys() & _DRAW_FIELDS}
+    for family in _RATE_FAMILIES:
+        prefix = f"{family}_"
+        given[family] = {
+            n.removeprefix(prefix): v for n, v in values.items() if n.startswith(prefix)
+        }
+    return given
+
+
+def _for_every_age(figures: list[Figure]) -> list[Figure]:
+    by_age = {figure.key: figure for figure in figures}
+    return [by_age.get(age) or _nearest(figures, age) for age in AGE_STARTS]
 
 
 def _nearest(figures: list[Figure], age: int) -> Figure:

@@ -1,9 +1,9 @@
 """A spec's model options, and their presets."""
 
 from dataclasses import asdict, replace
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 
-from pydantic import BeforeValidator, ConfigDict, Field, field_validator
+from pydantic import BeforeValidator, ConfigDict, Field, field_validator, model_validator
 
 from engine.causes import CAUSE_MODELS
 from engine.draw import Options
@@ -60,11 +60,21 @@ class ModelOptions(Section):
             raise ValueError("give two rising multiples of 5 from 10 to 55, such as [15, 50]")
         return ages
 
+    @model_validator(mode="after")
+    def _newborns_have_birth_effects(self) -> Self:
+        if self.newborns and not self.for_engine().birth_effects:
+            raise ValueError(
+                "newborns need birth_effects, through which a supplement reaches the baby. Turn "
+                "birth_effects on, or newborns off"
+            )
+        return self
+
     def for_engine(self) -> Options:
         given = self.model_dump(exclude={"preset", "min_gestation_weeks"}, exclude_none=True)
         floors = self.min_gestation_weeks.model_dump(exclude_none=True)
         given |= {f"min_{outcome}_weeks": weeks for outcome, weeks in floors.items()}
-        return replace(PRESETS[self.preset], **given)
+        options = replace(PRESETS[self.preset], **given)
+        return replace(options, newborns=options.newborns and options.birth_effects)
 
     def resolved(self) -> "ModelOptions":
         """With every option spelled out."""

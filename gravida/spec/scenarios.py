@@ -61,6 +61,12 @@ class Scenario(Section):
             raise ValueError(f"'{self.name}' is a built-in scenario: give yours another name")
         return self
 
+    @property
+    def is_all_or_nothing(self) -> bool:
+        """Whether all the women of a BMI group take the same."""
+        groups = (self.normal_bmi, self.low_bmi)
+        return all(share in (0, 1) for c in groups for share in (c.ifa, c.mms, c.bep))
+
     def for_engine(self) -> scenarios.Scenario:
         return scenarios.Scenario(
             scenarios.Coverage(**self.normal_bmi.model_dump()),

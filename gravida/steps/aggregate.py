@@ -1,175 +1,189 @@
-"""From the work files to the tables, the totals by seed and the summary."""
+"""From the work files of some locations to their rows of each file of results."""
 
-from collections import Counter, defaultdict
-from collections.abc import Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from contextlib import ExitStack
-from typing import Any
+from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from engine.arrays import Floats, Indices
-from engine.strata import CAUSES, STRATA, TABLES
-from engine.tables import in_final_units
-from gravida.errors import GravidaError
+from engine.arrays import Floats
+from engine.causes import cause_rates
+from engine.results import QUANTITIES
+from gravida.errors import GravidaError, listing
+from gravida.folder import drawn, joining, parts
 from gravida.folder import folder as names
-from gravida.folder.births import write_index
-from gravida.folder.blocks import Block
+from gravida.folder.births import BirthsFile
 from gravida.folder.folder import Folder
-from gravida.folder.layout import Layout, draw_groups, fingerprint, totals_index
-from gravida.folder.lease import Lease
-from gravida.folder.parts import Entries, Part, read_part, survey
-from gravida.inputs.tables import as_csv
-from gravida.spec.run_spec import RunSpec
-from gravida.steps.batch import leased_folder
-from gravida.storage.store import Store
-from gravida.summary.measures import MEASURES
-from gravida.summary.statistics import summarize
+from gravida.folder.layout import (
+    Layout,
+    arms_keys,
+    as_table,
+    as_text,
+    draw_groups,
+    fingerprint,
+    totals_keys,
+)
+from gravida.folder.parts import Part, read_parts, survey
+from gravida.steps.adding_up import Positions, table_rows
+from gravida.summary.measures import ARM_COUNTS, as_measures
+from gravida.summary.statistics import National, summarize
 
 
-def aggregate(lease: Lease) -> None:
-    folder = leased_folder(lease)
-    spec, store = folder.spec, folder.store
-    parts, leftovers = survey(folder)
-    if lacking := spec.cells - sum(part.block.cells for part in parts):
-        raise GravidaError(f"{store.url}: {lacking:,} cells are missing. Run it again to redo them")
-    lease.confirm(store)
-    store.remove(leftovers)
-    write_index(store, [file for part in parts for file in part.births])
+@dataclass(frozen=True)
+class Aggregated:
+    """What is kept in memory of one location. The rest is in the files."""
 
-    totals, fingerprints = _write_tables(folder, parts)
-    pregnancies = {location: folder.pregnancies_per_year(location) for location in spec.locations}
-    summary = summarize(spec, totals, pregnancies)
-    lease.confirm(store)
-    write_frame(store, names.TOTALS, _totals_frame(spec, totals))
-    write_frame(store, names.SUMMARY, summary)
-    rows: list[Any] = summary.astype(object).where(summary.notna(), "").to_dict("records")
-    store.write(names.SUMMARY_CSV, as_csv(summary.columns, rows))
-    folder.save(table_fingerprints=fingerprints)
+    national: National
+    summary: pd.DataFrame
+    fingerprints: dict[str, str]  # by table
+    births: list[BirthsFile]
+    warnings: list[str]
 
 
-def write_frame(store: Store, name: str, frame: pd.DataFrame) -> None:
-    store.write(name, frame.to_parquet(index=False, compression="zstd"))
+def joined_files(folder: Folder) -> list[str]:
+    """Those that are written in pieces, the largest first."""
+    tables = sorted(folder.tables, key=lambda table: -Layout.of(table, folder.spec).size)
+    return [*map(names.table_file, tables), names.ARMS, names.TOTALS, names.DRAWN_VALUES]
 
 
-def _totals_frame(spec: RunSpec, totals: Mapping[str, Floats]) -> pd.DataFrame:
-    index = totals_index(spec)
-    values = np.concatenate([totals[location] for location in spec.locations])
-    frame = pd.DataFrame(values.reshape(-1, len(MEASURES)), index, list(MEASURES)).reset_index()
-    return frame[["location", "scenario", "draw", "seed", *MEASURES]]
+def piece(folder: Folder, name: str, locations: Sequence[str]) -> str:
+    """Where these locations' rows of a file wait to be joined. All of them need no joining."""
+    if len(locations) == len(folder.spec.locations):
+        return name
+    first = folder.spec.locations.index(locations[0])
+    return f"{names.PIECES}/{first:05d}-{name.rpartition('/')[2]}"
+
+
+def aggregate(folder: Folder, locations: Sequence[str]) -> dict[str, Aggregated]:
+    with ExitStack() as stack:
+        files = _Files(stack, folder, locations)
+        return {location: _aggregate(folder, location, files) for location in locations}
+
+
+def join(folder: Folder, name: str, groups: Sequence[Sequence[str]]) -> None:
+    def pieces() -> Iterator[Path]:
+        for locations in groups:
+            with folder.store.fetched(piece(folder, name, locations)) as path:
+                yield path
+
+    with folder.store.staged(name) as target:
+        joining.join(pieces(), target)
+
+
+class _Files:
+    """The files appear when the stack is closed without an error."""
+
+    def __init__(self, stack: ExitStack, folder: Folder, locations: Sequence[str]) -> None:
+        self._stack, self._folder, self._locations = stack, folder, locations
+        self._writers: dict[str, pq.ParquetWriter] = {}
+
+    def write(self, name: str, table: pa.Table) -> None:
+        if name not in self._writers:
+            staged = self._folder.store.staged(piece(self._folder, name, self._locations))
+            writer = pq.ParquetWriter(
+                self._stack.enter_context(staged),
+                table.schema,
+                compression="zstd",
+                use_dictionary=[f.name for f in table.schema if f.type != pa.float64()],
+                write_statistics=["location", "draw"],
+                write_page_index=False,
+                write_batch_size=16_384,
+            )
+            self._writers[name] = self._stack.enter_context(writer)
+        if len(table):
+            self._writers[name].write_table(table)
+
+
+def _aggregate(folder: Folder, location: str, files: _Files) -> Aggregated:
+    spec, done = folder.spec, _whole_parts(folder, location)
+    totals, arms, fingerprints = _write_tables(folder, location, done, files)
+
+    years = folder.years_at_birth(location)[:, None, None]
+    totals = as_measures(totals, years, folder.measures)
+    files.write(names.TOTALS, _totals_table(folder, location, totals))
+    files.write(names.ARMS, _arms_table(folder, location, arms, years[..., None]))
+    files.write(names.DRAWN_VALUES, drawn.as_table(spec, location, folder.drawn(location)))
+    national = National.of(spec, totals, folder.pregnancies_per_year(location))
+    return Aggregated(
+        national,
+        summarize(spec, location, national),
+        fingerprints,
+        [file for part in done for file in part.births],
+        _clipped_draws(folder, location),
+    )
+
+
+def _whole_parts(folder: Folder, location: str) -> list[Part]:
+    done, leftovers = survey(folder, location)
+    cells = folder.spec.cells // len(folder.spec.locations)
+    if lacking := cells - sum(part.block.cells for part in done):
+        raise GravidaError(
+            f"{folder.store.url}: {lacking:,} cells of {location} are missing. Run it again to "
+            "redo them"
+        )
+    folder.store.remove(leftovers)
+    return done
 
 
 def _write_tables(
-    folder: Folder, parts: list[Part]
-) -> tuple[dict[str, Floats], dict[str, dict[str, str]]]:
-    """Returns, by location, the totals as [draw, seed, scenario, measure] and the fingerprints."""
-    spec, store = folder.spec, folder.store
-    by_draw = defaultdict(list)
-    for part in parts:
-        by_draw[part.block.location, part.block.draw].append(part)
-    grid = _Grid(spec)
-    totals, fingerprints = {}, {}
-    with ExitStack() as stack:
-        tables = [_TableWriter(stack, store, Layout.of(table, spec), grid) for table in TABLES]
-        for location in spec.locations:
-            totals[location] = np.zeros((*grid.shape, len(MEASURES)))
-            sums: Counter[str] = Counter()
-            for draws in draw_groups(spec):
-                read = []
-                for part in (part for draw in draws for part in by_draw[location, draw]):
-                    entries, part_totals = read_part(store, part)
-                    draw, seeds, scenarios = grid.positions(part.block)
-                    totals[location][draw, seeds[:, None], scenarios] = part_totals
-                    read.append((part.block, entries))
-                for table in tables:
-                    sums[table.layout.table] += table.write(location, read)
-            fingerprints[location] = {
-                table: f"{total % 2**64:016x}" for table, total in sums.items()
-            }
-    return totals, fingerprints
+    folder: Folder, location: str, done: list[Part], files: _Files
+) -> tuple[Floats, Floats, dict[str, str]]:
+    """Returns the totals and the arms, by their keys and quantity, and the tables' fingerprints."""
+    spec, by_draw = folder.spec, defaultdict(list)
+    for part in done:
+        by_draw[part.block.draw].append(part)
+    totals, arms = (
+        np.zeros((*map(len, keys(spec).values()), len(QUANTITIES)))
+        for keys in (totals_keys, arms_keys)
+    )
+    layouts = [Layout.of(table, spec) for table in folder.tables]
+    sums, positions_of = dict.fromkeys(folder.tables, 0), Positions.finder(spec)
+    for draws in draw_groups(spec):
+        some = [part for draw in draws for part in by_draw[draw]]
+        places = [positions_of(part.block) for part in some]
+        blocks = list(zip(places, read_parts(folder.store, some), strict=True))
+        for at, arrays in blocks:
+            shape = (len(at.seeds), len(at.scenarios), len(QUANTITIES))
+            totals[at.draw, at.seeds[:, None], at.scenarios] = arrays[parts.TOTALS].as_array(*shape)
+            if 0 in at.scenarios:  # every block has its seeds' arms, so take them from one
+                arms[at.draw] += arrays[parts.ARMS].as_array(*arms.shape[1:])
+        for layout in layouts:
+            rows, columns = table_rows(layout, blocks)
+            table = as_table(spec, location, layout.keys, layout.codes(rows), columns)
+            files.write(names.table_file(layout.table), table)
+            sums[layout.table] += fingerprint(rows, list(columns.values()))
+    return totals, arms, {table: as_text(total) for table, total in sums.items()}
 
 
-class _Grid:
-    def __init__(self, spec: RunSpec) -> None:
-        self.locations = spec.locations
-        self._draws, self._seeds = np.array(spec.draw_ids), np.array(spec.seed_ids)
-        self._scenarios = spec.scenario_names
-        self.shape = (len(self._draws), len(self._seeds), len(self._scenarios))
-
-    def positions(self, block: Block) -> tuple[int, Indices, Indices]:
-        scenarios = np.array([self._scenarios.index(name) for name in block.scenarios])
-        return (
-            int(self._draws.searchsorted(block.draw)),
-            self._seeds.searchsorted(block.seeds),
-            scenarios,
-        )
+def _totals_table(folder: Folder, location: str, totals: Floats) -> pa.Table:
+    codes = list(np.indices(totals.shape[:-1]).reshape(3, -1))
+    numbers = dict(zip(folder.measures, totals.reshape(len(codes[0]), -1).T, strict=True))
+    table = as_table(folder.spec, location, totals_keys(folder.spec), codes, numbers)
+    as_plain_text = [f.with_type(getattr(f.type, "value_type", f.type)) for f in table.schema]
+    return table.cast(pa.schema(as_plain_text))
 
 
-class _TableWriter:
-    def __init__(self, stack: ExitStack, store: Store, layout: Layout, grid: _Grid) -> None:
-        self.layout, self._grid = layout, grid
-        # Where each of the engine's cells goes once strata are dropped; -1 for nowhere.
-        strata = TABLES[layout.table]
-        codes = dict(zip(strata, np.indices([len(STRATA[s]) for s in strata]), strict=True))
-        self._cell = np.zeros_like(codes["age_group"])
-        for stratum in layout.strata:
-            self._cell = self._cell * len(STRATA[stratum]) + codes[stratum]
-        if layout.table == "ylds" and "cause" not in layout.strata:
-            self._cell[codes["cause"] != CAUSES.index("all_causes")] = -1
-        self._cell = self._cell.ravel()
-        self._cells = int(np.prod([len(STRATA[stratum]) for stratum in layout.strata]))
+def _arms_table(folder: Folder, location: str, arms: Floats, years: Floats) -> pa.Table:
+    columns = (*ARM_COUNTS, *folder.measures)
+    values = as_measures(arms, years, columns)
+    codes = np.nonzero(values.any(axis=-1))
+    numbers = dict(zip(columns, values[codes].T, strict=True))
+    return as_table(folder.spec, location, arms_keys(folder.spec), codes, numbers)
 
-        empty = self._as_table(
-            grid.locations[0], np.zeros(0, np.intp), [np.zeros(0)] * len(layout.columns)
-        )
-        path = stack.enter_context(store.staged(names.table_file(layout.table)))
-        self._writer = stack.enter_context(
-            pq.ParquetWriter(
-                path,
-                empty.schema,
-                compression="zstd",
-                use_dictionary=["location", *layout.keys],
-                write_statistics=["location", "draw"],
-            )
-        )
 
-    def write(self, location: str, read: Sequence[tuple[Block, Mapping[Any, Entries]]]) -> int:
-        """Adds up these blocks and writes their rows. Returns the rows' fingerprint."""
-        table, found = self.layout.table, []
-        for number, column in enumerate(self.layout.columns):
-            for block, entries in read:
-                rows, values = self._rows(block, entries[table, column])
-                found.append((rows, values, np.full(len(rows), number)))
-        every_row, values, numbers = (np.concatenate(each) for each in zip(*found, strict=True))
-        rows, position = np.unique(every_row, return_inverse=True)
-        columns = [
-            in_final_units(table, np.bincount(position, values * (numbers == n)).astype(float))
-            for n in range(len(self.layout.columns))
-        ]
-        if len(rows):
-            self._writer.write_table(self._as_table(location, rows, columns))
-        return fingerprint(rows, columns)
-
-    def _rows(self, block: Block, entries: Entries) -> tuple[Indices, Floats]:
-        draw, seeds, scenarios = self._grid.positions(block)
-        scenario, cell = np.divmod(entries.cell, len(self._cell))
-        row = draw * self._grid.shape[2] + scenarios[scenario]
-        if "seed" in self.layout.keys:
-            row = row * self._grid.shape[1] + seeds[entries.seed]
-        kept = self._cell[cell]
-        return (row * self._cells + kept)[kept >= 0], entries.value[kept >= 0]
-
-    def _as_table(self, location: str, rows: Indices, columns: list[Floats]) -> pa.Table:
-        keys = {"location": self._grid.locations, **self.layout.keys}
-        codes = [np.full(len(rows), keys["location"].index(location))]
-        codes += np.unravel_index(rows, self.layout.shape)
-        arrays = {
-            name: pa.DictionaryArray.from_arrays(code.astype(np.int32), values, safe=False)
-            if isinstance(values[0], str)
-            else pa.array(np.array(values)[code])
-            for (name, values), code in zip(keys.items(), codes, strict=True)
-        }
-        first = {name: arrays[name] for name in ("location", "scenario")}
-        return pa.table(first | arrays | dict(zip(self.layout.columns, columns, strict=True)))
+def _clipped_draws(folder: Folder, location: str) -> list[str]:
+    clipped = defaultdict(list)
+    for draw in folder.spec.draw_ids:
+        for rates in cause_rates(folder.draw(location, draw), folder.options):
+            if rates.deaths_exceed_cases:
+                clipped[rates.cause.name].append(draw)
+    return [
+        f"{location}: deaths exceed cases of {cause} in draw {listing(draws)}. There, fatality "
+        "is clipped at 1 and the expected cases at 0"
+        for cause, draws in clipped.items()
+    ]

@@ -1,29 +1,43 @@
-"""Simulating a batch and writing it. This is what runs on the workers."""
+"""What a worker is handed: a batch to simulate and write, or work of the later steps."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import nullcontext
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import groupby
+from typing import Any
 
-import numpy as np
-
+from engine.results import Results
 from engine.simulate import simulate
-from engine.tables import Tables
 from engine.uniforms import Cohorts
-from gravida.errors import GravidaError, StorageUnavailableError
-from gravida.folder.births import writing_births
-from gravida.folder.blocks import Batch, Block
+from gravida.errors import GravidaError, StorageError
+from gravida.folder.births import BirthsFile, writing_births
+from gravida.folder.blocks import BLOCK_WOMEN, Batch, Block
 from gravida.folder.folder import Folder
 from gravida.folder.lease import Lease, LeaseLostError
 from gravida.folder.parts import PartWriter
 from gravida.steps.allocator import keep_freed_memory
-from gravida.summary.measures import totals_of
+
+MAX_PART_ROWS = 600_000  # about 60 draws
 
 
 @dataclass(frozen=True)
 class Receipt:
     cells: int
     failures: tuple[str, ...]  # each names its cells and the cause
+
+
+@dataclass(frozen=True)
+class Work:
+    """A task of the later steps: `function(folder, *arguments)`. Doing it twice changes nothing."""
+
+    name: str
+    function: Callable[..., Any]
+    arguments: tuple[Any, ...]
+
+    def do(self, lease: Lease) -> Any:
+        keep_freed_memory()
+        return self.function(leased_folder(lease), *self.arguments)
 
 
 @lru_cache(maxsize=4)
@@ -35,20 +49,26 @@ def leased_folder(lease: Lease) -> Folder:
 def simulate_batch(lease: Lease, batch: Batch) -> Receipt:
     """Does all the cells that can be done. Running it again changes nothing."""
     keep_freed_memory()
-    folder = leased_folder(lease)
-    failed = [each for block in batch.blocks for each in _attempt(folder, lease, block)]
+    folder, failed = leased_folder(lease), list[tuple[Block, str]]()
+    for location, blocks in groupby(batch.blocks, lambda block: block.location):
+        part = PartWriter(folder, location)
+        for block in blocks:
+            failed += _attempt(folder, part, block)
+            if part.women >= BLOCK_WOMEN or part.rows >= MAX_PART_ROWS:
+                part.write()
+        part.write()
     return Receipt(
         cells=batch.cells - sum(block.cells for block, _ in failed),
         failures=tuple(f"{block}: {cause}" for block, cause in failed),
     )
 
 
-def _attempt(folder: Folder, lease: Lease, block: Block) -> Iterator[tuple[Block, str]]:
+def _attempt(folder: Folder, part: PartWriter, block: Block) -> Iterator[tuple[Block, str]]:
     """Yields the cells that fail. A block that fails is halved until they are found."""
     try:
-        simulate_block(folder, lease, block)
+        simulate_block(folder, part, block)
         return
-    except (LeaseLostError, StorageUnavailableError):
+    except (LeaseLostError, StorageError):
         raise  # no other cell would fare better
     except Exception as error:
         cause = (
@@ -57,28 +77,18 @@ def _attempt(folder: Folder, lease: Lease, block: Block) -> Iterator[tuple[Block
     if block.cells == 1:
         yield block, cause
     for half in block.halves():
-        yield from _attempt(folder, lease, half)
+        yield from _attempt(folder, part, half)
 
 
-def simulate_block(folder: Folder, lease: Lease, block: Block) -> None:
-    spec, store = folder.spec, folder.store
+def simulate_block(folder: Folder, part: PartWriter, block: Block) -> None:
+    outputs, files = folder.spec.outputs, list[BirthsFile]()
     model = folder.model(block.location, block.draw, block.scenarios)
-    part, totals = PartWriter(), []
-    summed: Tables = {}
-    with writing_births(store, block, model) if spec.outputs.births else nullcontext() as births:
-        cohorts = Cohorts(block.location, block.draw, block.seeds, spec.population_size)
-        observe = births.add if births else None
-        for position, tables in enumerate(simulate(model, cohorts, observe=observe)):
-            totals.append(totals_of(tables, model))
-            if spec.outputs.by_seed:
-                part.add_tables(tables, position)
-            elif not summed:
-                summed = tables
-            else:
-                for key, values in tables.items():
-                    summed[key] += values
-        lease.confirm(store)
-    if summed:
-        part.add_tables(summed)
-    part.add_totals(np.array(totals))
-    part.write(folder, block, births.files if births else [])
+
+    def results() -> Iterator[Results]:
+        with writing_births(folder, block, model) if outputs.births else nullcontext() as births:
+            for seeds in [(seed,) for seed in block.seeds] if outputs.by_seed else [block.seeds]:
+                cohorts = Cohorts(block.location, block.draw, seeds, folder.spec.population_size)
+                yield simulate(model, cohorts, observe=births.add if births else None)
+        files.extend(births.files if births else [])
+
+    part.add(block, results(), files)

@@ -1,44 +1,42 @@
-"""The steps of a run. The Prefect flow and `run_direct` call the same ones in the same order."""
+"""The driver's steps: joining each location's small results, and ending the run."""
 
-from collections.abc import Callable, Generator, Sequence
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing
-from functools import partial
+import operator
+from collections.abc import Mapping, Sequence
+from functools import cached_property, reduce
+from typing import Any
 
 import pandas as pd
 
+from gravida.decision import analysis
+from gravida.decision.decision import Decision
 from gravida.errors import GravidaError, ValidationFailedError, counted, listing
-from gravida.folder.blocks import BLOCK_WOMEN, Batch, Block, missing_blocks
-from gravida.folder.folder import REPORT, VALIDATION
-from gravida.folder.lease import Lease
+from gravida.folder import folder as names
+from gravida.folder.births import write_index
+from gravida.folder.blocks import Block, missing_blocks
+from gravida.folder.folder import Folder
 from gravida.folder.parts import survey
-from gravida.folder.stored import read_frame
-from gravida.steps.aggregate import aggregate, write_frame
-from gravida.steps.batch import Receipt, leased_folder, simulate_batch
-from gravida.steps.start import Job
-from gravida.validation.judge import failed_checks
-from gravida.validation.run import validate_folder
-
-# Told how many cells are done, of how many, and what the run is doing.
-Progress = Callable[[int, int, str], None]
+from gravida.inputs.tables import as_csv
+from gravida.steps.aggregate import Aggregated, joined_files
+from gravida.summary.statistics import ALL_LOCATIONS, summarize
+from gravida.validation import run as validation
+from gravida.validation.judge import FALSE_ALARM_RATE, failed_checks
 
 MAX_FAILURES_LISTED = 1000
 
 
-def remaining(lease: Lease) -> list[Block]:
-    folder = leased_folder(lease)
+def remaining(folder: Folder) -> list[Block]:
     return missing_blocks(folder.spec, [part.block for part in survey(folder)[0]])
 
 
-def require_no_failures(lease: Lease, failures: Sequence[str]) -> None:
+def require_no_failures(folder: Folder, failures: Sequence[str]) -> None:
     if not failures:
         return
-    leased_folder(lease).save(failures=list(failures[:MAX_FAILURES_LISTED]))
+    folder.save(failures=list(failures[:MAX_FAILURES_LISTED]))
     more = [f"... and {len(failures) - 20:,} more"] if len(failures) > 20 else []
     raise GravidaError(
         "\n".join(
             [
-                f"{lease.url}: the run is incomplete. These cells failed:",
+                f"{folder.store.url}: the run is incomplete. These cells failed:",
                 *(f"- {failure}" for failure in failures[:20]),
                 *more,
                 "The other cells are kept. Run it into the same folder again to finish.",
@@ -47,63 +45,97 @@ def require_no_failures(lease: Lease, failures: Sequence[str]) -> None:
     )
 
 
-def validate(lease: Lease) -> pd.DataFrame:
-    folder = leased_folder(lease)
-    checks = validate_folder(folder)
-    lease.confirm(folder.store)
-    write_frame(folder.store, VALIDATION, checks)
-    return checks
+def _write(folder: Folder, frames: Mapping[str, pd.DataFrame], also: Sequence[str] = ()) -> None:
+    """Writes them, and has run.json name them and the files in `also`."""
+    for name, frame in frames.items():
+        folder.store.write(name, frame.to_parquet(index=False, compression="zstd"))
+    folder.save(files=folder.manifest.files | folder.stamps([*frames, *also]))
 
 
-def report(lease: Lease) -> None:
-    from gravida.report.page import render  # matplotlib is slow to import
+def record_summary(folder: Folder, found: Mapping[str, Aggregated]) -> None:
+    summary = pd.concat([each.summary for each in found.values()], ignore_index=True)
+    together = reduce(operator.add, (each.national for each in found.values()))
+    rows: list[Any] = summary.astype(object).where(summary.notna(), "").to_dict("records")
+    folder.store.write(names.SUMMARY_CSV, as_csv(summary.columns, rows))
+    write_index(folder.store, [file for each in found.values() for file in each.births])
+    warnings = [*folder.manifest.warnings, *(w for each in found.values() for w in each.warnings)]
+    folder.save(
+        table_fingerprints={location: each.fingerprints for location, each in found.items()},
+        warnings=list(dict.fromkeys(warnings)),
+    )
+    combined = summarize(folder.spec, ALL_LOCATIONS, together)
+    frames = {names.SUMMARY: summary, names.COMBINED: combined}
+    _write(folder, frames, [*joined_files(folder), names.BIRTHS_INDEX])
 
-    folder = leased_folder(lease)
-    page = render(folder)
-    lease.confirm(folder.store)
-    folder.store.write(REPORT, page.encode())
+
+def record_checks(folder: Folder, checks: pd.DataFrame) -> None:
+    """Tables that hold the right rows are the run's, however they were saved since."""
+    is_intact = "tables_intact" not in failed_checks(checks)
+    tables = [names.table_file(table) for table in folder.tables] if is_intact else []
+    _write(folder, {names.VALIDATION: checks}, tables)
 
 
-def conclude(lease: Lease) -> None:
+class Findings:
+    """Each location's checks, and its parts of the decision and of the report, to be joined."""
+
+    def __init__(self, folder: Folder) -> None:
+        self._folder = folder
+        self.checked: dict[str, validation.Checked] = {}
+        self.priced: dict[str, Any] = {}
+        self.drawn: dict[str, Any] = {}
+
+    @cached_property
+    def _checks(self) -> pd.DataFrame:
+        return validation.joined(self._folder, self.checked)
+
+    @cached_property
+    def _decision(self) -> Decision:
+        return analysis.joined(self._folder, self.priced)
+
+    def write_checks(self) -> pd.DataFrame:
+        record_checks(self._folder, self._checks)
+        return self._checks
+
+    def write_decision(self) -> None:
+        tables = self._decision.tables
+        _write(self._folder, {names.decision_file(name): each for name, each in tables.items()})
+
+    def write_report(self) -> None:
+        from gravida.report import page  # matplotlib is slow to import
+
+        text = page.joined(self._folder, self.drawn, self._decision)
+        self._folder.store.write(names.REPORT, text.encode())
+
+    def conclude(self) -> None:
+        conclude(self._folder, self._checks)
+
+
+def write_report(folder: Folder) -> None:
+    """Of a finished run, all in this process."""
+    from gravida.report import page  # matplotlib is slow to import
+
+    folder.store.write(names.REPORT, page.render(folder).encode())
+
+
+def conclude(folder: Folder, checks: pd.DataFrame) -> None:
     """Marks the run as finished. Raises `ValidationFailedError` if a check failed."""
-    folder = leased_folder(lease)
-    failed = failed_checks(read_frame(folder, VALIDATION))
-    lease.confirm(folder.store)
-    folder.save(state="failed_validation" if failed else "complete")
-    if failed:
-        raise ValidationFailedError(
-            f"{counted(len(failed), 'validation check')} failed: {listing(failed, 12)}. The "
-            f"results are kept in {lease.url}, but do not quote them"
-        )
+    folder.save(state="failed_validation" if failed_checks(checks) else "complete")
+    require_passed(folder, checks)
 
 
-def _receipts(lease: Lease, blocks: list[Block]) -> Generator[Receipt]:
-    """On two threads: NumPy and pyarrow release the GIL enough for that, but not for more."""
-    simulate, batches = partial(simulate_batch, lease), [Batch((block,)) for block in blocks]
-    if leased_folder(lease).spec.population_size > BLOCK_WOMEN:
-        yield from map(simulate, batches)  # Ctrl-C would have to wait long for a thread
+def require_passed(folder: Folder, checks: pd.DataFrame) -> None:
+    if not (failed := failed_checks(checks)):
         return
-    with ThreadPoolExecutor(2) as pool:
-        yield from pool.map(simulate, batches)
-
-
-def run_direct(job: Job, progress: Progress = lambda *_: None, with_report: bool = True) -> None:
-    """The whole run, in this process."""
-    with job.running() as lease:
-        blocks, cells = remaining(lease), leased_folder(lease).spec.cells
-        done, failures = cells - sum(block.cells for block in blocks), list[str]()
-        progress(done, cells, "simulating")
-        with closing(_receipts(lease, blocks)) as receipts:
-            for receipt in receipts:
-                done += receipt.cells
-                failures += receipt.failures
-                progress(done, cells, "simulating")
-        require_no_failures(lease, failures)
-        progress(done, cells, "aggregating")
-        aggregate(lease)
-        progress(done, cells, "validating")
-        validate(lease)
-        if with_report:
-            progress(done, cells, "writing the report")
-            report(lease)
-        conclude(lease)
+    message = (
+        f"{counted(len(failed), 'validation check')} failed: {listing(failed, 12)}. The results "
+        f"are kept in {folder.store.url}, but do not quote them"
+    )
+    if (checks.p_value[checks.status == "fail"] > 0).all():
+        seeds = len(folder.spec.seed_ids)
+        other = [folder.spec.seed_ids[-1] + 1 + n for n in range(min(seeds, 5))]
+        message += (
+            f". Only statistical tests failed, as they do by chance in under 1 correct run in "
+            f"{1 / FALSE_ALARM_RATE:,.0f}. Run it on other women, such as --seeds '{other}', into "
+            "a new folder: if it fails again, chance is not the cause"
+        )
+    raise ValidationFailedError(message)

@@ -1,22 +1,39 @@
 """Whether a spec may run into a folder that already holds a run, and what the two make together."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
+from engine import RESULT_VERSION
 from gravida.errors import InputError
 from gravida.folder.folder import Folder
 from gravida.inputs import consistency
 from gravida.inputs.figures import Figure, LocationInputs
 from gravida.inputs.layers import Inputs
+from gravida.inputs.newborns import settle_newborns
+from gravida.inputs.parameters import ALL_INPUTS
 from gravida.locations.names import GLOBAL, location_key
 from gravida.spec.loading import load_spec
 from gravida.spec.run_spec import RunSpec
 
 
+def with_newborns_settled(
+    spec: RunSpec, inputs: Inputs, others: Sequence[LocationInputs] = ()
+) -> tuple[RunSpec, Inputs]:
+    spec, why_not = settle_newborns(spec, [*inputs.locations.values(), *others])
+    return spec, replace(inputs, warnings=inputs.warnings + why_not)
+
+
 def combine(old: Folder, spec: RunSpec, inputs: Inputs) -> tuple[RunSpec, Inputs]:
     """Every draw, seed, scenario and location of both. Any other difference is refused."""
-    differences = [old.other_version] if old.other_version else []
-    differences += _spec_differences(old.spec, spec)
+    if old.manifest.result_version != RESULT_VERSION:
+        raise InputError(
+            f"{old.store.url} cannot be resumed or expanded: {old.version_gap}. It still opens as "
+            f"it is. This repeats it into a new folder:\n{old.repeat_command}"
+        )
+    others = [old.inputs[name] for name in old.spec.locations if name not in inputs.locations]
+    spec, inputs = with_newborns_settled(spec, inputs, others)
+    differences = list(_spec_differences(old.spec, spec))
     if not differences:
         differences += _input_differences(old, inputs)
     if differences:
@@ -44,7 +61,7 @@ def combine(old: Folder, spec: RunSpec, inputs: Inputs) -> tuple[RunSpec, Inputs
     named = {use.file for use in inputs.files}
     files = [use for use in old.manifest.input_files if kept and use.file not in named]
     warnings = dict.fromkeys([*(old.manifest.warnings if kept else []), *inputs.warnings])
-    return combined, Inputs(figures, files + inputs.files, list(warnings))
+    return combined, Inputs(figures, files + inputs.files, list(warnings), combined)
 
 
 def _union(old: list[str], new: list[str]) -> list[str]:
@@ -102,7 +119,9 @@ def _input_differences(old: Folder, inputs: Inputs) -> Iterator[str]:
 
 
 def _by_key(inputs: LocationInputs) -> dict[tuple[str, Any], Figure]:
-    return {(figure.parameter, figure.key): figure for figure in inputs.all()}
+    """Without the economic figures, which may change."""
+    modelled = (f for f in inputs.all() if not ALL_INPUTS[f.parameter].is_economic)
+    return {(figure.parameter, figure.key): figure for figure in modelled}
 
 
 def _changed(before: Figure | None, after: Figure | None) -> Iterator[str]:

@@ -10,24 +10,27 @@ from datetime import datetime
 from engine.strata import TABLES
 from gravida.errors import GravidaError, InputError, StorageError, listing
 from gravida.folder import folder as names
-from gravida.folder.folder import Folder, Manifest, package_versions
+from gravida.folder.folder import Folder
 from gravida.folder.lease import Lease, hold
+from gravida.folder.manifest import Manifest, package_versions
 from gravida.inputs.layers import Inputs, load_inputs
 from gravida.inputs.tables import TABLE_NAMES, native_tables
 from gravida.spec.run_spec import RunSpec
 from gravida.steps.batch import leased_folder
-from gravida.steps.drawn import record_draws
-from gravida.steps.resume import combine
+from gravida.steps.resume import combine, with_newborns_settled
+from gravida.steps.space import require_space
 from gravida.storage.store import FIRST_CONTACT_SECONDS, SCRATCH, Store, absolute
 from gravida.text import slug
 
 RESULTS_VARIABLE = "GRAVIDA_RESULTS"
 
+# They describe the folder as it was. All of them are made again from the work files.
 _RESULTS = (
     *map(names.table_file, TABLES),
-    *(names.TOTALS, names.SUMMARY, names.SUMMARY_CSV, names.VALIDATION, names.REPORT),
-    names.BIRTHS_INDEX,
+    *(names.TOTALS, names.ARMS, names.SUMMARY, names.SUMMARY_CSV, names.COMBINED),
+    *(names.DRAWN_VALUES, names.VALIDATION, names.REPORT, names.BIRTHS_INDEX),
 )
+_FOLDERS_OF_RESULTS = (names.DECISION, names.REPORTS, names.PIECES)
 
 
 def results_root(base: str = "") -> str:
@@ -55,9 +58,9 @@ class Job:
         inputs = load_inputs(spec)
         if out is None:
             out = new_folder(spec, results_root(), datetime.now(), uuid.uuid4().hex[:6])
-        job = cls(Store.reach(out), spec, inputs)
+        job = cls(Store.reach(out), inputs.spec, inputs)
         try:
-            job.with_folder()
+            require_space(job.store, job.with_folder()[0])
         except StorageError as error:
             raise InputError(f"cannot write to {error}") from None
         return job
@@ -78,7 +81,7 @@ class Job:
                 f"{store.url} holds something that is not a Gravida run ({listing(entries, 3)}). "
                 "Use an empty or new folder"
             )
-        return self.spec, self.inputs
+        return with_newborns_settled(self.spec, self.inputs)
 
     @contextmanager
     def running(self, before_writing: Callable[[Lease], None] = lambda _: None) -> Iterator[Lease]:
@@ -86,41 +89,38 @@ class Job:
         with hold(self.store) as lease:
             joined = self.with_folder()  # again, now that nobody else can change it
             before_writing(lease)
-            self._begin(*joined)
+            _begin(lease.store(), *joined)
             folder = leased_folder(lease)
             try:
-                record_draws(folder)
                 yield lease
             except BaseException as error:
                 if folder.manifest.state == "running":
                     _mark_incomplete(lease, folder.manifest, error)
                 raise
 
-    def _begin(self, spec: RunSpec, inputs: Inputs) -> None:
-        store = self.store
-        # Half-written files of a run that was killed.
-        store.remove(store.files(SCRATCH))
-        tables = native_tables(inputs.locations.values())
-        for name, content in tables.items():
-            store.write(f"{names.INPUTS}/{name}", content)
-        store.remove(f"{names.INPUTS}/{name}" for name in TABLE_NAMES if name not in tables)
-        manifest = Manifest(
-            spec=spec.resolved(),
-            versions=package_versions(),
-            inputs_fingerprint={
-                name: each.fingerprint() for name, each in inputs.locations.items()
-            },
-            input_files=inputs.files,
-            warnings=inputs.warnings,
+
+def _begin(store: Store, spec: RunSpec, inputs: Inputs) -> None:
+    is_new = store.size(names.MANIFEST) is None
+    tables = native_tables(inputs.locations.values())
+    for name, content in tables.items():
+        store.write(f"{names.INPUTS}/{name}", content)
+    store.remove(f"{names.INPUTS}/{name}" for name in TABLE_NAMES if name not in tables)
+    manifest = Manifest(
+        spec=spec.resolved(),
+        versions=package_versions(),
+        inputs_fingerprint={name: each.fingerprint() for name, each in inputs.locations.items()},
+        input_files=inputs.files,
+        warnings=inputs.warnings,
+    )
+    Folder(store, manifest).save()
+    if not is_new:
+        store.remove(
+            [*_RESULTS, *(file for each in _FOLDERS_OF_RESULTS for file in store.files(each))]
         )
-        Folder(store, manifest).save()
-        # They describe the folder as it was. All of them are made again from the work files.
-        store.remove(_RESULTS)
 
 
 def _mark_incomplete(lease: Lease, manifest: Manifest, error: BaseException) -> None:
-    store = Store(lease.url, patience=FIRST_CONTACT_SECONDS)
     failures = manifest.failures or [str(error) or "interrupted"]
     with suppress(GravidaError):  # `status` also tells a dead run from its lease
-        lease.confirm(store)
-        Folder(store, manifest).save(state="incomplete", failures=failures)
+        folder = Folder(lease.store(FIRST_CONTACT_SECONDS), manifest)
+        folder.save(state="incomplete", failures=failures)

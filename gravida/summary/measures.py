@@ -1,22 +1,20 @@
-"""The measures of the summary, each a part of a table or a sum of others."""
+"""The measures of the summary, from the quantities that the engine totals."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
-from functools import cache
+from collections.abc import Sequence
 
 import numpy as np
 
 from engine.arrays import Floats
-from engine.model import Model
-from engine.strata import ANEMIA, OUTCOMES, STRATA, TABLES
-from engine.tables import Tables, in_final_units
+from engine.cohort import WEEK
+from engine.draw import Options
+from engine.results import QUANTITIES
 
-LABELS = {
+_OF_EVERY_RUN = {
     "deaths": "Maternal deaths",
-    "ylls": "YLLs",
-    "ylds": "YLDs",
-    "dalys": "DALYs",
-    "dalys_with_stillbirths": "DALYs with stillbirths",
+    "ylls": "Maternal YLLs",
+    "ylds": "Maternal YLDs",
+    "dalys": "Maternal DALYs",
+    "dalys_with_stillbirths": "DALYs of mothers and stillbirths",
     "maternal_disorder_cases": "Maternal disorder cases",
     "hemorrhage_cases": "Hemorrhage cases",
     "anemia_person_years": "Years with anemia",
@@ -25,64 +23,29 @@ LABELS = {
     "preterm_births": "Preterm births",
     "low_birth_weight_births": "Low-weight births",
 }
+LABELS = _OF_EVERY_RUN | {
+    "newborn_deaths": "Newborn deaths",
+    "newborn_ylls": "Newborn YLLs",
+    "dalys_with_newborns": "DALYs of mothers and newborns",
+    "dalys_with_newborns_and_stillbirths": "DALYs of mothers, newborns and stillbirths",
+}
 MEASURES = tuple(LABELS)
+ARM_COUNTS = ("pregnancies", "partial_term")  # an arm has these before its measures
 
 
-@dataclass(frozen=True)
-class Selection:
-    table: str
-    column: str = "value"
-    where: Mapping[str, tuple[str | bool, ...]] = field(default_factory=dict)
+def measures_of(options: Options) -> tuple[str, ...]:
+    """Those of newborns come last, so a measure has the same position in every run."""
+    return MEASURES if options.newborns else tuple(_OF_EVERY_RUN)
 
 
-@cache
-def selections(causes: str) -> dict[str, Selection]:
-    """Every measure but the DALYs, under a cause model."""
-    disorders = (
-        "partial_term_disorders",
-        "maternal_hemorrhage",
-        "maternal_sepsis",
-        "obstructed_labor",
-    )
-    counted = ("maternal_disorders",) if causes == "composite" else disorders
-    live = {"pregnancy_outcome": ("live_birth",)}
-    return {
-        "deaths": Selection("deaths", "expected"),
-        "ylls": Selection("ylls", "expected"),
-        "ylds": Selection("ylds", where={"cause": ("all_causes",)}),
-        "maternal_disorder_cases": Selection("cases", where={"cause": counted}),
-        "hemorrhage_cases": Selection("cases", where={"cause": ("maternal_hemorrhage",)}),
-        "anemia_person_years": Selection("person_time", where={"anemia": ANEMIA[1:]}),
-        "live_births": Selection("pregnancies", where=live),
-        "stillbirths": Selection("pregnancies", where={"pregnancy_outcome": OUTCOMES[2:]}),
-        "preterm_births": Selection("pregnancies", where={**live, "preterm": (True,)}),
-        "low_birth_weight_births": Selection(
-            "pregnancies", where={**live, "low_birth_weight": (True,)}
-        ),
-    }
-
-
-def totals_of(tables: Tables, model: Model) -> Floats:
-    """[scenario, measure], for one cohort."""
-    causes, years_at_birth = model.options.causes, model.draw.life_table.at_birth
-    totals = {}
-    for measure, selection in selections(causes).items():
-        values = tables[selection.table, selection.column]
-        axes, mask = _mask(causes, measure, values.strides[1:])
-        total = np.einsum("sk,k->s", values.transpose(axes).reshape(len(values), -1), mask)
-        totals[measure] = in_final_units(selection.table, total)
-    totals["dalys"] = totals["ylls"] + totals["ylds"]
-    totals["dalys_with_stillbirths"] = totals["dalys"] + totals["stillbirths"] * years_at_birth
-    return np.array([totals[measure] for measure in MEASURES]).T
-
-
-@cache
-def _mask(causes: str, measure: str, strides: tuple[int, ...]) -> tuple[tuple[int, ...], Floats]:
-    """A table's axes in memory order, in which flattening makes no copy; and the cells to sum."""
-    order = sorted(range(len(strides)), key=lambda axis: -strides[axis])
-    selection = selections(causes)[measure]
-    mask = np.ones(())
-    for stratum in TABLES[selection.table]:
-        chosen = selection.where.get(stratum, STRATA[stratum])
-        mask = np.multiply.outer(mask, np.isin(STRATA[stratum], chosen))
-    return (0, *(axis + 1 for axis in order)), mask.transpose(order).ravel()
+def as_measures(quantities: Floats, years_at_birth: Floats | float, names: Sequence[str]) -> Floats:
+    """[..., quantity] to [..., name]."""
+    m = dict(zip(QUANTITIES, np.moveaxis(quantities, -1, 0), strict=True))
+    stillbirth_years = m["stillbirths"] * years_at_birth
+    m["anemia_person_years"] = m["anemia_weeks"] * WEEK
+    m["newborn_ylls"] = m["newborn_deaths"] * years_at_birth
+    m["dalys"] = m["ylls"] + m["ylds"]
+    m["dalys_with_stillbirths"] = m["dalys"] + stillbirth_years
+    m["dalys_with_newborns"] = m["dalys"] + m["newborn_ylls"]
+    m["dalys_with_newborns_and_stillbirths"] = m["dalys_with_newborns"] + stillbirth_years
+    return np.stack([m[name] for name in names], axis=-1)

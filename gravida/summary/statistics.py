@@ -1,6 +1,6 @@
 """The summary: levels and what each scenario averts, with uncertainty and Monte Carlo error."""
 
-from collections.abc import Mapping
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -10,32 +10,54 @@ from gravida.spec.run_spec import RunSpec
 from gravida.summary.measures import MEASURES
 
 PER = 100_000
+ALL_LOCATIONS = "All locations"
+KEYS = ("location", "scenario", "measure", "comparison", "scale")
 
 
-def summarize(
-    spec: RunSpec, totals: Mapping[str, Floats], pregnancies: Mapping[str, Floats]
-) -> pd.DataFrame:
-    """By location: `totals` is [draw, seed, scenario, measure]; `pregnancies` a year, by draw."""
-    names = ["scenario", "measure"]
-    index = pd.MultiIndex.from_product([spec.scenario_names, MEASURES], names=names)
-    frames = {}
-    for location in spec.locations:
-        per_woman = totals[location] / spec.population_size
-        reference = per_woman[:, :, [spec.scenario_names.index(spec.reference)]]
-        scales = {"per_100k": np.array(PER), "national": pregnancies[location][:, None, None, None]}
-        for comparison, values in {"level": per_woman, "averted": reference - per_woman}.items():
-            for scale, women in scales.items():
-                columns = {name: each.ravel() for name, each in _statistics(values * women).items()}
-                frames[location, comparison, scale] = pd.DataFrame(columns, index)
-    summary = pd.concat(frames, names=["location", "comparison", "scale"]).reset_index()
-    return summary[["location", *names, "comparison", "scale", "mean", "lower", "upper", "mc_se"]]
+@dataclass(frozen=True)
+class National:
+    """A year's pregnancies and what becomes of them, in each draw. Locations add up."""
+
+    pregnancies: Floats  # by draw
+    values: Floats  # [(level, averted), draw, scenario, measure]
+    noise: Floats  # the Monte Carlo variance of each value; NaN with one seed
+
+    @classmethod
+    def of(cls, spec: RunSpec, totals: Floats, pregnancies: Floats) -> "National":
+        """`totals` is [draw, seed, scenario, measure]."""
+        level = totals / spec.population_size * pregnancies[:, None, None, None]
+        reference = level[:, :, [spec.scenario_names.index(spec.reference)]]
+        by_seed, seeds = np.stack([level, reference - level]), totals.shape[1]
+        values = by_seed.mean(axis=2)
+        noise = by_seed.var(axis=2, ddof=1) / seeds if seeds > 1 else np.full_like(values, np.nan)
+        return cls(pregnancies, values, noise)
+
+    def __add__(self, other: "National") -> "National":
+        return National(
+            self.pregnancies + other.pregnancies,
+            self.values + other.values,
+            self.noise + other.noise,
+        )
 
 
-def _statistics(values: Floats) -> dict[str, Floats]:
-    draws, seeds = values.shape[:2]
-    by_draw = values.mean(axis=1)
-    lower, upper = np.percentile(by_draw, [2.5, 97.5], axis=0)
-    mc_se = np.full_like(lower, np.nan)  # one seed has no spread
-    if seeds > 1:
-        mc_se = np.sqrt(values.var(axis=1, ddof=1).mean(axis=0) / (seeds * draws))
-    return {"mean": by_draw.mean(axis=0), "lower": lower, "upper": upper, "mc_se": mc_se}
+def summarize(spec: RunSpec, location: str, national: National) -> pd.DataFrame:
+    scales = {"per_100k": PER / national.pregnancies, "national": 1 + 0 * national.pregnancies}
+    scale = np.array(list(scales.values()))[:, :, None, None]
+    # [comparison, scale, draw, scenario, measure]
+    values, noise = national.values[:, None] * scale, national.noise[:, None] * scale**2
+    lower, upper = np.percentile(values, [2.5, 97.5], axis=2)
+    mc_se = np.sqrt(noise.mean(axis=2) / len(national.pregnancies))
+    numbers = {"mean": values.mean(axis=2), "lower": lower, "upper": upper, "mc_se": mc_se}
+
+    axes = {
+        "comparison": ["level", "averted"],
+        "scale": list(scales),
+        "scenario": spec.scenario_names,
+        "measure": list(MEASURES[: values.shape[-1]]),
+    }
+    codes = np.indices(lower.shape).reshape(len(axes), -1)
+    keys = {
+        name: np.array(axes[name], object)[code] for name, code in zip(axes, codes, strict=True)
+    }
+    columns = {"location": location} | {name: keys[name] for name in KEYS[1:]}
+    return pd.DataFrame(columns | {name: each.ravel() for name, each in numbers.items()})

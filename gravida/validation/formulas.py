@@ -3,6 +3,7 @@
 Of the engine, only the plain containers `Draw` and `Options` are used here.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -66,14 +67,14 @@ class Formulas:
         low = [anemic * if_anemic, (1 - anemic) * if_not]
         return np.stack([low[0], anemic - low[0], low[1], 1 - anemic - low[1]], axis=1)
 
-    def products(self, scenario: Scenario) -> Floats:
-        """[(low BMI, normal BMI), product]: shares of the BMI group."""
+    def products_by_scenario(self, scenarios: Sequence[Scenario]) -> Floats:
+        """[scenario, (low BMI, normal BMI), product]: shares of the BMI group."""
 
         def shares(c: Coverage) -> list[float]:
             ifa = max(self.draw.ifa_coverage - c.mms - c.bep, 0) if c.ifa == "baseline" else c.ifa
             return [max(1 - ifa - c.mms - c.bep, 0), ifa, c.mms, c.bep]
 
-        return np.array([shares(scenario.low_bmi), shares(scenario.normal_bmi)])
+        return np.array([[shares(each.low_bmi), shares(each.normal_bmi)] for each in scenarios])
 
     @cached_property
     def stillbirth(self) -> Floats:

@@ -42,7 +42,7 @@ class Moments:
 class Integrals:
     def __init__(self, f: Formulas, scenarios: Sequence[Scenario]) -> None:
         self.f, self.causes = f, cause_formulas(f)
-        low, normal = np.array([1 - f.products(scenario)[:, 0] for scenario in scenarios]).T
+        low, normal = 1 - f.products_by_scenario(scenarios)[..., 0].T
         self._mix = np.stack([1 - low - normal, low, normal], axis=1)
         self._shifts = np.array([0, *f.hemoglobin_shifts])
         self._bin_hemoglobin()

@@ -1,4 +1,4 @@
-"""From evidence to verdicts, with false alarms controlled over the whole run."""
+"""From one check's evidence to its verdicts."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, fields
@@ -11,8 +11,7 @@ from engine.arrays import Floats
 from gravida.validation import tails
 from gravida.validation.evidence import Amount, Evidence, Identity, Random, Remark, Violations
 
-# The chance that a correct run fails, at most. Half is spent on the tests of all draws together
-# and half on those of single draws, each in equal shares (Bonferroni).
+# The chance that a correct run fails, at most.
 FALSE_ALARM_RATE = 0.001
 
 COLUMNS = (
@@ -66,13 +65,13 @@ class Case:
             return 0
         return len(self.scenarios) * (len(self.kind.strata) + bool(self.kind.total))
 
-    def verdicts(self, pooled_tests: int, single_tests: int) -> Iterator[Row]:
+    def verdicts(self, pooled_limit: float, single_limit: float) -> Iterator[Row]:
+        """A p-value fails under the first for all draws together, and the second for one."""
         if isinstance(self.kind, Identity):
             return _judge_identity(self, self.kind)
         if isinstance(self.kind, Violations):
             return _judge_violations(self)
-        limits = (FALSE_ALARM_RATE / 2 / max(tests, 1) for tests in (pooled_tests, single_tests))
-        return _judge_random(self, *limits)
+        return _judge_random(self, pooled_limit, single_limit)
 
 
 def remark_row(remark: Remark) -> Row:

@@ -1,36 +1,37 @@
 """What the checks of single women see: a sample, simulated again, with its stored births."""
 
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 import pyarrow.parquet as pq
 
-from engine.arrays import Flags
+from engine.arrays import Flags, Floats, Singles
 from engine.births import Births, Columns
-from engine.model import prepare
+from engine.model import Model, prepare
 from engine.scenarios import SCENARIOS
 from engine.simulate import chunks
 from engine.strata import PARTIAL_TERM
+from engine.tables import counts
+from engine.tally import Tally
 from engine.trace import trace
-from engine.uniforms import Cohorts
-from gravida.folder.births import CATEGORIES, SCHEMA, read_index
+from engine.uniforms import Cohorts, Decision, Uniforms
+from engine.women import Women
+from gravida.folder.births import CATEGORIES, births_files, births_schema
+from gravida.folder.by_location import codes_of
+from gravida.folder.damage import DamagedError, reading
 from gravida.folder.folder import BIRTHS_INDEX, Folder
-from gravida.folder.stored import DamagedError, codes_of, reading
 from gravida.spec.run_spec import RunSpec
 from gravida.validation.formulas import Formulas
+from gravida.validation.newborn_formulas import NewbornFormulas
 
 MAX_DRAWS = 3
 MAX_WOMEN = 50_000  # of each draw
 MAX_ROWS = 300_000  # women x scenarios, of each draw
 
-_STORED_FOR_EACH_WOMAN = (
-    "sex",
-    "pregnancy_outcome",
-    "gestational_age",
-    "birth_weight",
-    "intervention",
-)
+_STORED_FOR_EACH_WOMAN = {
+    *("sex", "pregnancy_outcome", "gestational_age", "birth_weight", "intervention"),
+    "newborn_death",
+}
 
 
 def sampled_draws(spec: RunSpec) -> list[int]:
@@ -39,8 +40,12 @@ def sampled_draws(spec: RunSpec) -> list[int]:
     return sorted({ids[int(position)] for position in np.linspace(0, len(ids) - 1, MAX_DRAWS)})
 
 
+def _most_women(spec: RunSpec) -> int:
+    return min(MAX_WOMEN, MAX_ROWS // len(spec.scenarios))
+
+
 def sampled_women(spec: RunSpec) -> int:
-    return min(spec.population_size, MAX_WOMEN, MAX_ROWS // len(spec.scenarios))
+    return min(spec.population_size, _most_women(spec))
 
 
 def describe_sample(spec: RunSpec) -> str:
@@ -55,14 +60,12 @@ def stored_births(folder: Folder, location: str, draw: int) -> list[Columns]:
     """By scenario, the births of the sample as they are stored."""
     spec = folder.spec
     seed, women = spec.seed_ids[0], sampled_women(spec)
-    with reading(folder, BIRTHS_INDEX):
-        files = {
-            (f.location, f.draw, f.first_seed, f.scenario): f for f in read_index(folder.store)
-        }
-        names = [files[location, draw, seed, scenario].name for scenario in spec.scenario_names]
+    files = {(f.draw, f.first_seed, f.scenario): f for f in births_files(folder, location)}
+    with reading(folder.store, BIRTHS_INDEX):
+        names = [files[draw, seed, scenario].name for scenario in spec.scenario_names]
     found = []
     for name in names:
-        with reading(folder, name), folder.store.fetched(name) as path:
+        with reading(folder.store, name), folder.store.fetched(name) as path:
             # No more than one birth for each woman, and they are in order.
             first_rows = pq.ParquetFile(path).iter_batches(women, use_threads=False)
             batch = next(first_rows, None)
@@ -72,46 +75,67 @@ def stored_births(folder: Folder, location: str, draw: int) -> list[Columns]:
                 else codes_of(batch[column], CATEGORIES[column])
                 if column in CATEGORIES
                 else batch[column].to_numpy(zero_copy_only=False)
-                for column in SCHEMA.names
+                for column in births_schema(folder.options).names
             }
         keep = (columns["seed"] == seed) & (columns["maternal_id"] < women)
         found.append({column: values[keep] for column, values in columns.items()})
     return found
 
 
-@dataclass(frozen=True)
 class Sample:
-    formulas: Formulas
-    baseline: Columns  # these women under baseline coverage, whether or not the run has it
-    women: list[Columns]  # by scenario, with the stored births in place of the simulated ones
-    simulated_births: list[Columns]
-    stored_births: list[Columns] | str  # or why there are none
+    def __init__(self, folder: Folder, cohort: Cohorts, stored: list[Columns] | str) -> None:
+        """`stored` are its stored births by scenario, or why there are none."""
+        self._cohort, self.stored_births = cohort, stored
+        extra = [SCENARIOS["baseline"], SCENARIOS["zero_coverage"]]
+        draw, scenarios = folder.draw(cohort.location, cohort.draw), [*folder.scenarios.values()]
+        self._model: Model = prepare(draw, folder.options, scenarios + extra)
+        self._followed: Women = next(chunks(self._model, cohort, cohort.size))
+        self.formulas = Formulas(draw, folder.options)
+        self.newborns = NewbornFormulas(self.formulas)
+
+        # By scenario; and under baseline coverage, whether or not the run has it.
+        *self.women, self.baseline, unaided = trace(self._model, self._followed)
+        self.baseline["unaided_outcome"] = unaided["pregnancy_outcome"]
+        self.is_birth: Flags = self.baseline["pregnancy_outcome"] != PARTIAL_TERM
+        if not isinstance(stored, str):
+            for women, births in zip(self.women, stored, strict=True):
+                self._put_in_place(births, women)
+
+    def _put_in_place(self, births: Columns, women: Columns) -> None:
+        """The checks of single women then judge the stored births, not the simulated ones."""
+        if np.array_equal(births["maternal_id"], self.is_birth.nonzero()[0]):
+            for name in _STORED_FOR_EACH_WOMAN & births.keys():
+                women[name] = women[name].astype(np.result_type(women[name], births[name]))
+                women[name][self.is_birth] = births[name]
 
     @cached_property
-    def is_birth(self) -> Flags:
-        flags: Flags = self.baseline["pregnancy_outcome"] != PARTIAL_TERM
-        return flags
+    def simulated_births(self) -> list[Columns]:
+        births = Births.of(self._model, self._followed)
+        return [births.in_scenario(self._model, number) for number in range(len(self.women))]
+
+    @cached_property
+    def newborn_luck(self) -> Singles:
+        return Uniforms(self._cohort, 0, self._cohort.size)(Decision.NEWBORN_DEATH)
+
+    @cached_property
+    def newborn_table(self) -> Floats:
+        """[scenario, *strata], as the engine counts these women."""
+        tally = Tally(self._model, seeds=1)
+        tally.add(self._followed)
+        return counts(tally)["newborn_deaths", "value"][: len(self.women)]
 
 
 def take_sample(folder: Folder, location: str, draw: int) -> Sample:
-    spec, size = folder.spec, sampled_women(folder.spec)
-    scenarios = [each.for_engine() for each in spec.definitions.values()]
-    extra = [SCENARIOS["baseline"], SCENARIOS["zero_coverage"]]
-    model = prepare(folder.draw(location, draw), folder.options, scenarios + extra)
-    (women,) = chunks(model, Cohorts(location, draw, spec.seed_ids[:1], size), size)
-    *traces, baseline, unaided = trace(model, women)
-    baseline["unaided_outcome"] = unaided["pregnancy_outcome"]
-    births = Births.of(women)
-
+    spec = folder.spec
     stored: list[Columns] | str = "the run has outputs.births off"
     try:
         stored = stored_births(folder, location, draw) if spec.outputs.births else stored
     except DamagedError as error:
         stored = str(error)
-    for columns, rows in zip(traces, [] if isinstance(stored, str) else stored, strict=False):
-        if np.array_equal(rows["maternal_id"], births.maternal_id):
-            for name in _STORED_FOR_EACH_WOMAN:
-                columns[name] = columns[name].astype(np.result_type(columns[name], rows[name]))
-                columns[name][births.maternal_id] = rows[name]
-    simulated = [births.in_scenario(model, s) for s in range(len(scenarios))]
-    return Sample(Formulas(model.draw, folder.options), baseline, traces, simulated, stored)
+    return Sample(folder, Cohorts(location, draw, spec.seed_ids[:1], sampled_women(spec)), stored)
+
+
+def other_women(folder: Folder, location: str, draw: int) -> Sample:
+    """Of a seed that the run does not have, and as many as a sample may hold."""
+    cohort = Cohorts(location, draw, [folder.spec.seed_ids[-1] + 1], _most_women(folder.spec))
+    return Sample(folder, cohort, "these women are not the run's")

@@ -1,53 +1,85 @@
 """What the checks of tables see: some draws of the stored tables, beside their targets."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
+from functools import cache
+from itertools import product
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from engine.arrays import Floats, sum_over
+from engine.arrays import Floats
 from engine.strata import STRATA
-from gravida.folder.folder import Folder
 from gravida.folder.layout import Layout
-from gravida.folder.stored import Piece
+from gravida.folder.stored import Rows
+from gravida.summary import selections
 from gravida.validation.cause_formulas import CauseFormula
+from gravida.validation.checks.files import Files
 from gravida.validation.evidence import InconclusiveError
 from gravida.validation.formulas import Formulas
 from gravida.validation.integrals import Integrals, Moments
+from gravida.validation.newborn_formulas import NewbornFormulas
 
 
 class Tallies:
-    def __init__(
-        self,
-        folder: Folder,
-        location: str,
-        draws: Sequence[int],
-        pieces: Mapping[str, Piece],
-        totals: Floats | None,
-    ) -> None:
-        self.spec, self.options, self.draws = folder.spec, folder.options, draws
+    def __init__(self, files: Files, positions: slice, tables: Mapping[str, Rows]) -> None:
+        """`positions` are those of its draws among the run's."""
+        folder = files.folder
+        self.spec, self.options, self.measures = folder.spec, folder.options, folder.measures
+        self.draws = self.spec.draw_ids[positions]
         self.women = len(self.spec.seed_ids) * self.spec.population_size  # in each draw
-        self.totals = totals  # [draw, scenario, measure]
         self.scenarios = list(self.spec.definitions.values())
-        self._pieces = pieces
-        self._formulas = [Formulas(folder.draw(location, draw), self.options) for draw in draws]
-        # Only the small results are kept: a draw's grid takes megabytes.
+        self._files, self._positions, self._tables = files, positions, tables
+        self._sums: dict[tuple[str, tuple[str, ...], str], Floats] = {}
+        self._formulas = [
+            Formulas(folder.draw(files.location, d), self.options) for d in self.draws
+        ]
+
+        # Only the small results are kept: a draw's grids take megabytes.
         self._moments = [_all_moments(Integrals(f, self.scenarios)) for f in self._formulas]
+        chances, deaths = [], []
+        for newborns in map(NewbornFormulas, self._formulas):
+            chances.append(list(newborns.chances.values()))
+            deaths += [newborns.deaths] if self.options.newborns else []
+        self.chances = np.array(chances)  # [draw, birth measure, bmi_anemia, product]
+        self.newborn_deaths = np.array(deaths)  # [draw, *NewbornFormulas.deaths]
+
+    def require_totals(self) -> Floats:
+        """[draw, scenario, measure]"""
+        if isinstance(self._files.totals, str):
+            raise InconclusiveError("totals.parquet could not be read")
+        totals: Floats = self._files.totals[self._positions].sum(axis=1)
+        return totals
+
+    def expected_births(self) -> Floats:
+        """[draw, scenario, birth measure]"""
+        if not self.has_expected_births:
+            raise InconclusiveError("a folder of format 1 has no expected births")
+        chosen = [self.measures.index(name) for name in selections.of_births(self.options)]
+        return self.require_totals()[..., chosen]
+
+    @property
+    def has_expected_births(self) -> bool:
+        return self._files.folder.has_arms
+
+    def require_arms(self) -> dict[str, Floats]:
+        """By column: [draw, BMI group, product, age group]."""
+        return {name: values[self._positions] for name, values in self._files.arms.items()}
 
     def has(self, table: str, stratum: str) -> bool:
         return stratum in Layout.of(table, self.spec).strata
 
     def observed(self, table: str, *by: str, column: str = "value", **where: Any) -> Floats:
         """[draw, scenario, *by], over the categories that `where` gives for a stratum."""
-        if table not in self._pieces:
+        if table not in self._tables:
             raise InconclusiveError(f"the table {table} could not be read")
-        strata = Layout.of(table, self.spec).strata
-        if dropped := [stratum for stratum in (*by, *where) if stratum not in strata]:
+        rows = self._tables[table]
+        if dropped := [stratum for stratum in (*by, *where) if stratum not in rows.strata]:
             raise InconclusiveError(f"the run dropped {', '.join(dropped)}")
-        axes = {stratum: axis for axis, stratum in enumerate(strata, start=2)}
-        kept = [*by, *(stratum for stratum in where if stratum not in by)]
-        values = sum_over(self._pieces[table].columns[column], [0, 1, *(axes[s] for s in kept)])
+        kept = (*by, *(stratum for stratum in where if stratum not in by))
+        if (table, kept, column) not in self._sums:
+            self._sums[table, kept, column] = rows.sums(kept, column)
+        values = self._sums[table, kept, column]
         for stratum in reversed(kept[len(by) :]):
             chosen = where[stratum] if isinstance(where[stratum], tuple) else (where[stratum],)
             values = values[..., np.isin(STRATA[stratum], chosen)].sum(axis=-1)
@@ -60,7 +92,8 @@ class Tallies:
 
     def target(self, formula: Callable[[Formulas], ArrayLike]) -> Floats:
         """[draw, scenario or 1, stratum or 1]"""
-        return np.array([np.atleast_2d(formula(f)) for f in self._formulas], dtype=float)
+        values = np.array([formula(f) for f in self._formulas], dtype=float)
+        return values.reshape(len(values), *(1,) * (3 - values.ndim), *values.shape[1:])
 
     def causes(self, quantity: str) -> list[str]:
         """The causes that have this quantity in the run's cause model."""
@@ -74,13 +107,10 @@ class Tallies:
         }
 
 
+@cache
 def labels(*strata: str) -> list[str]:
-    names = [""]
-    for stratum in strata:
-        names = [
-            f"{name}, {category}".lstrip(", ") for name in names for category in STRATA[stratum]
-        ]
-    return names if strata else ["all"]
+    crossed = product(*(STRATA[stratum] for stratum in strata))
+    return [", ".join(map(str, categories)) or "all" for categories in crossed]
 
 
 def _all_moments(integrals: Integrals) -> dict[tuple[str, str], Moments]:

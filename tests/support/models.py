@@ -40,7 +40,7 @@ def cohorts(seeds=1, size=20_000):
 
 def by_seed(model, seeds, size):
     """By (table, column): [seed, scenario, *strata]."""
-    each = list(simulate(model, cohorts(seeds, size)))
+    each = [simulate(model, Cohorts("Ethiopia", 0, [seed], size)).tables for seed in range(seeds)]
     return {key: in_final_units(key[0], np.array([t[key] for t in each])) for key in each[0]}
 
 

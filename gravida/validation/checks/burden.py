@@ -8,7 +8,8 @@ import numpy as np
 from engine.arrays import Floats
 from engine.scenarios import SCENARIOS
 from engine.strata import CAUSES, MATERNAL_CAUSES, OUTCOMES
-from gravida.summary.measures import MEASURES, selections
+from gravida.summary import selections
+from gravida.summary.measures import MEASURES
 from gravida.validation.evidence import Amount, Count, Evidence, Identity, InconclusiveError, table
 from gravida.validation.formulas import ANEMIA_WEIGHTS, YEARS_PER_WEEK
 from gravida.validation.tallies import Tallies, labels
@@ -179,16 +180,16 @@ def parturition_week_ylds(t: Tallies) -> Iterator[Evidence]:
 
 
 def totals_match_tables(t: Tallies) -> Iterator[Evidence]:
-    """The totals behind the summary are those of the tables."""
-    if t.totals is None:
-        raise InconclusiveError("totals.parquet could not be read")
+    """The mothers' totals behind the summary are those of the tables."""
+    summed = selections.of_mothers(t.options)
+    summed |= {} if t.has_expected_births else selections.of_births(t.options)
     chosen = {
         measure: selection
-        for measure, selection in selections(t.options.causes).items()
+        for measure, selection in summed.items()
         if all(t.has(selection.table, stratum) for stratum in selection.where)
     }
     expected = [t.flat(s.table, column=s.column, **s.where) for s in chosen.values()]
-    observed = t.totals[..., [MEASURES.index(measure) for measure in chosen]]
+    observed = t.require_totals()[..., [MEASURES.index(measure) for measure in chosen]]
     yield Identity(
         observed=observed, expected=np.concatenate(expected, axis=2), strata=list(chosen)
     )

@@ -1,21 +1,26 @@
 """Checks that a location's files are whole, are what the run wrote, and agree with each other."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
+from engine import RESULT_VERSION
 from engine.arrays import Floats
 from engine.simulate import simulate
-from engine.strata import TABLES
 from engine.uniforms import Cohorts
 from gravida.errors import listing
-from gravida.folder.births import BirthsFile, checksum, read_index
-from gravida.folder.folder import BIRTHS, BIRTHS_INDEX, SUMMARY, Folder
-from gravida.folder.stored import DamagedError, read_frame, reading
-from gravida.summary.measures import MEASURES, totals_of
-from gravida.summary.statistics import summarize
+from gravida.folder import drawn
+from gravida.folder.births import BirthsFile, births_files, births_folder, checksum
+from gravida.folder.damage import DamagedError, reading
+from gravida.folder.folder import DRAWN_VALUES, SUMMARY, Folder
+from gravida.folder.layout import as_text
+from gravida.folder.stored import arms_of, read_frame, totals_of
+from gravida.summary.measures import MEASURES
+from gravida.summary.selections import totals_as_stored
+from gravida.summary.statistics import KEYS, National, summarize
 from gravida.validation.evidence import Evidence, Identity, InconclusiveError, Remark, table
 from gravida.validation.sample import describe_sample
 
@@ -29,9 +34,23 @@ class Files:
 
     folder: Folder
     location: str
+    written: Mapping[str, str]  # the fingerprint that the run recorded for each table
     totals: Floats | str  # [draw, seed, scenario, measure], or why they could not be read
     fingerprints: Counter[str] = field(default_factory=Counter)  # by table
     damage: dict[str, str] = field(default_factory=dict)  # by table
+
+    @classmethod
+    def of(cls, folder: Folder, location: str, written: Mapping[str, str]) -> "Files":
+        try:
+            return cls(folder, location, written, totals_of(folder, location))
+        except DamagedError as error:
+            return cls(folder, location, written, str(error))
+
+    @cached_property
+    def arms(self) -> dict[str, Floats]:
+        if not self.folder.has_arms:
+            raise InconclusiveError("a folder of format 1 has no arms")
+        return arms_of(self.folder, self.location)
 
     def require_totals(self) -> Floats:
         if isinstance(self.totals, str):
@@ -41,11 +60,10 @@ class Files:
 
 def tables_intact(f: Files) -> Iterator[Remark]:
     """Each table holds exactly the rows and values that the run wrote."""
-    written = f.folder.manifest.table_fingerprints.get(f.location, {})
-    for name in TABLES:
+    for name in f.folder.tables:
         if name in f.damage:
             yield Remark("fail", f.damage[name], name)
-        elif f"{f.fingerprints[name] % 2**64:016x}" != written.get(name):
+        elif as_text(f.fingerprints[name]) != f.written.get(name):
             yield Remark("fail", "its rows differ from those that run.json records", name)
         else:
             yield Remark("pass", "its rows have the fingerprint that run.json records", name)
@@ -53,13 +71,11 @@ def tables_intact(f: Files) -> Iterator[Remark]:
 
 def summary_matches_totals(f: Files) -> Iterator[Remark]:
     """The stored summary is what the totals of each seed give."""
-    spec = f.folder.spec.model_copy(update={"locations": [f.location]})
-    pregnancies = {f.location: f.folder.pregnancies_per_year(f.location)}
-    expected = summarize(spec, {f.location: f.require_totals()}, pregnancies)
-    keys, numbers = list(expected.columns[:5]), list(expected.columns[5:])
-    with reading(f.folder, SUMMARY):
-        stored = read_frame(f.folder, SUMMARY)
-        stored = stored[stored.location == f.location]
+    spec, pregnancies = f.folder.spec, f.folder.pregnancies_per_year(f.location)
+    expected = summarize(spec, f.location, National.of(spec, f.require_totals(), pregnancies))
+    keys, numbers = list(KEYS), list(expected.columns[len(KEYS) :])
+    with reading(f.folder.store, SUMMARY):
+        stored = read_frame(f.folder, SUMMARY, f.location)
         aligned = expected[keys].merge(stored, how="left", on=keys, validate="1:1")[numbers]
         is_same = np.isclose(aligned.to_numpy(float), expected[numbers], 1e-9, 1e-9, equal_nan=True)
     wrong = int((~is_same.all(axis=1) | expected["mean"].isna().to_numpy()).sum()) + abs(
@@ -84,37 +100,47 @@ def totals_match_simulation(f: Files) -> Iterator[Remark]:
         )
     cohort = Cohorts(f.location, spec.draw_ids[-1], spec.seed_ids[-1:], spec.population_size)
     model = f.folder.model(f.location, cohort.draw, spec.scenario_names)
-    again = totals_of(next(simulate(model, cohort)), model)
+    again = totals_as_stored(simulate(model, cohort), model, f.folder.has_arms)[0]
     wrong = int((~np.isclose(f.require_totals()[-1, -1], again, rtol=1e-7, atol=0)).sum())
     why = f"{wrong} of {again.size} totals of draw {cohort.draw}, seed {cohort.seeds[0]} differ"
+    yield Remark("fail" if wrong else "pass", why, observed=wrong, expected=0)
+
+
+def draws_follow_inputs(f: Files) -> Iterator[Remark]:
+    """The stored values of each draw are those that the inputs give."""
+    folder = f.folder
+    if folder.manifest.result_version != RESULT_VERSION:
+        raise InconclusiveError(folder.version_gap)
+    today = folder.sampler(f.location).drawn(folder.spec.draw_ids)
+    expected = drawn.as_table(folder.spec, f.location, today)["value"].to_numpy()
+    with reading(folder.store, DRAWN_VALUES):
+        stored = folder.located(DRAWN_VALUES).table(f.location)["value"].to_numpy()
+        wrong = int((~np.isclose(stored, expected, rtol=1e-9, atol=1e-15)).sum())
+    why = f"{wrong} of {len(expected):,} values differ"
     yield Remark("fail" if wrong else "pass", why, observed=wrong, expected=0)
 
 
 def _births_files(f: Files) -> list[BirthsFile]:
     if not f.folder.spec.outputs.births:
         raise InconclusiveError("the run has outputs.births off")
-    with reading(f.folder, BIRTHS_INDEX):
-        return read_index(f.folder.store)
+    return births_files(f.folder, f.location)
 
 
 def births_intact(f: Files) -> Iterator[Remark]:
-    """The births files are the ones that the run wrote, and there are no others."""
-    store, index = f.folder.store, _births_files(f)
-    sizes, files = store.files(BIRTHS), [file for file in index if file.location == f.location]
-    known = {file.name for file in index}
-    wrong = [name for name in sizes if name not in known and name.endswith(".parquet")]
-    wrong += [file.name for file in files if sizes.get(file.name) != file.size]
+    """The births files are the ones that the run wrote."""
+    store, files = f.folder.store, _births_files(f)
+    sizes = store.files(births_folder(f.location))
+    wrong = [file.name for file in files if sizes.get(file.name) != file.size]
 
-    every = max(1, -(-sum(file.size for file in index) // MAX_CHECKSUM_BYTES))
+    of_all_locations = sum(file.size for file in files) * len(f.folder.spec.locations)
+    every = max(1, -(-of_all_locations // MAX_CHECKSUM_BYTES))
     read = [f for f in files[::every] if f.name not in wrong and f.size <= MAX_CHECKSUM_BYTES]
     for file in read:
         with store.fetched(file.name) as path:
             wrong += [file.name] if checksum(path) != file.crc32 else []
     why = f"all {len(files):,} files have their size, and the {len(read):,} read their checksum"
     if wrong:
-        why = (
-            f"missing, changed or not the run's: {listing(wrong, 3)}. Delete them and run it again"
-        )
+        why = f"missing or changed: {listing(wrong, 3)}. Delete them and run it again"
     yield Remark("fail" if wrong else "pass", why, observed=len(wrong), expected=0)
 
 
@@ -122,10 +148,10 @@ def births_match_totals(f: Files) -> Iterator[Evidence]:
     """Each draw and scenario has one row for each of its live births and stillbirths."""
     spec, rows = f.folder.spec, Counter[tuple[int, str]]()
     for file in _births_files(f):
-        rows[file.draw, file.scenario] += file.rows * (file.location == f.location)
+        rows[file.draw, file.scenario] += file.rows
     born = f.require_totals()[..., [MEASURES.index("live_births"), MEASURES.index("stillbirths")]]
     observed = [[[rows[draw, name]] for name in spec.scenario_names] for draw in spec.draw_ids]
-    yield Identity(observed=observed, expected=born.sum(axis=(1, 3))[..., None])
+    yield Identity(observed=observed, expected=born.sum(axis=(1, 3))[..., None].round())
 
 
 def sample_size(f: Files) -> Iterator[Remark]:
@@ -135,6 +161,6 @@ def sample_size(f: Files) -> Iterator[Remark]:
 
 CHECKS = table(
     "folder",
-    *(tables_intact, summary_matches_totals, totals_match_simulation),
+    *(tables_intact, summary_matches_totals, totals_match_simulation, draws_follow_inputs),
     *(births_intact, births_match_totals, sample_size),
 )

@@ -175,7 +175,7 @@ def coverage(t: Tallies) -> Iterator[Evidence]:
     """Each BMI group takes each product in the share that the scenario sets."""
 
     def shares(f: Formulas) -> Floats:
-        return np.array([f.products(scenario).ravel() for scenario in t.scenarios])
+        return f.products_by_scenario(t.scenarios).reshape(len(t.scenarios), -1)
 
     women = t.observed("pregnancies", "bmi_anemia", "intervention")
     by_bmi = [women[:, :, group].sum(axis=2) for group in (IS_LOW_BMI, ~IS_LOW_BMI)]

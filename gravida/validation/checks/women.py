@@ -23,7 +23,7 @@ ALL, BASELINE = ["all"], ["baseline"]
 G_PER_L, GRAMS, WEEKS = 1e-3, 1e-2, 1e-4
 
 
-def _rule(s: Sample, rule: Callable[[Columns], tuple[Flags, Flags]]) -> Violations:
+def rule_for_each(s: Sample, rule: Callable[[Columns], tuple[Flags, Flags]]) -> Violations:
     """`rule` gives, for one scenario, the women that it applies to and those who keep it."""
     results = [rule(women) for women in s.women]
     return Violations(
@@ -50,7 +50,7 @@ def male_share(s: Sample) -> Iterator[Evidence]:
 
 def partial_term_range(s: Sample) -> Iterator[Evidence]:
     """A partial-term pregnancy lasts from 6 to 24 weeks."""
-    yield _rule(
+    yield rule_for_each(
         s,
         lambda w: (
             w["pregnancy_outcome"] == PARTIAL_TERM,
@@ -91,7 +91,7 @@ def gestation_floors(s: Sample) -> Iterator[Evidence]:
     options = s.formulas.options
     is_live = s.baseline["unaided_outcome"] == LIVE_BIRTH
     floor = np.where(is_live, options.min_live_birth_weeks, options.min_stillbirth_weeks)
-    yield _rule(s, lambda w: (s.is_birth, w["sampled_gestational_age"] >= floor - WEEKS))
+    yield rule_for_each(s, lambda w: (s.is_birth, w["sampled_gestational_age"] >= floor - WEEKS))
 
 
 def birth_weight_shifts(s: Sample) -> Iterator[Evidence]:
@@ -104,7 +104,7 @@ def birth_weight_shifts(s: Sample) -> Iterator[Evidence]:
         )
         return s.is_birth, _near(w["birth_weight"], np.maximum(shifted, lightest), GRAMS)
 
-    yield _rule(s, rule)
+    yield rule_for_each(s, rule)
 
 
 def gestation_shifts(s: Sample) -> Iterator[Evidence]:
@@ -118,7 +118,7 @@ def gestation_shifts(s: Sample) -> Iterator[Evidence]:
             w["gestational_age"], shifted, WEEKS
         )
 
-    yield _rule(s, rule)
+    yield rule_for_each(s, rule)
 
 
 def baseline_means_unshifted(s: Sample) -> Iterator[Evidence]:
@@ -158,7 +158,7 @@ def ifa_hemoglobin_shift(s: Sample) -> Iterator[Evidence]:
             w["hemoglobin_at_birth"], expected, G_PER_L
         )
 
-    yield _rule(s, rule)
+    yield rule_for_each(s, rule)
 
 
 def _after_losses(s: Sample, w: Columns) -> tuple[Flags, Flags]:
@@ -176,7 +176,7 @@ def hemorrhage_loss(s: Sample) -> Iterator[Evidence]:
         is_clear, (unchanged, moderate, severe) = _after_losses(s, w)
         return is_clear, np.where(w["cases_maternal_hemorrhage"] > 0, moderate | severe, unchanged)
 
-    yield _rule(s, rule)
+    yield rule_for_each(s, rule)
     is_clear, fits = _after_losses(s, s.baseline)
     bled = is_clear & (s.baseline["cases_maternal_hemorrhage"] > 0)
     share = s.formulas.draw.moderate_hemorrhage_share
@@ -200,7 +200,7 @@ def same_women_in_every_scenario(s: Sample) -> Iterator[Evidence]:
         same.append((w["pregnancy_outcome"] != PARTIAL_TERM) == s.is_birth)
         return np.ones_like(s.is_birth), np.logical_and.reduce(same)
 
-    yield _rule(s, rule)
+    yield rule_for_each(s, rule)
 
 
 def protection_from_stillbirth(s: Sample) -> Iterator[Evidence]:
@@ -213,7 +213,7 @@ def protection_from_stillbirth(s: Sample) -> Iterator[Evidence]:
             outcome == LIVE_BIRTH
         )
 
-    yield _rule(s, rule)
+    yield rule_for_each(s, rule)
 
 
 def protection_from_death(s: Sample) -> Iterator[Evidence]:
@@ -227,7 +227,7 @@ def protection_from_death(s: Sample) -> Iterator[Evidence]:
         new_death, new_survival = w["died"] & ~s.baseline["died"], s.baseline["died"] & ~w["died"]
         return is_protective, ~(new_death & (gain >= 0)) & ~(new_survival & (gain <= 0))
 
-    yield _rule(s, rule)
+    yield rule_for_each(s, rule)
 
 
 def births_match_simulation(s: Sample) -> Iterator[Evidence]:

@@ -1,0 +1,7 @@
+# The World Bank's 128 low- and middle-income countries. It writes about 1 GB.
+name: lmic
+groups: [lmic]
+draws: 100
+seeds: 1
+population_size: 20000
+outputs: {births: false}

@@ -1,0 +1,102 @@
+"""Reading one location's rows of a Parquet file that holds them all, trusting nothing in it."""
+
+import io
+import threading
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.parquet as pq
+
+from engine.arrays import Indices
+from gravida.storage.store import Store
+
+
+class _Remote(io.RawIOBase):
+    """A file of which only the parts that are read are fetched."""
+
+    def __init__(self, store: Store, name: str, size: int) -> None:
+        self._store, self._name, self._size, self._position = store, name, size, 0
+
+    def readable(self) -> bool:
+        return True
+
+    def seekable(self) -> bool:
+        return True
+
+    def seek(self, offset: int, whence: int = io.SEEK_SET) -> int:
+        self._position = offset + (0, self._position, self._size)[whence]
+        return self._position
+
+    def read(self, count: int = -1) -> bytes:
+        start = self._position
+        self._position = self._size if count < 0 else min(start + count, self._size)
+        return self._store.read_range(self._name, start, self._position) if count else b""
+
+
+class LocatedFile:
+    """The statistics of its row groups say which of them can hold a location and a draw."""
+
+    def __init__(self, store: Store, name: str) -> None:
+        size = store.size(name)
+        if size is None:
+            raise FileNotFoundError(name)
+        source = _Remote(store, name, size) if store.remote else store.address(name)
+        self._file = pq.ParquetFile(source, pre_buffer=store.remote)
+        self._lock = threading.Lock()
+        self.rows: int = self._file.metadata.num_rows
+        self._locations, self._draws = self._ranges("location"), self._ranges("draw")
+
+    def _ranges(self, column: str) -> list[tuple[Any, Any] | None]:
+        metadata, position = self._file.metadata, self._file.schema_arrow.get_field_index(column)
+        groups = range(metadata.num_row_groups)
+        found = [
+            position >= 0 and metadata.row_group(g).column(position).statistics for g in groups
+        ]
+        return [(each.min, each.max) if each and each.has_min_max else None for each in found]
+
+    def batches(
+        self, location: str, columns: list[str] | None = None, draws: Sequence[int] | None = None
+    ) -> Iterator[Any]:
+        """With `draws`, only the rows from the first of them to the last."""
+        if columns is not None:
+            columns = list(dict.fromkeys(["location", *["draw"] * bool(draws), *columns]))
+        for group, (places, ids) in enumerate(zip(self._locations, self._draws, strict=True)):
+            if places and not places[0] <= location <= places[1]:
+                continue
+            if draws and ids and (ids[1] < draws[0] or draws[-1] < ids[0]):
+                continue
+            with self._lock:
+                table = self._file.read_row_group(group, columns, use_threads=False)
+            for batch in table.to_batches():
+                keep = positions(batch["location"], [location]) == 0
+                if draws:
+                    draw = batch["draw"].to_numpy(zero_copy_only=False)
+                    keep &= (draws[0] <= draw) & (draw <= draws[-1])
+                if keep.any():
+                    yield batch if keep.all() else batch.filter(keep)
+
+    def table(self, location: str) -> pa.Table:
+        return pa.Table.from_batches(list(self.batches(location)), self._file.schema_arrow)
+
+
+def positions(column: Any, values: Sequence[Any]) -> Indices:
+    """The position of each entry among `values`, or -1."""
+    if column.null_count:
+        raise ValueError("a row has a blank key")
+    encoded = column if pa.types.is_dictionary(column.type) else pc.dictionary_encode(column)
+    position = {value: code for code, value in enumerate(values)}
+    labels = encoded.dictionary.to_pylist()
+    lookup = np.array([position.get(label, -1) for label in labels], dtype=np.intp)
+    codes: Indices = lookup.take(encoded.indices.to_numpy())
+    return codes
+
+
+def codes_of(column: Any, values: Sequence[Any]) -> Indices:
+    """As `positions`, but anything that is not among `values` is a ValueError."""
+    codes = positions(column, values)
+    if len(codes) and codes.min() < 0:
+        raise ValueError(f"a row has the unknown category {column[int(codes.argmin())].as_py()!r}")
+    return codes

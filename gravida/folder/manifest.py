@@ -1,0 +1,54 @@
+"""`run.json`: what the folder holds, and how far its run has got."""
+
+import json
+import platform
+from importlib import metadata
+from typing import Any, Literal
+
+from pydantic import BaseModel, ValidationError
+
+from engine import RESULT_VERSION
+from gravida import __version__
+from gravida.errors import InputError
+from gravida.inputs.layers import FileUse
+from gravida.spec.run_spec import RunSpec
+
+FORMAT_VERSION = 2
+
+State = Literal["running", "incomplete", "complete", "failed_validation"]
+
+
+def package_versions() -> dict[str, str]:
+    libraries = {name: metadata.version(name) for name in ("numpy", "scipy", "pyarrow", "pandas")}
+    return {"gravida": __version__, "python": platform.python_version(), **libraries}
+
+
+class Manifest(BaseModel):
+    format_version: int = FORMAT_VERSION
+    result_version: int = RESULT_VERSION
+    state: State = "running"
+    spec: RunSpec
+    versions: dict[str, str]
+    inputs_fingerprint: dict[str, str]  # by location
+    input_files: list[FileUse] = []
+    warnings: list[str] = []
+    failures: list[str] = []
+    table_fingerprints: dict[str, dict[str, str]] = {}  # by location and table
+    files: dict[str, str] = {}  # the stamp of each file of results that Gravida reads back
+
+
+def parse_manifest(content: bytes, address: str) -> Manifest:
+    try:
+        document = json.loads(content)
+        if document["format_version"] > FORMAT_VERSION:
+            raise InputError(f"{address}: written by a newer Gravida. Upgrade to open it")
+        return Manifest.model_validate(_in_todays_words(document))
+    except (json.JSONDecodeError, UnicodeError, ValidationError, KeyError, TypeError):
+        raise InputError(f"{address}: damaged, or not a Gravida run's") from None
+
+
+def _in_todays_words(document: dict[str, Any]) -> dict[str, Any]:
+    """An option that a format did not have takes the value that its runs had in effect."""
+    if document["format_version"] == 1:
+        document["spec"]["model"]["newborns"] = False
+    return document

@@ -1,0 +1,67 @@
+"""From the entries of some blocks to the rows of a table."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from engine.arrays import Floats, Indices
+from engine.tables import in_final_units
+from gravida.folder.blocks import Block
+from gravida.folder.layout import Layout
+from gravida.folder.parts import Entries
+from gravida.spec.run_spec import RunSpec
+
+
+class Positions(NamedTuple):
+    """Of a block's draw, seeds and scenarios, among the run's."""
+
+    draw: int
+    seeds: Indices
+    scenarios: Indices
+
+    @classmethod
+    def finder(cls, spec: RunSpec) -> Callable[[Block], "Positions"]:
+        draws, seeds = np.array(spec.draw_ids), np.array(spec.seed_ids)
+        scenarios = spec.scenario_names
+        return lambda block: cls(
+            int(draws.searchsorted(block.draw)),
+            seeds.searchsorted(block.seeds),
+            np.array([scenarios.index(name) for name in block.scenarios]),
+        )
+
+
+Blocks = Sequence[tuple[Positions, Mapping[str, Entries]]]
+
+
+def table_rows(layout: Layout, blocks: Blocks) -> tuple[Indices, dict[str, Floats]]:
+    """The numbers of the rows in order, and each column's values."""
+    found = {column: _placed(layout, blocks, column) for column in layout.columns}
+    rows = np.concatenate([each.place for each in found.values()])
+    if len(found) == 1 and (rows[1:] > rows[:-1]).all():  # the usual case needs no sorting
+        sums = {column: each.value for column, each in found.items()}
+    else:
+        rows = np.unique(rows, sorted=True)
+        sums = {
+            column: np.bincount(rows.searchsorted(each.place), each.value, len(rows)).astype(float)
+            for column, each in found.items()
+        }
+    return rows, {column: in_final_units(layout.table, each) for column, each in sums.items()}
+
+
+def _placed(layout: Layout, blocks: Blocks, column: str) -> Entries:
+    """With the numbers of their rows for their places."""
+    kept, size, seeds = layout.from_engine(), layout.size, len(layout.keys.get("seed", ()))
+    scenarios, found = len(layout.keys["scenario"]), []
+    for at, arrays in blocks:
+        place, value = arrays[f"{layout.table}.{column}"]
+        first = at.draw * scenarios + at.scenarios
+        if seeds:
+            first = (first * seeds + at.seeds[:, None]).ravel()
+        outer = place // len(kept)
+        within = kept.take(place - outer * len(kept))
+        rows = first.take(outer) * size + within
+        found.append(
+            (rows, value) if size == len(kept) else (rows[within >= 0], value[within >= 0])
+        )
+    return Entries(*map(np.concatenate, zip(*found, strict=True)))

@@ -1,0 +1,43 @@
+"""Roughly how much a run will write, and whether the disk can hold it."""
+
+from gravida.errors import InputError
+from gravida.spec.run_spec import RunSpec
+from gravida.storage.store import Store
+
+# Measured on Ethiopia. Births are a share of the pregnancies, which is higher in some countries.
+_BYTES_PER_WOMAN_BORN = 7.3 * 0.7
+_BYTES_PER_TABLE_SET = 13_000  # of one scenario of one draw, with its work files
+_BYTES_PER_DRAW = 20_000  # its arms and drawn values
+_BYTES_PER_CELL = 200
+_BYTES_PER_LOCATION, _BYTES_PER_RUN = 150_000, 600_000
+
+
+def bytes_to_write(spec: RunSpec) -> int:
+    draws = len(spec.locations) * len(spec.draw_ids)
+    table_sets = spec.cells if spec.outputs.by_seed else draws * len(spec.scenarios)
+    return int(
+        spec.outputs.births * spec.cells * spec.population_size * _BYTES_PER_WOMAN_BORN
+        + table_sets * _BYTES_PER_TABLE_SET
+        + draws * _BYTES_PER_DRAW
+        + spec.cells * _BYTES_PER_CELL
+        + len(spec.locations) * _BYTES_PER_LOCATION
+        + _BYTES_PER_RUN
+    )
+
+
+def in_words(size: int) -> str:
+    value, unit = (size / 1e9, "GB") if size >= 1e9 else (max(size / 1e6, 1), "MB")
+    return f"{float(f'{value:.2g}'):,g} {unit}"
+
+
+def require_space(store: Store, spec: RunSpec) -> None:
+    free, needed = store.free_bytes(), bytes_to_write(spec)
+    if free is None or needed <= free:
+        return
+    if needed - sum(store.files().values()) <= free:  # what it resumes is written already
+        return
+    remedy = "Leave out the births with --set outputs.births=false, or" * spec.outputs.births
+    raise InputError(
+        f"{store.url}: the run would write about {in_words(needed)}, but the disk has "
+        f"{in_words(free)} free. {remedy or 'Make it smaller, or'} choose another --out"
+    )

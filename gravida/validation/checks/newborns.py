@@ -1,0 +1,196 @@
+"""Checks of newborn deaths, and of the expected values of the birth measures."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from engine.arrays import Flags, Floats
+from engine.births import Columns
+from engine.draw import Options
+from engine.strata import IFA, LIVE_BIRTH, MMS, OUTCOMES, SEXES, UNCOVERED
+from gravida.summary import selections
+from gravida.validation.checks.files import Files
+from gravida.validation.checks.women import rule_for_each
+from gravida.validation.evidence import (
+    Amount,
+    Count,
+    Evidence,
+    Identity,
+    InconclusiveError,
+    Remark,
+    table,
+)
+from gravida.validation.formulas import IS_LOW_BMI, Formulas, over
+from gravida.validation.newborn_formulas import GRAM_EDGES, WEEK_EDGES, NewbornFormulas
+from gravida.validation.sample import Sample
+from gravida.validation.tallies import Tallies, labels
+
+BIRTHS = OUTCOMES[1:]
+# The engine keeps the shifts in single precision, and rounds each chance to a multiple of 2**-32.
+RELATIVE, FOR_EACH_WOMAN = 1e-6, 2.0**-32
+
+# Newborn deaths on MMS against IFA, in trials: Smith et al. 2017, Lancet Glob Health 5:e1090.
+_TRIALS = {
+    "girls": (0.85, "trials (Smith et al. 2017), 0.75 to 0.96"),
+    "boys": (1.06, "trials (Smith et al. 2017), 0.95 to 1.17"),
+    "all": (0.97, "trials (Smith et al. 2017) as Gravida pools them, 0.89 to 1.05"),
+}
+_STRATA = ("sex", "period", "preterm", "low_birth_weight")
+
+
+def _require_newborns(options: Options) -> None:
+    if not options.newborns:
+        raise InconclusiveError("the run does not follow newborns")
+
+
+def expected_births_follow_chances(t: Tallies) -> Iterator[Evidence]:
+    """Each birth measure of the summary is the sum of the births' chances of it."""
+    births = t.observed("pregnancies", "bmi_anemia", "intervention", pregnancy_outcome=BIRTHS)
+    yield Identity(
+        observed=t.expected_births(),
+        expected=np.einsum("dsbp,dmbp->dsm", births, t.chances),
+        strata=list(selections.of_births(t.options)),
+        relative=RELATIVE,
+        absolute=FOR_EACH_WOMAN * t.women,
+    )
+
+
+def counted_births_match_expected(t: Tallies) -> Iterator[Evidence]:
+    """The tables' counts of each birth measure are its expected value, but for chance."""
+    chosen, expected = selections.of_births(t.options), t.expected_births()
+    births = t.flat("pregnancies", pregnancy_outcome=BIRTHS)
+    yield Count(
+        observed=np.concatenate([t.flat(s.table, **s.where) for s in chosen.values()], axis=2),
+        women=births,
+        mean=over(expected, births + 0 * expected),
+        slack=FOR_EACH_WOMAN,
+        strata=list(chosen),
+    )
+
+
+def baseline_newborn_deaths_match_input(t: Tallies) -> Iterator[Evidence]:
+    """Under baseline coverage, expected newborn deaths are the input mortality itself."""
+    _require_newborns(t.options)
+    arms = t.require_arms()
+    coverage = t.target(lambda f: [1 - f.draw.ifa_coverage, f.draw.ifa_coverage])
+    deaths = arms["newborn_deaths"][:, :, : IFA + 1].sum(axis=(1, 3))[:, None]
+    births = (arms["pregnancies"] - arms["partial_term"])[:, :, UNCOVERED].sum(axis=(1, 2))
+    each_birth = (t.chances[:, -1, :, : IFA + 1] * coverage).sum(axis=2)[:, None]  # by bmi_anemia
+    mean = t.target(lambda f: f.draw.neonatal_mortality * (1 - f.stillbirth[UNCOVERED]))
+    shares = t.target(lambda f: f.births_by_age @ f.bmi_anemia)
+    yield Amount(
+        observed=(deaths * coverage).sum(axis=2, keepdims=True),
+        women=births[:, None, None],
+        mean=mean,
+        mean_square=(shares * each_birth**2).sum(axis=2, keepdims=True),
+        ceiling=each_birth.max(axis=2, keepdims=True),
+        slack=RELATIVE * mean + FOR_EACH_WOMAN * (mean > 0),
+        scenarios=["baseline"],
+    )
+
+
+def _newborn_deaths_by(t: Tallies, by: tuple[str, ...]) -> Count:
+    _require_newborns(t.options)
+    observed = t.flat("newborn_deaths", *by)
+
+    def births(f: Formulas) -> Floats:
+        """[scenario, bmi_anemia and product], as shares of all women."""
+        products = f.products_by_scenario(t.scenarios)[:, np.where(IS_LOW_BMI, 0, 1)]
+        shares: Floats = products * (f.cohort[:, 0] @ f.bmi_anemia)[:, None]
+        return shares.reshape(len(shares), -1)
+
+    others = tuple(3 + axis for axis, stratum in enumerate(_STRATA) if stratum not in by)
+    chances = t.newborn_deaths.sum(axis=others).reshape(len(observed), 16, -1)
+    mean = t.target(births) @ chances
+    return Count(
+        observed=observed,
+        women=t.women,
+        mean=mean,
+        slack=RELATIVE * mean,
+        strata=labels(*by),
+        total="shared",
+    )
+
+
+def newborn_deaths_by_sex_and_period(t: Tallies) -> Iterator[Evidence]:
+    """Counted newborn deaths follow the mortality of each sex, early and late."""
+    yield _newborn_deaths_by(t, _STRATA[:2])
+
+
+def newborn_deaths_by_size(t: Tallies) -> Iterator[Evidence]:
+    """Counted deaths of preterm and low-weight babies follow the relative risks."""
+    yield _newborn_deaths_by(t, _STRATA[2:])
+
+
+def _risks(s: Sample, women: Columns, live: Flags) -> Floats:
+    """[period, woman]: by her baby's weight and gestation; 0 without a live birth."""
+    row, column = (
+        np.searchsorted(edges[1:-1], women[name][live], side="right")
+        for edges, name in [(WEEK_EDGES, "gestational_age"), (GRAM_EDGES, "birth_weight")]
+    )
+    risks = np.zeros((2, len(live)))
+    risks[:, live] = s.newborns.risks[:, women["sex"][live], row, column]
+    return risks
+
+
+def newborn_risk_and_death(s: Sample) -> Iterator[Evidence]:
+    """A live birth has the risk of its shifted size, and dies if its uniform is under that."""
+    _require_newborns(s.formulas.options)
+
+    def rule(w: Columns) -> tuple[Flags, Flags]:
+        early, late = _risks(s, w, w["pregnancy_outcome"] == LIVE_BIRTH)
+        risk, luck, death = early + late, s.newborn_luck, w["newborn_death"]
+        is_right = (death == 1) == (luck < early)
+        is_right &= (death > 0) == (luck < risk)
+        margin = RELATIVE * risk
+        is_right |= (np.abs(luck - early) < margin) | (np.abs(luck - risk) < margin)
+        return s.is_birth, is_right & (np.abs(w["newborn_risk"] - risk) <= margin)
+
+    yield rule_for_each(s, rule)
+
+
+def newborn_table_counts_births(s: Sample) -> Iterator[Evidence]:
+    """The table of newborn deaths counts exactly the births that die."""
+    _require_newborns(s.formulas.options)
+    counted = np.zeros_like(s.newborn_table)
+    for counts, w in zip(counted, s.women, strict=True):
+        dead = w["newborn_death"].nonzero()[0]
+        is_small = w["gestational_age"][dead] < 37, w["birth_weight"][dead] < 2500
+        at = (
+            w["sex"][dead],
+            w["newborn_death"][dead] - 1,
+            *(each.astype(int) for each in is_small),
+        )
+        np.add.at(counts, (*at, w["bmi_anemia"][dead], w["intervention"][dead]), 1)
+    yield Identity(
+        observed=s.newborn_table.reshape(len(counted), -1),
+        expected=counted.reshape(len(counted), -1),
+        strata=labels(*_STRATA, "bmi_anemia", "intervention"),
+    )
+
+
+def newborn_relative_risks(f: Files) -> Iterator[Remark]:
+    """Newborn deaths on MMS against IFA, beside what trials found."""
+    if not f.folder.options.newborns:
+        return
+    central = Formulas(f.folder.sampler(f.location).draw(None), f.folder.options)
+    newborns = NewbornFormulas(central)
+    weights = central.births_by_age @ central.bmi_anemia
+    deaths = np.einsum("b,bpsdxy->ps", weights, newborns.deaths)
+    live = newborns.live_births.sum(axis=(2, 3))
+    for (who, (published, source)), sexes in zip(
+        _TRIALS.items(), [[0], [1], list(range(len(SEXES)))], strict=True
+    ):
+        risk = over(deaths[:, sexes].sum(axis=1), live[:, sexes].sum(axis=1))
+        rr, why = risk[MMS] / (risk[IFA] or np.nan), f"the central inputs against {source}"
+        yield Remark("info", why, f"RR of newborn death against ifa, {who}", "mms", rr, published)
+
+
+OF_TABLES = table(
+    "newborns",
+    *(expected_births_follow_chances, counted_births_match_expected),
+    *(baseline_newborn_deaths_match_input, newborn_deaths_by_sex_and_period),
+    newborn_deaths_by_size,
+)
+OF_WOMEN = table("newborns", newborn_risk_and_death, newborn_table_counts_births)
+OF_FILES = table("outside evidence", newborn_relative_risks)

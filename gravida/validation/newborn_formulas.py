@@ -1,0 +1,151 @@
+"""The manual's formulas for newborns in one draw, written again apart from the engine's.
+
+They start from the same published relative risks, and share nothing else with it.
+"""
+
+from functools import cache, cached_property
+
+import numpy as np
+
+from engine.arrays import Floats, Indices
+from engine.relative_risks import points
+from gravida.validation.formulas import Formulas
+
+WEEK_EDGES, GRAM_EDGES = np.linspace(20, 42, 89), np.linspace(0, 4500, 181)
+# Rows under 37 weeks or not, and columns under 2500 g or not, in the order of the strata.
+_ROWS, _COLUMNS = (slice(68, None), slice(68)), (slice(100, None), slice(100))
+
+
+@cache
+def relative_risks() -> Floats:
+    """[period, sex, row, column]"""
+    given = points()
+    weeks, grams = ((edges[1:] + edges[:-1]) / 2 for edges in (WEEK_EDGES, GRAM_EDGES))
+    logs = np.log(given.relative_risk)
+    logs = np.apply_along_axis(lambda each: np.interp(weeks, given.weeks, each), 2, logs)
+    logs = np.apply_along_axis(lambda each: np.interp(grams, given.grams, each), 3, logs)
+    logs[:, :, WEEK_EDGES[:-1] >= 38, np.searchsorted(GRAM_EDGES, 3500) :] = 0
+    return np.exp(logs)
+
+
+@cache
+def _levels(period: int, sex: int) -> tuple[Floats, Indices]:
+    """The distinct RRs from the highest down, and which of them each square has."""
+    rising, which = np.unique(relative_risks()[period, sex], return_inverse=True)
+    return rising[::-1].copy(), len(rising) - 1 - which.ravel()
+
+
+class NewbornFormulas:
+    def __init__(self, f: Formulas) -> None:
+        self.f = f
+        shares, weeks = f.categories
+        # Cut both axes at every category's edge. Births are uniform between two cuts.
+        self._week_cuts, self._gram_cuts = np.unique(weeks), np.unique(f.draw.lbwsg.grams)
+        in_weeks = _between_cuts(weeks, self._week_cuts) * shares[..., None]
+        in_grams = _between_cuts(f.draw.lbwsg.grams, self._gram_cuts)
+        # [outcome without supplements, sex, stretch of weeks, stretch of grams], of all births
+        self._births = in_weeks.swapaxes(-1, -2) @ in_grams
+
+    @cached_property
+    def _rows(self) -> Floats:
+        """[product, stretch of weeks, row]: where its births end up."""
+        turn, early, late = (each[:, None, None] for each in self.f.gestation_shifts)
+        start, end = self._week_cuts[:-1, None], self._week_cuts[1:, None]
+        turn, edges = turn.clip(start, end), WEEK_EDGES[1:-1]
+        before, after = (edges - early).clip(start, turn), (edges - late).clip(turn, end)
+        return _in_each((before - start + after - turn) / (end - start))
+
+    @cached_property
+    def _columns(self) -> Floats:
+        """[product, bmi_anemia, stretch of grams, column]"""
+        start, end, edges = self._gram_cuts[:-1, None], self._gram_cuts[1:, None], GRAM_EDGES[1:-1]
+        under = (edges - self.f.weight_shifts.T[..., None, None] - start) / (end - start)
+        return _in_each(under.clip(0, 1) * (edges > 100))
+
+    @cached_property
+    def live_births(self) -> Floats:
+        """[product, sex, stretch of weeks, stretch of grams], as shares of all births."""
+        risk, (alive, stillborn) = self.f.stillbirth, self._births
+        still_alive = np.minimum(1, (1 - risk) / (1 - risk[0]))
+        saved = (1 - risk / risk[0]).clip(0) if risk[0] else 0 * risk
+        live: Floats = np.multiply.outer(still_alive, alive) + np.multiply.outer(saved, stillborn)
+        return live
+
+    @cached_property
+    def risks(self) -> Floats:
+        """[period, sex, row, column]: the chance that a live birth dies in that period."""
+        d, f = self.f.draw, self.f
+        weights = f.births_by_age @ f.bmi_anemia
+        births = sum(
+            self._rows[product].T
+            @ (share * self._births[0])
+            @ np.tensordot(weights, self._columns[product], 1)
+            for product, share in enumerate([1 - d.ifa_coverage, d.ifa_coverage])
+        )
+        by_sex = np.array([1, d.neonatal_male_ratio])
+        mortality = by_sex * d.neonatal_mortality / (by_sex @ [1 - d.male_share, d.male_share])
+
+        risks = np.zeros_like(relative_risks())
+        for sex, (alive, dying) in enumerate(zip(np.asarray(births), mortality, strict=True)):
+            early = d.neonatal_early_share * dying
+            q_early = self._calibrated(0, sex, alive, early)
+            q_late = self._calibrated(1, sex, alive * (1 - q_early), (dying - early) / (1 - early))
+            risks[0, sex], risks[1, sex] = q_early, (1 - q_early) * q_late
+        return risks
+
+    def _calibrated(self, period: int, sex: int, alive: Floats, target: float) -> Floats:
+        """q, with the k that gives the target. Its mean is linear in k between each 1 / RR."""
+        rr, level = _levels(period, sex)
+        flat = (1 - self.f.draw.neonatal_affected_share) * target
+        share = np.bincount(level, alive.ravel(), len(rr)) / (alive.sum() or 1)
+        weighted = (share * rr).cumsum()
+        means = share.cumsum() + (weighted[-1] - weighted) / rr
+        wanted = (target - flat) / (1 - flat)
+        k = np.interp(wanted, means, 1 / rr) if wanted > means[0] else wanted / (weighted[-1] or 1)
+        q: Floats = flat + (1 - flat) * np.minimum(1, k * relative_risks()[period, sex])
+        return q
+
+    @cached_property
+    def deaths(self) -> Floats:
+        """[bmi_anemia, product, sex, period, preterm, low weight], for each birth live or not."""
+        deaths = np.zeros((4, 4, 2, 2, 2, 2))
+        live = np.moveaxis(self.live_births, 0, 1)
+        for preterm, rows in enumerate(_ROWS):
+            by_row = live.swapaxes(-1, -2) @ self._rows[..., rows]
+            # [period, sex, product, stretch of grams, column]
+            dying = (by_row.reshape(2, -1, by_row.shape[-1]) @ self.risks[:, :, rows]).reshape(
+                2, 2, *by_row.shape[1:3], -1
+            )
+            for low, chosen in enumerate(_COLUMNS):
+                deaths[..., preterm, low] = np.einsum(
+                    "dspgc,pbgc->bpsd", dying[..., chosen], self._columns[..., chosen]
+                )
+        return deaths
+
+    @cached_property
+    def chances(self) -> dict[str, Floats]:
+        """By measure: [bmi_anemia, product], for each birth live or not."""
+        live = self.live_births.sum(axis=1)
+        preterm = np.einsum("pwg,pw->p", live, self._rows[..., _ROWS[1]].sum(axis=-1))
+        light = np.einsum("pwg,pbg->bp", live, self._columns[..., _COLUMNS[1]].sum(axis=-1))
+        chances = {
+            "live_births": 1 - self.f.stillbirth,
+            "stillbirths": self.f.stillbirth,
+            "preterm_births": preterm,
+            "low_birth_weight_births": light,
+        }
+        if self.f.options.newborns:
+            chances["newborn_deaths"] = self.deaths.sum(axis=(2, 3, 4, 5))
+        return {name: np.broadcast_to(each, (4, 4)) for name, each in chances.items()}
+
+
+def _between_cuts(spans: Floats, cuts: Floats) -> Floats:
+    """[..., (from, to)] to [..., stretch]: the share of the span between each two cuts."""
+    start, end = spans[..., :1], spans[..., 1:]
+    is_inside = (start <= cuts[:-1]) & (cuts[1:] <= end)
+    return is_inside * np.diff(cuts) / np.where(end > start, end - start, 1)
+
+
+def _in_each(under: Floats) -> Floats:
+    """From the share under each inner edge. The outer squares take all that is beyond them."""
+    return np.diff(under, prepend=0, append=1)
