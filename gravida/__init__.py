@@ -1,6 +1,9 @@
 """Gravida: a microsimulation of pregnancy under maternal nutrition programmes."""
 
+import sys
 from importlib import import_module
+from importlib.util import find_spec
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from gravida.errors import GravidaError, GravidaWarning, InputError
@@ -32,7 +35,25 @@ _HOMES = {
 }
 
 
+def refuse_shadowing(*packages: str) -> None:
+    """Gravida's other packages have plain names, and Python looks beside a user's script first."""
+    home = Path(__file__).resolve().parents[1]
+    for name in packages:
+        if name in sys.modules:
+            found = getattr(sys.modules[name], "__file__", None)
+        else:
+            spec = find_spec(name)  # which runs nothing
+            found = spec.origin if spec else None
+        if found and Path(found).resolve() != (home / name / "__init__.py").resolve():
+            path = Path(found).parent if Path(found).stem == "__init__" else found
+            raise InputError(
+                f"{path} is in the way: Gravida has a package of its own called '{name}', and "
+                "Python would run yours in its place. Rename yours, or start from another folder"
+            )
+
+
 def __getattr__(name: str) -> Any:
     if name not in _HOMES:
         raise AttributeError(f"module 'gravida' has no attribute '{name}'")
+    refuse_shadowing("engine")
     return getattr(import_module(f"gravida.{_HOMES[name]}"), name)

@@ -1,9 +1,15 @@
 """Errors that are meant for users: the command prints them without a traceback."""
 
+import re
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
 
 MAX_PROBLEMS_SHOWN = 100
+
+# A problem's file and place, and in its cause, what differs between problems of one kind.
+_PLACED = re.compile(r"(.*?), (row \d+|key [\w.*]+)(, column '[^']*')?: (.*)", re.S)
+_PARTICULARS = re.compile(r"'[^']*'|(?<= of )[A-Z].*?(?= is |$)|\w+_\w+|[-+]?\d[\d.,e+-]*")
 
 
 class GravidaError(Exception):
@@ -54,6 +60,27 @@ def suggestion(word: str, valid: Iterable[str]) -> str:
     if nearest := get_close_matches(word.casefold(), names, n=1):
         return f"did you mean '{names[nearest[0]]}'?"
     return f"choose from {listing(list(names.values()), 12)}"
+
+
+def condensed(problems: Iterable[str], few: int = 5) -> list[str]:
+    """More than a few problems of one kind in one file become the first, and where the rest are."""
+    kinds: defaultdict[object, list[tuple[str, str]]] = defaultdict(list)
+    for problem in dict.fromkeys(problems):
+        if parts := _PLACED.fullmatch(problem):
+            file, place, column, cause = parts.groups("")
+            kind = file, re.sub(r"\d", "", column), _PARTICULARS.sub("", cause)
+            kinds[kind].append((problem, place))
+        else:
+            kinds[problem].append((problem, ""))
+    messages = []
+    for alike in kinds.values():
+        if len(alike) <= few:
+            messages += [problem for problem, _ in alike]
+        else:
+            places = listing(list(dict.fromkeys(place for _, place in alike)), 10)
+            first = alike[0][0] if alike[0][0].endswith((".", "?")) else f"{alike[0][0]}."
+            messages.append(f"{first} There are {len(alike):,} like this, in {places}")
+    return messages
 
 
 def listing(items: Sequence[object], most: int = 6) -> str:

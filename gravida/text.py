@@ -35,6 +35,11 @@ def decode(content: bytes, name: str) -> tuple[str, list[str]]:
     return text.translate(_WINDOWS_1252).translate(_INVISIBLE), warnings
 
 
+def visible(text: str) -> str:
+    """With plain spaces for the unusual ones, and without marks that do not show."""
+    return (text if text.isascii() else text.translate(_INVISIBLE)).strip()
+
+
 def slug(text: object) -> str:
     """What is left of a name without case, accents, spacing and punctuation: `cote_d_ivoire`."""
     letters = unicodedata.normalize("NFKD", str(text))

@@ -11,6 +11,7 @@ import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
+from gravida import refuse_shadowing
 from gravida.errors import GravidaError
 from gravida_cli.arguments import parser
 
@@ -51,6 +52,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
     # Importing makes many objects and little garbage: collecting less often saves half a second.
     gc.set_threshold(100_000)
     try:
+        uses_prefect = parsed.handler in ("runs:run", "serve:serve") and not getattr(
+            parsed, "direct", False
+        )
+        refuse_shadowing("engine", *(("tasks", "flows") if uses_prefect else ()))
         with warnings.catch_warnings(), _ctrl_c_stays_ctrl_c():
             warnings.filterwarnings("ignore", "Glyph .* missing")  # a browser draws the plots' text
             pkgutil.resolve_name(f"gravida_cli.{parsed.handler}")(parsed)

@@ -2,7 +2,6 @@
 
 from argparse import Namespace
 from collections.abc import Sequence
-from typing import Any
 
 from gravida.spec.loading import load_spec, parse_setting
 from gravida.spec.run_spec import RunSpec
@@ -11,25 +10,23 @@ from gravida_cli import terminal
 
 
 def spec_from(flags: Namespace, file: str | None, files: Sequence[str] = ()) -> RunSpec:
-    overrides: dict[str, Any] = dict(map(parse_setting, flags.set or []))
+    overrides = [parse_setting(setting) for setting in flags.set or []]
     for key in ("draws", "seeds", "population_size"):
         if getattr(flags, key) is not None:
-            overrides[key] = parse_setting(f"{key}={getattr(flags, key) or '?'}")[1]
+            overrides.append(parse_setting(f"{key}={getattr(flags, key) or '?'}"))
     if flags.location:
-        overrides["locations"] = flags.location
+        overrides.append(("locations", flags.location))
     if flags.group:
-        overrides["groups"] = flags.group
+        overrides.append(("groups", flags.group))
     if flags.scenario:
         # A name may be that of a scenario which the spec defines.
-        own = {
-            slug(name): each
-            for name, each in load_spec(file, overrides | _NO_REFERENCE)[0].definitions.items()
-        }
-        overrides["scenarios"] = [own.get(slug(name), name) for name in flags.scenario]
+        defined = load_spec(file, [*overrides, _NO_REFERENCE])[0].definitions
+        own = {slug(name): each for name, each in defined.items()}
+        overrides.append(("scenarios", [own.get(slug(name), name) for name in flags.scenario]))
     spec, notes = load_spec(file, overrides, [*files, *(flags.inputs or [])])
     for note in notes:
         terminal.note(note)
     return spec
 
 
-_NO_REFERENCE = {"reference_scenario": None}  # it may be among the scenarios still to come
+_NO_REFERENCE = ("reference_scenario", None)  # it may be among the scenarios still to come

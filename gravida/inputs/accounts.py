@@ -71,6 +71,9 @@ class Accounts:
             why if why.startswith("key ") else f"{counted(rows, 'row')}: {why}"
             for why, rows in reading.unused.most_common()
         ]
+        if reading.flaws_passed:
+            flaws = counted(reading.flaws_passed, "blank or bad value")
+            unused.append(f"{flaws} in draws or ages that the run does not use")
         return FileUse(reading.file, dict(used), unused)
 
     def gives_nothing(self, reading: Reading, use: FileUse) -> str | None:

@@ -6,25 +6,14 @@ import zlib
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from gravida.errors import InputError, StorageError, suggestion
+from gravida.errors import InputError, StorageError, listing, suggestion
 from gravida.inputs.parameters import PARAMETERS
-from gravida.spec.paths import split_entry
+from gravida.spec.paths import DATA_SUFFIXES, split_entry
 from gravida.storage.store import Store
 
 MAX_BYTES = 1_000_000_000  # for one file, or all that an archive holds
 
-_DATA_SUFFIXES = (
-    ".csv",
-    ".tsv",
-    ".txt",
-    ".xlsx",
-    ".parquet",
-    ".zip",
-    ".gz",
-    ".hdf",
-    ".h5",
-    ".hdf5",
-)
+_OTHER_TABLES = (".xls", ".xlsm", ".xlsb", ".ods", ".numbers", ".dta", ".rds", ".sav", ".feather")
 
 
 @dataclass(frozen=True)
@@ -35,23 +24,28 @@ class InputFile:
     incidental: bool = False  # came in a folder or archive, and may just be a note on the rest
 
 
-def input_files(entry: str) -> list[tuple[str, Iterator[InputFile]]]:
-    """The file, or those at the top of the folder: each one's name, and its unpacked parts."""
+def input_files(entry: str) -> tuple[list[tuple[str, Iterator[InputFile]]], list[str]]:
+    """The file, or those at the top of the folder: each one's name, and its unpacked parts.
+
+    And the names of the folder's tables that are in a form which is not read.
+    """
     parameter, path = split_entry(entry)
     if parameter is not None and parameter not in PARAMETERS:
         raise InputError(f"unknown parameter '{parameter}'; {suggestion(parameter, PARAMETERS)}")
     store = Store.reach(path)
     try:
         if (size := store.size("")) is not None:
-            sizes = {"": size}
+            there, sizes = {}, {"": size}
         else:
-            sizes = {name: n for name, n in store.files(depth=1).items() if _may_be_data(name)}
+            there = store.files(depth=1)
+            sizes = {name: n for name, n in there.items() if _may_be_data(name)}
         if not sizes:
-            there = "holds no data file" if store.entries() else "there is no such file or folder"
-            raise InputError(f"{store.url}: {there}")
+            why = "holds no data file" if store.entries() else "there is no such file or folder"
+            raise InputError(f"{store.url}: {why}")
     except StorageError as error:
         raise InputError(str(error)) from None
-    return [(store.address(n), _parts(store, n, size, parameter)) for n, size in sizes.items()]
+    found = [(store.address(n), _parts(store, n, size, parameter)) for n, size in sizes.items()]
+    return found, [name for name in there if name.lower().endswith(_OTHER_TABLES)]
 
 
 def _parts(store: Store, name: str, size: int, parameter: str | None) -> Iterator[InputFile]:
@@ -76,7 +70,7 @@ def refuse_oversize(name: str, size: int) -> None:
 
 def _may_be_data(name: str) -> bool:
     hidden = name.rpartition("/")[2].startswith((".", "~$")) or name.startswith("__MACOSX")
-    return not hidden and name.lower().endswith(_DATA_SUFFIXES)
+    return not hidden and name.lower().endswith(DATA_SUFFIXES)
 
 
 def _unpacked(file: InputFile) -> Iterator[InputFile]:
@@ -110,7 +104,11 @@ def _unzip(file: InputFile) -> Iterator[InputFile]:
             return
         members = sorted(name for name in archive.namelist() if _may_be_data(name))
         if not members:
-            raise InputError(f"{file.name}: the archive holds no data file")
+            if {"content.xml", "word/document.xml"} & set(archive.namelist()):
+                kind = "an OpenDocument or Word file. Save its table as CSV or .xlsx"
+                raise InputError(f"{file.name}: it is {kind}")
+            held = listing(archive.namelist(), 3) or "nothing"
+            raise InputError(f"{file.name}: the archive holds no data file, but {held}")
         for member in members:
             name, content = f"{file.name}:{member}", archive.read(member)
             if member.lower().endswith((".zip", ".gz")):

@@ -1,9 +1,9 @@
 """From a spec to each location's figures: the user's files, laid over the built-in ones."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 
-from gravida.errors import InputError, counted, listing
+from gravida.errors import InputError, condensed, counted, listing
 from gravida.inputs import consistency
 from gravida.inputs.accounts import Accounts, FileUse
 from gravida.inputs.built_in import country_figures, shared_figures
@@ -12,7 +12,8 @@ from gravida.inputs.files import input_files
 from gravida.inputs.overlay import Layers
 from gravida.inputs.parameters import ALL_INPUTS
 from gravida.inputs.places import Places, as_typed, hint_for_unknown, remarks, settled
-from gravida.inputs.readers.reading import Reading
+from gravida.inputs.plausibility import far_figures, far_totals
+from gravida.inputs.readers.reading import Needs, Reading
 from gravida.inputs.readers.recognise import read_into
 from gravida.locations.countries import countries, country_of, near_misses
 from gravida.locations.groups import left_out
@@ -39,7 +40,7 @@ def built_in_figures(locations: Iterable[str]) -> list[Figure]:
 
 
 def read_layers(
-    spec: RunSpec, places: list[str], own: Collection[str] = ()
+    spec: RunSpec, places: list[str], own: Collection[str] = (), donors: Mapping[str, str] = {}
 ) -> tuple[Layers, list[Reading], list[str]]:
     """The layers, what each of the user's files gave, and the problems found.
 
@@ -49,23 +50,31 @@ def read_layers(
     layers.lay(shared_figures(places))
     layers.lay(f for place in places if place not in own for f in country_figures(place))
     readings, problems = [], []
+    needs = Needs(
+        ages=consistency.ages_needed(spec.model.for_engine()),
+        draws=frozenset(spec.draw_ids) if spec.uncertainty else None,
+        only_location=places[0] if len(spec.locations) == 1 and len(places) <= 2 else None,
+    )
     for entry in spec.inputs:
         try:
-            found = input_files(entry)
+            found, passed_over = input_files(entry)
         except InputError as error:
             problems += error.problems
             continue
         # A folder is one layer: its files must not contradict each other.
-        layer = Reading(entry, places)
+        layer = Reading(entry, places, needs=needs)
         for name, parts in found:
-            reading = Reading(name, places, spec.input_year, layers.get, own=own)
+            reading = Reading(name, places, spec.input_year, layers.get, own=own, needs=needs)
             read_into(reading, parts)
+            reading.warnings += condensed(far_figures(reading.figures.values(), donors))
             for figure in reading.figures.values():
                 layer.add(figure)
             problems += reading.problems
             is_note = len(found) > 1 and name.lower().endswith(".txt") and not reading.figures
             readings += [] if is_note else [reading]
-        problems += layer.problems
+        if passed_over and readings:
+            readings[-1].warnings.append(f"{entry}: not read: {listing(passed_over)}")
+        problems += condensed(layer.problems)
         layers.lay(layer.figures.values())
     return layers, readings, problems
 
@@ -73,13 +82,13 @@ def read_layers(
 def _read(spec: RunSpec) -> tuple[Places, Layers, list[Reading], list[str]]:
     """The files tell which places are the user's own, so they are read before that is settled."""
     typed = as_typed(spec)
-    layers, readings, problems = read_layers(spec, typed.all, typed.own)
+    layers, readings, problems = read_layers(spec, typed.all, typed.own, typed.donors)
     in_files = {place for reading in readings for place in reading.places.spelt}
     places = settled(typed, layers, in_files, spec)
     built_in = set(typed.own) - set(places.own)
     still_bare = typed.own
     if places.all != typed.all or any(reading.took_as_own & built_in for reading in readings):
-        layers, readings, problems = read_layers(spec, places.all, places.own)
+        layers, readings, problems = read_layers(spec, places.all, places.own, places.donors)
         still_bare = places.own
     layers.lay_beneath(figure for place in still_bare for figure in places.built_in(place))
     return places, layers, readings, problems
@@ -104,8 +113,9 @@ def load_inputs(spec: RunSpec, complete: bool = True) -> Inputs:
         problems += consistency.missing(inputs, spec) if must_be_whole else []
         problems += consistency.contradictions(inputs, spec)
         warnings += consistency.oddities(inputs, spec) + _borrowing(inputs, donor, spec)
+        warnings += far_totals(inputs, donor, spec.model.causes)
     if problems:
-        raise InputError(*problems)
+        raise InputError(*condensed(problems))
     warnings += remarks(places, spec)
     warnings += filter(None, [left_out(spec.groups, places.locations)])
     if places.locations != spec.locations:

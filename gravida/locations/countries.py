@@ -49,6 +49,7 @@ def countries() -> tuple[Country, ...]:
     )
 
 
+@lru_cache(maxsize=8192)
 def _letters(name: str) -> str:
     """Equal for `St. Kitts & Nevis` and `Saint Kitts and Nevis`."""
     key = location_key(name)

@@ -12,6 +12,18 @@ _IDS = {
     "seeds": ("random_seed_count", "random_seeds"),
 }
 KEYS = {"branches", *_IDS["draws"], *_IDS["seeds"]}
+PRESET_HINT = "For IHME's model, add --set model.preset=vivarium."
+
+_SIZE = "population.population_size"
+_ELSEWHERE = {"input_data.artifact_path": ". Give an artifact with --inputs"}
+
+
+def refuse_model_specification(document: Mapping[str, Any], source: str) -> None:
+    if {"components", "configuration", "plugins"} & set(map(slug, document)):
+        raise InputError(
+            f"{source}: it is a Vivarium model specification, which Gravida does not need. Give "
+            "the branches file in its place, and the artifact with --inputs"
+        )
 
 
 def is_branches_file(document: Mapping[str, Any]) -> bool:
@@ -27,7 +39,7 @@ def as_spec(document: Mapping[str, Any], source: str) -> tuple[dict[str, Any], l
         if key not in KEYS
     ]
     spec: dict[str, Any] = {}
-    notes = [f"{source} is a branches file. For IHME's model, add --set model.preset=vivarium."]
+    notes = []
     for key, (count_key, list_key) in _IDS.items():
         count = given.get(count_key, 1)
         if list_key in given:
@@ -39,18 +51,27 @@ def as_spec(document: Mapping[str, Any], source: str) -> tuple[dict[str, Any], l
             if str(count).isdigit():
                 notes.append(f"Took {key} 0 to {int(count) - 1}, where psimulate shuffles the ids.")
 
-    scenarios = []
-    for branch in as_list(given.get("branches", [])):
-        for leaf, value in _leaves(branch, ""):
-            if leaf == "intervention.scenario":
-                scenarios += as_list(value)
-            else:
-                problems.append(
-                    f"{source}: branches can set only intervention.scenario, not '{leaf or value}'"
-                )
+    spec |= _from_branches(as_list(given.get("branches", [])), source, problems)
     if problems:
         raise InputError(*problems)
-    return spec | {"scenarios": scenarios or ["baseline"]}, notes
+    return spec, notes
+
+
+def _from_branches(branches: list[Any], source: str, problems: list[str]) -> dict[str, Any]:
+    scenarios, sizes = [], []
+    for branch in branches:
+        leaves = dict(_leaves(branch, ""))
+        scenarios += as_list(leaves.pop("intervention.scenario", []))
+        sizes += as_list(leaves.pop(_SIZE, None))
+        problems += [
+            f"{source}: branches can set only intervention.scenario and {_SIZE}, not "
+            f"'{leaf or value}'{_ELSEWHERE.get(leaf, '')}"
+            for leaf, value in leaves.items()
+        ]
+    if len(set(map(str, sizes))) > 1:
+        problems.append(f"{source}: a run has one {_SIZE}, so give every branch the same")
+    size = {"population_size": sizes[0]} if sizes and sizes[0] is not None else {}
+    return {"scenarios": scenarios or ["baseline"], **size}
 
 
 def _leaves(branch: Any, path: str) -> Iterator[tuple[str, Any]]:

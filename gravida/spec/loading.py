@@ -1,7 +1,7 @@
 """From a file, flags or keywords to a checked spec, with errors that say where and why."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any, get_args
 
 from pydantic import ValidationError
@@ -10,7 +10,7 @@ from pydantic_core import ErrorDetails
 from gravida.errors import InputError, StorageError, suggestion
 from gravida.spec import branches
 from gravida.spec.fields import Section
-from gravida.spec.paths import absolute_input
+from gravida.spec.paths import DATA_SUFFIXES, absolute_input
 from gravida.spec.run_spec import RunSpec
 from gravida.spec.scenarios import Scenario
 from gravida.spec.yaml_text import Place, parse_yaml
@@ -24,13 +24,17 @@ SpecLike = RunSpec | Mapping[str, Any] | str | os.PathLike[str] | None
 
 def load_spec(
     source: SpecLike = None,
-    overrides: Mapping[str, Any] | None = None,
+    overrides: Mapping[str, Any] | Iterable[tuple[str, Any]] | None = None,
     more_inputs: list[str] | None = None,
     base: str = "",
 ) -> tuple[RunSpec, list[str]]:
-    """The spec, and notes for its user. Keys of `overrides` may be dotted: `model.causes`."""
+    """The spec, and notes for its user.
+
+    Keys of `overrides` may be dotted: `model.causes`. A mapping is merged into the one beneath it.
+    """
     file, folder, notes = "", "", list[str]()
     lines: dict[Place, int] = {}
+    is_branches_file = False
     if isinstance(source, RunSpec):
         document = source.model_dump(exclude_unset=True)
     elif isinstance(source, Mapping) or source is None:
@@ -40,21 +44,24 @@ def load_spec(
         text, notes, folder = _read(file)
         document, lines = _parse(text, file)
         notes += [] if document else [f"{file} is empty, so every key takes its default"]
-        if branches.is_branches_file(document):
+        branches.refuse_model_specification(document, file)
+        if is_branches_file := branches.is_branches_file(document):
             document, how_read = branches.as_spec(document, file)
             notes += how_read
 
-    for key, value in (overrides or {}).items():
-        path = key.split(".")
-        document = _with_value(document, path, value, key)
-        place = tuple(slug(step) for step in path)
-        lines = {at: line for at, line in lines.items() if at[: len(place)] != place}
-        lines[place] = 0  # not from the file
+    for key, given in overrides.items() if isinstance(overrides, Mapping) else overrides or ():
+        for path, value in list(_changes(document, key.split("."), given)):
+            document = _with_value(document, path, value, key)
+            place = tuple(slug(step) for step in path)
+            lines = {at: line for at, line in lines.items() if at[: len(place)] != place}
+            lines[place] = 0  # not from the file
     try:
         spec = RunSpec.model_validate(document)
     except ValidationError as error:
         raise InputError(*(_explain(each, file, lines) for each in error.errors())) from None
 
+    if is_branches_file and "preset" not in spec.model.model_fields_set:
+        notes.insert(0, f"{file} is a branches file. {branches.PRESET_HINT}")
     base = folder if lines.get(("inputs",)) else base  # a file's paths start from its folder
     inputs = [absolute_input(path, base) for path in spec.inputs]
     inputs += [absolute_input(path) for path in more_inputs or []]
@@ -84,19 +91,46 @@ def _read(file: str) -> tuple[str, list[str], str]:
 
 
 def _parse(text: str, file: str) -> tuple[dict[str, Any], dict[Place, int]]:
+    if text.startswith("version https://git-lfs"):
+        raise InputError(f"{file}: a Git LFS pointer, not the file. Fetch that with `git lfs pull`")
+    if file.lower().endswith(DATA_SUFFIXES) and not file.lower().endswith(".txt"):
+        raise InputError(f"{file}: a data file, not a run spec. Pass it with --inputs")
     document, lines = parse_yaml(text, file)
     if not isinstance(document, dict | None):
         raise InputError(f"{file}: a run spec is YAML with keys, such as 'draws: 10'")
     return document or {}, lines
 
 
+def _keys(value: Any) -> Any:
+    """A section as the keys that it was given; anything else as it is."""
+    return value.model_dump(exclude_unset=True) if isinstance(value, Section) else value
+
+
+def _same_key(document: Mapping[str, Any], key: str) -> str:
+    return next((known for known in document if slug(known) == slug(key)), key)
+
+
+def _changes(document: Any, path: list[str], value: Any) -> Iterator[tuple[list[str], Any]]:
+    """A mapping that goes over a mapping changes only its own keys. A scenario is one whole."""
+    beneath = document
+    for step in path:
+        beneath = (
+            _keys(beneath.get(_same_key(beneath, step))) if isinstance(beneath, Mapping) else 0
+        )
+    are_mappings = isinstance(beneath, Mapping) and isinstance(_keys(value), Mapping)
+    if are_mappings and slug(path[0]) != "scenarios":
+        for key, each in _keys(value).items():
+            yield from _changes(document, [*path, key], each)
+    else:
+        yield path, value
+
+
 def _with_value(document: Any, path: list[str], value: Any, key: str) -> dict[str, Any]:
-    if isinstance(document, Section):
-        document = document.model_dump()
+    document = _keys(document)
     if not isinstance(document, Mapping | None):
         raise InputError(f"{key}: cannot set a key inside a list or a single value")
     changed = dict(document or {})
-    step = next((known for known in changed if slug(known) == slug(path[0])), path[0])
+    step = _same_key(changed, path[0])
     changed[step] = _with_value(changed.get(step), path[1:], value, key) if path[1:] else value
     return changed
 

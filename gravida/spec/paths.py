@@ -5,6 +5,10 @@ import re
 
 from gravida.storage.store import absolute
 
+DATA_SUFFIXES = (
+    *(".csv", ".tsv", ".txt", ".xlsx", ".parquet"),
+    *(".zip", ".gz", ".hdf", ".h5", ".hdf5"),
+)
 _NAMED = re.compile(r"(\w+)=(.+)", re.S)
 
 

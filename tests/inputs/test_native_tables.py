@@ -216,14 +216,6 @@ def test_supplied_draws_are_used_as_they_are(tmp_path, name, prefix, text):
     assert "draw 2, which the file lacks" in problems(entry, draws=3)[0]
 
 
-def test_a_blank_draw_never_becomes_zero(tmp_path):
-    path = tmp_path / "prevalence_of_low_bmi_given_hemoglobin_below_10.csv"
-    path.write_text("draw,location_id,age_group_id,value\ndraw_0,179,8,0.2\ndraw_1,179,8,")
-    assert problems(path, draws=1) == [
-        f"{path}, row 3, column 'value': is blank. Give a value, or take the row out"
-    ]
-
-
 def test_a_file_that_does_not_say_what_it_holds_is_told_how_to(tmp_path):
     (tmp_path / "theirs.csv").write_text("draw,location_id,value\ndraw_0,179,0.2")
     assert "PARAMETER=PATH" in problems(tmp_path / "theirs.csv")[0]

@@ -14,7 +14,7 @@ from gravida.inputs.parameters import ALL_INPUTS, LBWSG, LIFE_EXPECTANCY
 from gravida.inputs.readers.categories import closed
 from gravida.inputs.readers.cells import out_of_range
 from gravida.inputs.readers.hdf import Frame, Hdf
-from gravida.inputs.readers.reading import Reading, mean_of
+from gravida.inputs.readers.reading import Reading
 
 _DISORDERS, _HEMORRHAGE = "cause.maternal_disorders", "cause.maternal_hemorrhage"
 _ON = "risk_factor.hemoglobin_on_maternal"
@@ -114,8 +114,8 @@ class _Artifact:
         years = sorted({int(row["year_start"]) for row in frame.index if "year_start" in row})
         if len(years) > 1 and self.reading.year not in years:
             raise InputError(
-                f"{self.name}, key {key}: it holds the years {listing(years)}. Choose one with "
-                f"--set input_year={years[-1]}"
+                f"{self.name}, key {key}: it holds the years {listing(years)}. "
+                + self.reading.which_year(years[-1])
             )
         keep = [
             i
@@ -140,32 +140,32 @@ class _Artifact:
                 if row.get("sex", "Female") == "Female"
                 and row.get("age_start", 0) <= age <= row.get("age_end", 200) - AGE_GROUP_YEARS
             ]
-            if len(found) != 1:
+            if len(found) != 1 and self.reading.needs.has_age(age if is_by_age else None):
                 raise InputError(
                     f"{self.name}, key {key}: {len(found)} rows for women of {age_label(age)}"
                 )
-            rows += found
-        return values[rows]
+            rows.append(values[found[0]] if len(found) == 1 else np.full(values.shape[1], np.nan))
+        return np.array(rows)
 
     def _add(self, parameter: str, key: Key, source: str, values: Floats) -> None:
-        numbers = (values + 0.0).tolist()
+        numbers, place = (values + 0.0).tolist(), f"key {source}"
         figure = Figure(
-            *(self.location, parameter, key, mean_of(numbers)),
-            draws=dict(zip(self.draws, numbers, strict=True))
-            if len(numbers) == len(self.draws)
-            else {},
-            source=source,
-            file=self.name,
-            place=f"key {source}",
+            self.location, parameter, key, numbers[0], source=source, file=self.name, place=place
         )
-        for number in numbers:
-            problem = (
-                "is blank" if number != number else out_of_range(number, ALL_INPUTS[parameter])
-            )
-            if problem:
-                self.reading.problems.append(f"{figure.origin}: {figure.label}: {problem}")
-                return
-        self.reading.add(figure)
+        has_draws = len(numbers) == len(self.draws)
+        draws = dict(zip(self.draws if has_draws else [0], numbers, strict=True))
+        flaws = {}
+        for draw, number in draws.items():
+            cause = "is blank" if number != number else out_of_range(number, ALL_INPUTS[parameter])
+            if cause:
+                which = f", draw {draw}" if has_draws else ""
+                flaws[draw] = f"{figure.origin}: {figure.label}{which}: {cause}"
+        if has_draws:
+            self.reading.add_draws(figure, draws, flaws)
+        elif flaws:
+            self.reading.flaw(key, flaws[0])
+        else:
+            self.reading.add(figure)
 
     def _add_by_age(self, parameter: str, source: str, values: Floats) -> None:
         if ALL_INPUTS[parameter].ages == "all ages":
@@ -191,6 +191,7 @@ class _Artifact:
             + values["incidence_ectopic"]
         )
         women = ratio(self._by_age("population.structure"), pregnancy_rate)
+        women = np.where(np.isnan(pregnancy_rate), np.nan, women)
         self._add_by_age("population", "population.structure", women)
 
         # Its YLDs are net of hemorrhage's anemia, which the model takes out again.
@@ -222,9 +223,8 @@ class _Artifact:
             f"{_DISORDERS}.mortality_probability": ratio(deaths, cases),
             f"{_HEMORRHAGE}.incident_probability": ratio(non_fatal, pregnancy_rate),
         }.items():
-            if key in self.keys and not np.allclose(
-                self._by_age(key), from_rates.clip(0, 1), 0.01, 0
-            ):
+            expected = np.where(np.isnan(pregnancy_rate + cases), np.nan, from_rates.clip(0, 1))
+            if key in self.keys and (abs(self._by_age(key) - expected) > 0.01 * expected).any():
                 self.reading.warnings.append(
                     f"{self.name}, key {key}: it is over 1% from what the artifact's rates give. "
                     "Vivarium uses it and Gravida uses the rates, so their results will differ"

@@ -1,39 +1,36 @@
 """Downloads from the GBD Results Tool, with names, ids or both."""
 
-from functools import cache
-
 from engine.strata import AGE_GROUP_YEARS
 from gravida.errors import listing
 from gravida.inputs.figures import INPUT_AGES, Figure
-from gravida.inputs.parameters import GBD_CAUSES, PARAMETERS
-from gravida.inputs.readers.cells import Numbers, age_span, as_text, sex_of
+from gravida.inputs.parameters import PARAMETERS
+from gravida.inputs.readers import ihme, units
+from gravida.inputs.readers.cells import Numbers, as_text, is_blank
+from gravida.inputs.readers.layout import draw_columns, name_unread
 from gravida.inputs.readers.reading import Reading, checked, checked_interval
 from gravida.inputs.readers.sheets import Row, Sheet
+from gravida.inputs.readers.strata import age_span, sex_of
 from gravida.locations.names import GLOBAL
-from gravida.text import slug
 
 PER = 100_000
 
-_MEASURES = {"1": "death_rate", "3": "yld_rate", "6": "incidence"}
-_MEASURES |= {"deaths": "death_rate", "ylds": "yld_rate", "incidence": "incidence"}
-_CAUSES = {key: name for name, (n, title, _) in GBD_CAUSES.items() for key in (str(n), slug(title))}
-_CAUSES |= {
-    "294": "all_causes",
-    "all_causes": "all_causes",
-    "maternal_haemorrhage": "hemorrhage",
-    "maternal_obstructed_labour_and_uterine_rupture": "obstructed_labor",
-    "other_maternal_disorders": "other_direct",
-}
-_SUM_OF_OTHER_DIRECT = "1160"  # 379 + 1118 + 1119
-_ITS_PARTS = ("other_direct", "gestational_diabetes", "peripartum_cardiomyopathy")
-_NEEDED = ("location", "sex", "age", "cause", "measure", "metric")
-
-_slug = cache(slug)
+_PARTS_OF_1160 = ("other_direct", "gestational_diabetes", "peripartum_cardiomyopathy")
+_NEEDED = ("location", "sex", "age", "measure", "metric", "mean")
+_READ = {*_NEEDED, *ihme.COLUMNS, *units.UNIT_COLUMNS, "lower", "upper", "year"}
+_READ |= {"location_id", "sex_id", "age_id", "population_group", "population_group_id"}
+_SHARED_NAME = (
+    "Remove the duplicate row. If two places share the name, use a download with ids, and give "
+    "a place that is no country by its id"
+)
 
 
-def is_gbd_download(sheet: Sheet) -> bool:
+def is_gbd_download(sheet: Sheet, parameter: str | None) -> bool:
+    """`parameter` is the one that the user named with the file's path, if any."""
     columns = {column.removesuffix("_id") for column in sheet.columns}
-    return "parameter" not in columns and len({"measure", "metric", "cause"} & columns) >= 2
+    if {"parameter", "draw"} & columns or draw_columns(sheet):
+        return False
+    is_named = parameter not in (None, "population") and "cause" not in columns
+    return len({"measure", "metric", "cause"} & columns) >= 2 and not is_named
 
 
 class GbdDownload:
@@ -44,90 +41,120 @@ class GbdDownload:
         self._figures: list[tuple[Figure, bool]] = []  # and whether it is cause 1160
 
     def read(self, sheet: Sheet) -> None:
-        columns = {column.removesuffix("_id") for column in sheet.columns}
-        if lacking := [name for name in (*_NEEDED, "mean") if name not in columns]:
-            names = listing(["val" if name == "mean" else name for name in lacking])
-            self.reading.problems.append(f"{sheet.name}: a GBD download, but without {names}")
+        if problem := _unfit(sheet):
+            self.reading.problems.append(f"{sheet.name}: {problem}")
             return
-        kept = []
+        name_unread(sheet, _READ, self.reading)
+        kept, measures = [], set()
         for number, row in sheet.rows(self.reading.problems):
+            measures.add(ihme.code(row, "measure"))
             with self.reading.at(sheet, number):
-                if identity := self._identify(row):
+                if identity := self._identify(_with_age_id(row)):
                     kept.append((number, row, identity))
+        if not kept and (problem := _why_nothing(sheet, measures)):
+            self.reading.problems.append(f"{sheet.name}: {problem}")
         cells = (row.get(c, "") for _, row, _ in kept for c in ("mean", "lower", "upper"))
         numbers = Numbers(cells, sheet.delimiter)
         for number, row, (location, parameter, age) in kept:
-            with self.reading.at(sheet, number):
-                mean = checked(numbers.read(row, "mean") / PER, parameter, "mean")
-                bounds = [numbers.optional(row, column) for column in ("lower", "upper")]
-                lower, upper = (None if bound is None else bound / PER for bound in bounds)
-                interval = checked_interval(parameter, mean, lower, upper)
+            with self.reading.at(sheet, number, age):
                 figure = Figure(
-                    *(location, parameter, age, mean, interval),
+                    *(location, parameter, age, *_values(row, parameter, numbers)),
                     year=as_text(row.get("year", "")),
                     source="GBD Results Tool",
                     file=sheet.name,
                     place=f"row {number}",
                 )
-                self._figures.append((figure, _code(row, "cause") == _SUM_OF_OTHER_DIRECT))
+                self._figures.append((figure, ihme.code(row, "cause") == ihme.SUM_OF_OTHER_DIRECT))
 
     def _identify(self, row: Row) -> tuple[str, str, int] | None:
-        location = self.reading.places.of_row(row)
+        location = self.reading.places.of_row(row, is_typed=False)
         if location is None:
             return None
-
-        cause = _code(row, "cause")
-        cause = "other_direct" if cause == _SUM_OF_OTHER_DIRECT else _CAUSES.get(cause, "")
-        measure = _MEASURES.get(_code(row, "measure").partition("_")[0])
-        # With a risk or impairment, a row is only the part of the cause that is due to it.
-        if {"rei", "rei_id"} & set(row):
-            is_anemia = _code(row, "rei") in ("192", "anemia") and cause == "all_causes"
-            cause = "anemia" if is_anemia else ""
-        span = age_span(row) or (0, 0)
-        year = as_text(row.get("year", ""))
-
+        parameter, year = ihme.parameter_of(row), as_text(row.get("year", ""))
+        metric = ("1", "Number") if parameter == "population" else ("3", "Rate")
         if location == GLOBAL:
             reason = "for the whole world"
-        elif measure is None:
-            reason = f"measure {_shown(row, 'measure')}"
-        elif _code(row, "metric") not in ("3", "rate"):
-            reason = f"metric {_shown(row, 'metric')} (only Rate is read)"
-        elif f"{measure}_{cause}" not in PARAMETERS:
+        elif ihme.measure_of(row) is None:
+            reason = f"measure {ihme.shown(row, 'measure')}"
+        elif ihme.code(row, "metric") not in (metric[0], metric[1].lower()):
+            reason = f"metric {ihme.shown(row, 'metric')} (only {metric[1]} is read)"
+        elif parameter is None:
             reason = "causes or risks that the model does not take"
+        elif ihme.code(row, "population_group") not in ("", "1", "all_population"):
+            reason = f"population group {ihme.shown(row, 'population_group')}"
         elif sex_of(row) != "female":
             reason = "not for women"
-        elif span[0] not in INPUT_AGES or span[1] != span[0] + AGE_GROUP_YEARS:
-            reason = "not five-year groups from 10 to 54"
         elif self.reading.year is not None and year not in ("", str(self.reading.year)):
             reason = f"year {year}"
+        elif (age := _five_year_group(row)) is None:
+            reason = "not five-year groups from 10 to 54"
         else:
-            return location, f"{measure}_{cause}", int(span[0])
+            return location, parameter, age
         self.reading.unused[reason] += 1
         return None
 
     def finish(self) -> None:
         years = sorted({figure.year for figure, _ in self._figures})
         if len(years) > 1:
-            self.reading.problems.append(
-                f"{self.reading.file}, column 'year': it holds {listing(years)}. Choose one with "
-                f"--set input_year={years[-1]}"
-            )
+            self.reading.refuse_years(years)
             return
         parts = {(f.location, f.parameter, f.key) for f, is_sum in self._figures if not is_sum}
         for figure, is_sum in self._figures:
             prefix = figure.parameter.removesuffix("other_direct")
             if is_sum and any(
-                (figure.location, prefix + p, figure.key) in parts for p in _ITS_PARTS
+                (figure.location, prefix + p, figure.key) in parts for p in _PARTS_OF_1160
             ):
                 self.reading.unused["cause 1160, whose parts are given"] += 1
             else:
-                self.reading.add(figure)
+                self.reading.add(figure, _SHARED_NAME)
 
 
-def _code(row: Row, column: str) -> str:
-    """The id where the file has one; else the name."""
-    return _slug(as_text(row.get(f"{column}_id", "")) or as_text(row.get(column, "")))
+def _unfit(sheet: Sheet) -> str | None:
+    columns = {column.removesuffix("_id") for column in sheet.columns}
+    if {"year_start", "year_end"} <= columns:
+        return (
+            "its columns year_start and year_end mean that the values are changes between two "
+            "years, not rates. Download it again with 'Rate of change' off"
+        )
+    if lacking := [name for name in _NEEDED if name not in columns]:
+        names = listing(["val" if name == "mean" else name for name in lacking])
+        return f"a GBD download, but without {names}. Give the file as it was downloaded"
+    return None
 
 
-def _shown(row: Row, column: str) -> str:
-    return as_text(row.get(column, "")) or _code(row, column)
+def _why_nothing(sheet: Sheet, measures: set[str]) -> str | None:
+    """Where the count of the rows that were left would not tell."""
+    if not {"cause", "cause_id"} & set(sheet.columns) and not measures & {"44", "population"}:
+        return "a GBD download, but without cause, and not of population"
+    english = ("deaths", "dalys", "ylds", "ylls", "prevalence", "incidence", "population", "mat")
+    if measures and not any(each.isdigit() or each.startswith(english) for each in measures):
+        return (
+            "a GBD download without ids, whose measures are not in English "
+            f"({listing(sorted(measures), 3)}). Download it again with ids, or in English"
+        )
+    return None
+
+
+def _with_age_id(row: Row) -> Row:
+    """A download of ids alone has them under the short headings."""
+    if "age_id" not in row and as_text(row.get("measure", "")).isdigit():
+        is_id = as_text(row["age"]).isdigit()
+        return row | {"age": "", "age_id": row["age"]} if is_id else row
+    return row
+
+
+def _five_year_group(row: Row) -> int | None:
+    start, end = age_span(row) or (0, 0)
+    return int(start) if start in INPUT_AGES and end == start + AGE_GROUP_YEARS else None
+
+
+def _values(row: Row, name: str, numbers: Numbers) -> tuple[float, tuple[float, float] | None]:
+    """A rate is for each 100,000, unless a column that was added says otherwise."""
+    stated = [as_text(row.get(column, "")).lower() for column in units.UNIT_COLUMNS]
+    has_unit = any(not is_blank(text) and text != "rate" for text in stated)
+    factor = units.factor(row, PARAMETERS[name])
+    per = 1 if has_unit or name == "population" else PER
+    mean = checked(numbers.read(row, "mean", factor=factor) / per, name, "mean")
+    bounds = [numbers.optional(row, column, factor=factor) for column in ("lower", "upper")]
+    lower, upper = (None if bound is None else bound / per for bound in bounds)
+    return mean, checked_interval(name, mean, lower, upper)

@@ -1,144 +1,184 @@
-"""Our own tables: figures, LBWSG shares and life expectancy, with intervals or draws."""
+"""Our own tables and IHME's like them: figures, LBWSG and life tables, with intervals or draws."""
 
 import re
+from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import replace
-from pathlib import PurePath
+from dataclasses import dataclass, field, replace
 
 from engine.strata import AGE_GROUP_YEARS, SEXES
 from gravida.errors import listing, suggestion
 from gravida.inputs.figures import INPUT_AGES, Figure, Key
 from gravida.inputs.parameters import ALL_INPUTS, LBWSG, LIFE_EXPECTANCY, PARAMETERS
+from gravida.inputs.readers import foreign, ihme, layout, units
 from gravida.inputs.readers.categories import category_of
-from gravida.inputs.readers.cells import CellError, Numbers, age_span, as_text, sex_of
+from gravida.inputs.readers.cells import CellError, Numbers, as_text
 from gravida.inputs.readers.reading import Reading, checked, checked_interval, mean_of
+from gravida.inputs.readers.row_places import LOCATION_COLUMNS
 from gravida.inputs.readers.sheets import Row, Sheet
+from gravida.inputs.readers.strata import age_span, sex_of
 from gravida.locations.names import GLOBAL
 from gravida.text import from_inert, slug
 
-# IHME's draw files say what they hold only in their own names, or in a column's.
-_IHME_FILES = {
-    "low_bmi_given_hemoglobin_below_10": "low_bmi_if_anemic",
-    "low_bmi_given_hemoglobin_above_10": "low_bmi_if_not_anemic",
-}
-_IHME_COLUMNS = {
-    "hgb_mean": "hemoglobin_mean",
-    "hgb_std": "hemoglobin_sd",
-    "rr": "hemoglobin_rr_maternal_disorders",
-    "paf": "hemoglobin_paf_maternal_disorders",
-}
-_KNOWN_COLUMNS = {
-    *("", "index", "unnamed_0", "index_level_0", "unit", "meaning"),
-    *("location", "location_id", "parameter", "sex", "sex_id", "year", "grade", "source", "file"),
-    *("age", "age_id", "age_start", "age_end", "mean", "lower", "upper", "draw"),
+_READ = {
+    *LOCATION_COLUMNS,
+    *units.UNIT_COLUMNS,
+    *("metric", "metric_id"),
+    *("parameter", "meaning", "sex", "sex_id", "year", "grade", "source", "file"),
+    *("age", "age_id", "age_start", "age_end", "draw"),
     *("category", "ga_start", "ga_end", "bw_start", "bw_end"),
 }
+_OF_WOMEN = ("ifa_coverage", "antenatal_care_coverage")  # besides all that are by age
 
 
 def read_native(sheet: Sheet, reading: Reading, parameter: str | None) -> None:
     """`parameter` is the one that the user named with the file's path, if any."""
-    holds = _value_columns(sheet, parameter)
-    lacking = []
-    if not {"location", "location_id"} & set(sheet.columns) and LIFE_EXPECTANCY.name not in holds:
-        lacking.append("has no 'location' column")
-    if not holds:
-        lacking.append(
-            "has no 'parameter' column. Add one, or give the file as PARAMETER=PATH, with a "
-            "parameter that `gravida inputs show` lists"
-        )
-    elif "mean" in holds and not {"mean", *_draw_columns(sheet)} & set(sheet.columns):
-        lacking.append("has no 'mean' column, and no 'draw_0', 'draw_1', ...")
-    if lacking:
-        found = listing([heading for heading in sheet.headings.values() if heading], 12)
-        reading.problems += [f"{sheet.name}: {each} (its columns: {found})" for each in lacking]
-    else:
-        _Table(sheet, reading, holds).read()
+    holds = layout.value_columns(sheet, parameter)
+    location = None if LIFE_EXPECTANCY.name in holds else layout.implied_location(sheet, reading)
+    if absent := layout.lacking(sheet, holds, location):
+        reading.problems.append(_refusal(sheet, absent))
+        return
+    if location:
+        reading.warnings.append(f"{sheet.name}: it names no location, and is taken as {location}'s")
+    _Table(sheet, reading, holds, location).read()
 
 
-def _draw_columns(sheet: Sheet) -> dict[str, int]:
-    return {c: int(c[5:]) for c in sheet.columns if re.fullmatch(r"draw_\d+", c)}
+def _refusal(sheet: Sheet, absent: list[str]) -> str:
+    headings = [heading for heading in sheet.headings.values() if heading]
+    who = foreign.exporter(headings)
+    advice = "Add what it lacks"
+    if absent == ["no 'parameter' column"] and not who:
+        advice = "Add one, give the file as PARAMETER=PATH (`gravida inputs show` lists them)"
+    return (
+        f"{sheet.name}: {f'an export of {who}, which ' if who else ''}has {', and '.join(absent)} "
+        f"(its columns: {listing(headings, 12)}). {advice}, or {foreign.TO_A_TEMPLATE}"
+    )
 
 
-def _value_columns(sheet: Sheet, parameter: str | None) -> dict[str, str | None]:
-    """The parameter that each column of values holds; None where each row names its own."""
-    columns = set(sheet.columns)
-    if "parameter" in columns:
-        return {"mean": None}
-    if {"ga_start", "category"} & columns:
-        return {"prevalence" if "prevalence" in columns else "mean": LBWSG.name}
-    aliases = {name: name for name in ALL_INPUTS} | (_IHME_COLUMNS if "hgb_mean" in columns else {})
-    if not {"mean", *_draw_columns(sheet)} & columns:
-        return {column: aliases[column] for column in sheet.columns if column in aliases}
-    stem = f"_{slug(PurePath(sheet.name).name)}_"
-    in_name = [name for key, name in _IHME_FILES.items() if key in stem]
-    in_name += sorted((name for name in PARAMETERS if stem.startswith(f"_{name}_")), key=len)[-1:]
-    return {"mean": parameter or in_name[0]} if parameter or in_name else {}
+@dataclass
+class _Drawn:
+    """A figure's draws so far: the good ones, the problem with each other one, and their rows."""
+
+    figure: Figure
+    values: dict[int, float] = field(default_factory=dict)
+    flaws: dict[int, str] = field(default_factory=dict)
+    rows: dict[int, int] = field(default_factory=dict)
 
 
 class _Table:
-    def __init__(self, sheet: Sheet, reading: Reading, holds: dict[str, str | None]) -> None:
-        self.sheet, self.reading, self.holds = sheet, reading, holds
-        self.draw_columns = _draw_columns(sheet)
+    def __init__(
+        self, sheet: Sheet, reading: Reading, holds: dict[str, str | None], location: str | None
+    ) -> None:
+        self.sheet, self.reading, self.holds, self.location = sheet, reading, holds, location
+        self.draw_columns = layout.draw_columns(sheet)
         self.rows = list(sheet.rows(reading.problems))
-        numeric = [*holds, "lower", "upper", *self.draw_columns]
+        self.bounds = ("lower", "upper") if len(holds) == 1 else ()
+        numeric = [*holds, *self.bounds, *self.draw_columns]
+        telling = () if "parameter" in sheet.columns else ihme.COLUMNS
+        layout.name_unread(sheet, {*_READ, *numeric, *telling}, reading)
         cells = (row.get(column, "") for _, row in self.rows for column in numeric)
         self.numbers = Numbers(cells, sheet.delimiter)
-        # The long form: each figure's first row, and its draws so far with their rows.
-        self.long: dict[tuple[str, str, Key], tuple[Figure, dict[int, tuple[float, int]]]] = {}
+        self.is_ihmes = not ihme.COLUMNS.isdisjoint(sheet.columns)
+        # By location, parameter and key; those with draws also by year.
+        self.found: defaultdict[tuple[str, str, Key], list[Figure | _Drawn]] = defaultdict(list)
+        self.drawn: dict[tuple[str, str, Key, str], _Drawn] = {}
 
     def read(self) -> None:
-        known = _KNOWN_COLUMNS | {*self.holds, *self.draw_columns}
-        if ignored := [self.sheet.headings[c] for c in self.sheet.columns if c not in known]:
-            self.reading.warnings.append(f"{self.sheet.name}: columns not used: {listing(ignored)}")
         for number, row in self.rows:
             for column, parameter in self.holds.items():
                 with self.reading.at(self.sheet, number):
                     self._read_value(number, row, column, parameter)
-        for first, draws in self.long.values():
-            values = {draw: value for draw, (value, _) in draws.items()}
-            self.reading.add(replace(first, mean=mean_of(values.values()), draws=values))
+        for candidates in self.found.values():
+            for each in self._of_one_year(candidates):
+                if isinstance(each, _Drawn):
+                    self.reading.add_draws(each.figure, each.values, each.flaws)
+                else:
+                    self.reading.add(each)
 
-    def _read_value(self, number: int, row: Row, column: str, parameter: str | None) -> None:
-        locations = self._locations(row, parameter)
-        if not locations:
+    def _of_one_year(self, candidates: list[Figure | _Drawn]) -> list[Figure | _Drawn]:
+        """Figures may be of different years, but where one has several, the run must choose."""
+        years = [(c.figure if isinstance(c, _Drawn) else c).year for c in candidates]
+        values = {repr(c.values) for c in candidates} if len(set(years)) > 1 else set()
+        if len(values) < 2 or "" in years:
+            return candidates
+        chosen = [c for c, y in zip(candidates, years, strict=True) if y == str(self.reading.year)]
+        if chosen:
+            self.reading.unused["of other years"] += len(candidates) - len(chosen)
+        else:
+            self.reading.refuse_years(sorted(set(years)))
+        return chosen
+
+    def _read_value(self, number: int, row: Row, column: str, named: str | None) -> None:
+        locations = self._locations(row, named)
+        parameter = self._parameter(row, named) if locations else None
+        if parameter is None:
             return
         keys: list[Key] = []
-        if parameter is None:
-            parameter = self._parameter(row)
         # A bad age and a bad value in one row are both reported.
         with self.reading.at(self.sheet, number):
             keys = list(self._keys(row, parameter))
             if not keys:
                 return
-        figure = self._figure(number, row, column, parameter)
-        for location in locations:
-            for key in keys:
-                self._add(number, row, replace(figure, location=location, key=key))
+        with self.reading.at(self.sheet, number, keys[0] if len(keys) == 1 else None):
+            figures = [self._blank(number, row, at, parameter, k) for at in locations for k in keys]
+            if draws := self._draws(row, column):
+                for figure in figures:
+                    self._add_draws(number, row, figure, draws)
+                return
+            mean, interval = self._value(row, column, parameter), self._bounds(row, parameter)
+            checked_bounds = checked_interval(parameter, mean, *interval)
+            for figure in figures:
+                whole = replace(figure, mean=mean, interval=checked_bounds)
+                self.found[figure.location, parameter, figure.key].append(whole)
 
     def _locations(self, row: Row, parameter: str | None) -> list[str]:
         is_life_table = parameter == LIFE_EXPECTANCY.name
-        if is_life_table and not {"location", "location_id"} & set(row):
+        if is_life_table and not layout.has_locations(self.sheet):
             return self.reading.locations
-        row["location"] = from_inert(as_text(row.get("location", "")))
+        if self.location or "location" in row:
+            row["location"] = self.location or from_inert(as_text(row["location"]))
         location = self.reading.places.of_row(row)
         if location == GLOBAL and is_life_table:
             return self.reading.locations
         return [location] if location else []
 
-    def _parameter(self, row: Row) -> str:
-        text = as_text(row["parameter"])
-        if slug(text) not in ALL_INPUTS:
-            cause = f"unknown parameter '{text}'; {suggestion(slug(text), PARAMETERS)}"
-            raise CellError("parameter", cause if text else "is blank")
-        return slug(text)
+    def _parameter(self, row: Row, named: str | None) -> str | None:
+        """None for a row of IHME's that is about something else."""
+        if "parameter" in row:
+            text = as_text(row["parameter"])
+            if slug(text) not in ALL_INPUTS:
+                cause = f"unknown parameter '{text}'; {suggestion(slug(text), PARAMETERS)}"
+                raise CellError("parameter", cause if text else "is blank")
+            return slug(text)
+        if not self.is_ihmes:
+            return named
+        parameter = named or ihme.parameter_of(row)
+        if parameter is None and ihme.code(row, "covariate"):
+            reason = f"covariate {ihme.shown(row, 'covariate')}: give the file as PARAMETER=PATH"
+        elif parameter is None:
+            reason = "causes or measures that the model does not take"
+        elif ihme.contradicts(row, parameter):
+            reason = f"their cause, measure or covariate is not that of {parameter}"
+        elif named is None and ihme.code(row, "cause") == ihme.SUM_OF_OTHER_DIRECT:
+            reason = "cause 1160, which is a sum of others"
+        elif parameter != "population" and ihme.code(row, "metric") in ("1", "number"):
+            reason = "metric Number (only Rate is read)"
+        else:
+            return parameter
+        self.reading.unused[reason] += 1
+        return None
 
     def _keys(self, row: Row, parameter: str) -> Iterator[Key]:
-        if parameter == LBWSG.name:
-            sex = sex_of(row)
-            yield from (category_of(row, each) for each in ([sex] if sex in SEXES else SEXES))
-        elif parameter == LIFE_EXPECTANCY.name:
+        if parameter == LIFE_EXPECTANCY.name:
             yield self.numbers.read(row, "age" if "age" in row else "age_start", LIFE_EXPECTANCY)
-        elif sex_of(row) in ("male", "both") and PARAMETERS[parameter].ages == "by age":
+            return
+        sex = sex_of(row)
+        if parameter == LBWSG.name:
+            yield from (category_of(row, each) for each in ([sex] if sex in SEXES else SEXES))
+        elif parameter == "neonatal_mortality" and sex in SEXES:
+            self.reading.unused["neonatal_mortality of one sex, where it must be of both"] += 1
+        elif (sex in ("male", "both") and PARAMETERS[parameter].ages == "by age") or (
+            sex == "male" and parameter in _OF_WOMEN
+        ):
             self.reading.unused["not for women"] += 1
         else:
             yield from self._age_groups(row, parameter)
@@ -146,44 +186,28 @@ class _Table:
     def _age_groups(self, row: Row, parameter: str) -> list[int] | list[None]:
         span, ages = age_span(row), PARAMETERS[parameter].ages
         column = next((c for c in ("age_start", "age", "age_id") if c in row), "age_start")
-        if span is None and ages == "by age":
+        is_a_total = span is None and ihme.code(row, "age") in ("22", "all_ages")
+        if span is None and ages == "by age" and not (is_a_total and "parameter" not in row):
             raise CellError(column, f"the age group is missing: {parameter} is by age")
-        if span is None:
+        if span is None and ages != "by age":
             return [None] if ages == "all ages" else list(INPUT_AGES)
         if ages == "all ages":
             raise CellError(column, f"{parameter} is the same at all ages: leave the ages blank")
-        start, end = span
-        if start <= end and (end <= INPUT_AGES[0] or start >= INPUT_AGES[-1] + AGE_GROUP_YEARS):
-            self.reading.unused["outside ages 10-54"] += 1
+        start, end = span or (0, 0)
+        if start in INPUT_AGES and end == start + AGE_GROUP_YEARS:
+            return [int(start)]
+        needed = self.reading.needs.ages
+        if start <= end and (end <= min(needed) or start >= max(needed) + AGE_GROUP_YEARS):
+            self.reading.unused["not one of the run's age groups"] += 1
             return []
-        if start not in INPUT_AGES or end != start + AGE_GROUP_YEARS:
-            raise CellError(
-                column,
-                f"ages {start:g} to {end:g} overlap or miss the five-year groups: "
-                "give a row for each of 10-14, 15-19, ... 50-54",
-            )
-        return [int(start)]
+        raise CellError(
+            column,
+            f"ages {start:g} to {end:g} overlap or miss the five-year groups: "
+            "give a row for each of 10-14, 15-19, ... 50-54",
+        )
 
-    def _figure(self, number: int, row: Row, column: str, parameter: str) -> Figure:
-        def value(name: str) -> float:
-            return checked(self.numbers.read(row, name, ALL_INPUTS[parameter]), parameter, name)
-
-        draws, interval = {}, None
-        if self.draw_columns and (
-            column not in row or any(row[c] != "" for c in self.draw_columns)
-        ):
-            draws = {draw: value(name) for name, draw in self.draw_columns.items()}
-            mean = mean_of(draws.values())
-            if row.get(column, "") != "" and abs(value(column) - mean) > 0.01 * abs(mean):
-                raise CellError(column, f"differs from the mean of the row's draws, {mean:g}")
-        else:
-            mean = value(column)
-            if parameter in PARAMETERS and len(self.holds) == 1:
-                bounds = [
-                    self.numbers.optional(row, c, PARAMETERS[parameter]) for c in ("lower", "upper")
-                ]
-                interval = checked_interval(parameter, mean, *bounds)
-
+    def _blank(self, number: int, row: Row, location: str, parameter: str, key: Key) -> Figure:
+        """The figure, without its values."""
         year, grade, source, file = (
             from_inert(as_text(row.get(name, ""))) for name in ("year", "grade", "source", "file")
         )
@@ -191,20 +215,50 @@ class _Table:
             grade, file = "user", ""
         place = "" if self.reading.ours else f"row {number}"
         file = file or self.sheet.name
-        return Figure("", parameter, None, mean, interval, draws, year, grade, source, file, place)
+        return Figure(location, parameter, key, 0, None, {}, year, grade, source, file, place)
 
-    def _add(self, number: int, row: Row, figure: Figure) -> None:
+    def _value(self, row: Row, column: str, name: str) -> float:
+        parameter = ALL_INPUTS[name]
+        if self.is_ihmes:
+            units.check_metric(row, parameter)
+        value = self.numbers.read(row, column, parameter, units.factor(row, parameter))
+        return checked(value, name, column)
+
+    def _bounds(self, row: Row, name: str) -> list[float | None]:
+        if name not in PARAMETERS or not self.bounds:
+            return [None, None]
+        factor = units.factor(row, PARAMETERS[name])
+        return [self.numbers.optional(row, c, PARAMETERS[name], factor) for c in self.bounds]
+
+    def _draws(self, row: Row, column: str) -> dict[int, str]:
+        """The column of each draw that the row has."""
+        if self.draw_columns and (
+            column not in row or any(row[c] != "" for c in self.draw_columns)
+        ):
+            return {draw: name for name, draw in self.draw_columns.items()}
         if row.get("draw", "") == "" and ("draw" not in row or "parameter" in row):
-            self.reading.add(figure)
-            return
-        draw = re.fullmatch(r"(?:draw_?)?(\d+)", slug(as_text(row["draw"])))
-        if draw is None or as_text(row["draw"]).startswith("-"):
-            raise CellError("draw", f"'{as_text(row['draw'])}' is not a draw, such as 0 or draw_0")
-        _, draws = self.long.setdefault(
-            (figure.location, figure.parameter, figure.key), (figure, {})
-        )
-        value, first = draws.setdefault(int(draw[1]), (figure.mean, number))
-        if value != figure.mean:
-            raise CellError(
-                "draw", f"row {first} has another value for this draw of {figure.label}"
-            )
+            return {}
+        text = as_text(row["draw"])
+        draw = re.fullmatch(r"(?:draw_?)?(\d+)", slug(text))
+        if draw is None or text.startswith("-"):
+            raise CellError("draw", f"'{text}' is not a draw, such as 0 or draw_0")
+        return {int(draw[1]): column}
+
+    def _add_draws(self, number: int, row: Row, figure: Figure, columns: dict[int, str]) -> None:
+        which = figure.location, figure.parameter, figure.key
+        if (drawn := self.drawn.get((*which, figure.year))) is None:
+            drawn = self.drawn[*which, figure.year] = _Drawn(figure)
+            self.found[which].append(drawn)
+        for draw, column in columns.items():
+            try:
+                value = self._value(row, column, figure.parameter)
+                first = drawn.rows.setdefault(draw, number)
+                if drawn.values.setdefault(draw, value) != value:
+                    cause = f"row {first} has another value for draw {draw} of {figure.label}"
+                    raise CellError(column, cause)
+            except CellError as error:
+                drawn.flaws[draw] = self.sheet.problem(number, error.column, str(error))
+        if self.draw_columns and row.get("mean", "") != "" and not drawn.flaws:
+            mean = mean_of(drawn.values.values())
+            if abs(self._value(row, "mean", figure.parameter) - mean) > 0.01 * abs(mean):
+                raise CellError("mean", f"differs from the mean of the row's draws, {mean:g}")

@@ -2,15 +2,30 @@
 
 import math
 from collections import Counter
-from collections.abc import Callable, Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
-from gravida.inputs.figures import Figure, Key
+from gravida.errors import condensed, counted, listing
+from gravida.inputs.figures import INPUT_AGES, Figure, Key
 from gravida.inputs.parameters import ALL_INPUTS
 from gravida.inputs.readers.cells import CellError, out_of_range
 from gravida.inputs.readers.row_places import RowPlaces
 from gravida.inputs.readers.sheets import Sheet
+
+_DRAWS_NAMED = 20
+
+
+@dataclass(frozen=True)
+class Needs:
+    """What the run will use. A flaw in anything else does not stop it."""
+
+    ages: Collection[int] = INPUT_AGES
+    draws: frozenset[int] | None = None  # None where it takes their mean, and so uses them all
+    only_location: str | None = None
+
+    def has_age(self, key: Key) -> bool:
+        return not isinstance(key, int) or key in self.ages
 
 
 @dataclass
@@ -22,42 +37,89 @@ class Reading:
     year: int | None = None
     # The figure that earlier files give for (location, parameter, key).
     beneath: Callable[[str, str, Key], Figure | None] = lambda *_: None
-    ours: bool = False  # built in or stored with a run, so its grades and origins hold
+    ours: bool = False  # stored with a run, so its grades and origins hold
     own: Collection[str] = ()  # the locations that may be the user's own, and no country
-
-    figures: dict[tuple[str, str, Key], Figure] = field(default_factory=dict)
-    unused: Counter[str] = field(default_factory=Counter)  # rows, by the reason
-    problems: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
-    # Own places for which a built-in country of the same name would have been read otherwise.
-    took_as_own: set[str] = field(default_factory=set)
+    needs: Needs = field(default_factory=Needs)
 
     def __post_init__(self) -> None:
         self.start(self.own)
 
     def start(self, own: Collection[str]) -> None:
         """Forgets all that was read."""
-        for found in (self.figures, self.unused, self.problems, self.warnings):
-            found.clear()
         self.places = RowPlaces(self.locations, own)
+        self.figures: dict[tuple[str, str, Key], Figure] = {}
+        self.unused: Counter[str] = Counter()  # rows, by the reason
+        self.flaws_passed = 0  # in draws and ages that the run does not use
+        self.problems: list[str] = []
+        self.warnings: list[str] = []
+        # Own places for which a built-in country of the same name would have been read otherwise.
+        self.took_as_own: set[str] = set()
+        self._flawed_draws: list[str] = []
+        self._whole_draws: set[int] | None = None
 
     @contextmanager
-    def at(self, sheet: Sheet, number: int) -> Iterator[None]:
+    def at(self, sheet: Sheet, number: int, key: Key = None) -> Iterator[None]:
         """Notes a bad cell in this row, and carries on with the next."""
         try:
             yield
         except CellError as error:
-            heading = sheet.headings.get(error.column, error.column)
-            self.problems.append(f"{sheet.name}, row {number}, column '{heading}': {error}")
+            self.flaw(key, sheet.problem(number, error.column, str(error)))
 
-    def add(self, figure: Figure) -> None:
+    def flaw(self, key: Key, problem: str) -> None:
+        if self.needs.has_age(key):
+            self.problems.append(problem)
+        else:
+            self.flaws_passed += 1
+
+    def add(self, figure: Figure, advice: str = "Remove the duplicate or overlapping row") -> None:
         earlier = self.figures.setdefault((figure.location, figure.parameter, figure.key), figure)
-        if earlier.values != figure.values:
+        if earlier is not figure and earlier.values != figure.values:
             there = earlier.place if earlier.file == figure.file else earlier.origin
-            self.problems.append(
+            self.flaw(
+                figure.key,
                 f"{figure.origin}: {figure.label} is {figure.shown()}, but {earlier.shown()} in "
-                f"{there}. Remove the duplicate or overlapping row"
+                f"{there}. {advice}",
             )
+
+    def add_draws(
+        self, figure: Figure, values: Mapping[int, float], flaws: Mapping[int, str]
+    ) -> None:
+        """`flaws` has the problem with each draw that is not good. Those are left out."""
+        wanted = self.needs.draws
+        good = {draw: value for draw, value in values.items() if draw not in flaws}
+        met = [flaws[draw] for draw in flaws if wanted is None or draw in wanted or not good]
+        if self.needs.has_age(figure.key):
+            whole = self._whole_draws
+            self._whole_draws = set(good) if whole is None else whole & good.keys()
+            self._flawed_draws += met
+        elif met or not good.keys() >= (wanted or set()):
+            self.flaws_passed += len(flaws) or 1
+            return
+        if not met:
+            self.flaws_passed += len(flaws)
+            self.add(replace(figure, mean=mean_of(good.values()), draws=good))
+
+    def which_year(self, latest: object) -> str:
+        if self.year is None:
+            return f"Choose one with --set input_year={latest}"
+        return f"None is the run's input_year, {self.year}"
+
+    def refuse_years(self, years: list[str]) -> None:
+        advice = self.which_year(years[-1])
+        self.problems.append(f"{self.file}, column 'year': it holds {listing(years)}. {advice}")
+
+    def finish(self) -> None:
+        """Makes one message of each kind of problem."""
+        if flaws := condensed(self._flawed_draws, few=1):
+            flaws[-1] += f". {self._way_round_the_flaws()}"
+        self.problems = condensed(self.problems) + flaws
+
+    def _way_round_the_flaws(self) -> str:
+        whole = sorted(self._whole_draws or ())
+        if not whole:
+            return "No draw is whole for these locations and ages"
+        some = ",".join(map(str, whole[:_DRAWS_NAMED]))
+        return f"The file has {counted(len(whole), 'whole draw')}: try --draws '[{some}]'"
 
 
 def checked(value: float, parameter: str, column: str) -> float:

@@ -5,11 +5,12 @@ from collections.abc import Iterable
 from gravida.errors import InputError
 from gravida.inputs.files import InputFile
 from gravida.inputs.readers.artifact import read_artifact
+from gravida.inputs.readers.foreign import what_it_is
 from gravida.inputs.readers.gbd import GbdDownload, is_gbd_download
 from gravida.inputs.readers.hdf import HDF_SIGNATURE
 from gravida.inputs.readers.native import read_native
 from gravida.inputs.readers.reading import Reading
-from gravida.inputs.readers.sheets import read_sheets
+from gravida.inputs.readers.sheets import Sheet, read_sheets
 
 
 def read_into(reading: Reading, files: Iterable[InputFile]) -> None:
@@ -35,29 +36,31 @@ def read_into(reading: Reading, files: Iterable[InputFile]) -> None:
 
 def _read_parts(reading: Reading, files: list[InputFile]) -> None:
     download = GbdDownload(reading)
-    try:
-        for file in files:
+    for file in files:
+        try:
             if file.content.startswith(HDF_SIGNATURE):
                 read_artifact(file, reading)
-                continue
-            passed_over, recognised = [], False
-            for name, sheet in read_sheets(file, reading.warnings):
-                if sheet is None:
-                    passed_over.append(name)
-                    continue
-                recognised = True
-                if is_gbd_download(sheet):
-                    download.read(sheet)
-                else:
-                    read_native(sheet, reading, file.parameter)
-            if recognised:
-                reading.warnings += [f"{name}: not used; no header found" for name in passed_over]
-            elif not file.incidental:
-                what = "it is empty" if not file.content.strip() else "no header row found"
-                reading.problems.append(
-                    f"{file.name}: {what}. Expected a table with the columns location, parameter "
-                    "and mean, a GBD download or a Vivarium artifact"
-                )
-    except InputError as error:
-        reading.problems += error.problems
+            else:
+                _read_tables(file, reading, download)
+        except InputError as error:
+            reading.problems += error.problems
     download.finish()
+    reading.finish()
+
+
+def _read_tables(file: InputFile, reading: Reading, download: GbdDownload) -> None:
+    passed_over, is_recognised = {}, False
+    for name, sheet in read_sheets(file, reading.warnings):
+        if not isinstance(sheet, Sheet):
+            passed_over[name] = sheet
+            continue
+        is_recognised = True
+        if is_gbd_download(sheet, file.parameter):
+            download.read(sheet)
+        else:
+            read_native(sheet, reading, file.parameter)
+    if is_recognised:
+        reading.warnings += [f"{name}: not used; no header found" for name in passed_over]
+    elif not file.incidental:
+        headings = max(passed_over.values(), key=len, default=[])
+        reading.problems.append(f"{file.name}: {what_it_is(file, headings)}")

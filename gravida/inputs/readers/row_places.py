@@ -6,6 +6,7 @@ from collections.abc import Collection
 from gravida.inputs.readers.cells import CellError, as_text, is_blank
 from gravida.inputs.readers.sheets import Row
 from gravida.locations.countries import Country, country_of, likeness
+from gravida.locations.groups import known_group
 from gravida.locations.names import GLOBAL, location_key
 
 LOCATION_COLUMNS = ("location", "location_id", "location_code")
@@ -31,22 +32,27 @@ class RowPlaces:
         self.namesakes: dict[str, str] = {}
         self.slips: list[str] = []
 
-    def of_row(self, row: Row) -> str | None:
+    def of_row(self, row: Row, is_typed: bool = True) -> str | None:
+        """Names that were typed, and not downloaded, may be misspelt."""
         name, gbd_id, code = (as_text(row.get(column, "")) for column in LOCATION_COLUMNS)
-        gbd_id = next((each for each in (gbd_id, code) if not is_blank(each)), "")
+        gbd_id = "" if is_blank(gbd_id) else gbd_id
         if is_blank(name) and location_key(name) not in self._by_spelling:
-            if not gbd_id:
+            if not gbd_id and is_blank(code):
                 column = next((c for c in LOCATION_COLUMNS if c in row), "location")
-                hint = ". For Namibia, write its name or NAM" if name == "NA" else ""
+                hint = ". For Namibia, write its name or NAM" if "NA" in (name, code) else ""
                 raise CellError(column, f"is blank{hint}")
-            name = ""
-        return self.named(name, gbd_id)
+            # Beside a name, a code may be that of the country which the place is in.
+            name = "" if gbd_id else code
+        return self.named(name, gbd_id, is_typed)
 
-    def named(self, name: str, gbd_id: str = "") -> str | None:
+    def named(self, name: str, gbd_id: str = "", is_typed: bool = False) -> str | None:
         """None for a place outside the run, which is counted."""
         if (name, gbd_id) not in self._found:
             self._found[name, gbd_id] = None, name or gbd_id  # so that an error is raised once
             self._found[name, gbd_id] = self._find(name, gbd_id)
+            is_known = gbd_id or self._place(name) or country_of(name) or known_group(name)
+            if is_typed and not is_known:
+                self._point_out_slip(name)
         place, label = self._found[name, gbd_id]
         if place is None:
             self.others[label] += 1
@@ -80,8 +86,6 @@ class RowPlaces:
             self.by_id.add(place)
 
         if place is None:
-            if name and named is None and not gbd_id.isdigit():
-                self._point_out_slip(name)
             return None, name or gbd_id
         self.met.add(place)
         if location_key(place) in (location_key(name), location_key(gbd_id)):

@@ -4,15 +4,16 @@ import csv
 import io
 import itertools
 import re
-import warnings
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
 
 from gravida.errors import InputError, listing
 from gravida.inputs.files import InputFile, refuse_oversize
-from gravida.text import decode, slug
+from gravida.inputs.readers.foreign import first_rows, known_kind, likeliest_headings
+from gravida.inputs.readers.workbook import Uncomputed, workbook_rows
+from gravida.text import decode, slug, visible
 
 Cell = str | float  # a number only where the file types it as one; "" if blank
 Row = dict[str, Cell]
@@ -37,9 +38,27 @@ _SYNONYMS = {
     "metric_name": "metric",
     "rei_name": "rei",
 }
+# These stand in only where the table has no column of the standard name.
+_STAND_INS = {
+    **dict.fromkeys(("iso3", "iso3_code", "iso_code", "iso", "country_code"), "location_code"),
+    **{f"{name}_value": name for name in ("mean", "lower", "upper")},
+    **dict.fromkeys(("covariate_name_short", "covariate_name"), "covariate"),
+    "country_name": "location",
+    "population_group_name": "population_group",
+}
+_NOTES = ("", "source", "meaning", "note", "notes", "comment", "comments")
 _TELLING = {
     *_SYNONYMS.values(),
-    *("location_id", "parameter", "age_start", "lower", "upper", "measure_id", "cause_id"),
+    *(
+        "location_id",
+        "location_code",
+        "parameter",
+        "age_start",
+        "lower",
+        "upper",
+        "measure_id",
+        "cause_id",
+    ),
     *("draw_0", "ga_start", "category", "prevalence", "life_expectancy"),
 }
 
@@ -55,24 +74,54 @@ class Sheet:
     def rows(self, problems: list[str]) -> Iterator[tuple[int, Row]]:
         """Each row that is not empty, with its number in the file."""
         width = len(self.columns)
+        named = [i for i, name in enumerate(self.columns) if name]
         try:
             for number, raw in self.cells:
-                cells = [c.strip() if type(c) is str else _cell(c) for c in raw]
+                cells = [c.strip() if type(c) is str and c.isascii() else _cell(c) for c in raw]
                 filled = len(cells) - cells.count("")
                 if not filled or (filled == 1 and str(cells[0]).startswith(("#", "```"))):
                     continue
-                last = max(i for i, name in enumerate(self.columns) if name)
-                if any(cell != "" for cell in cells[last + 1 :]):
+                row = dict(zip(self.columns, cells + [""] * width, strict=False))
+                if self._is_a_header(row, self.columns[named[0]]):
+                    problems += self._other_header(number, cells)
+                elif any(cell != "" for cell in cells[named[-1] + 1 :]):
                     problems.append(
                         f"{self.name}, row {number}: has more values than there are headings. "
                         "Is there an unquoted comma in a name or a number?"
                     )
-                elif cells[last:] and column_name(str(cells[last])) == self.columns[last]:
-                    continue  # the header again, where files were pasted together
+                elif Uncomputed in map(type, cells) and (found := self._uncomputed(number, row)):
+                    problems += found
                 else:
-                    yield number, dict(zip(self.columns, cells + [""] * width, strict=False))
+                    yield number, row
         except csv.Error as error:
             problems.append(f"{self.name}: not readable as CSV ({error})")
+
+    def problem(self, number: int, column: str, cause: str) -> str:
+        return f"{self.name}, row {number}, column '{self.headings.get(column, column)}': {cause}"
+
+    def _is_a_header(self, row: Row, first: str) -> bool:
+        """As where files were pasted together."""
+        name = column_name(str(row[first]))
+        if name not in _TELLING and name not in self.columns and name not in _STAND_INS:
+            return False
+        return len(_TELLING.intersection(_standard_names(list(map(str, row.values()))))) >= 2
+
+    def _other_header(self, number: int, cells: list[Cell]) -> list[str]:
+        pairs = itertools.zip_longest(_standard_names(list(map(str, cells))), self.columns)
+        if all(again == first or not (again or first) for again, first in pairs):
+            return []
+        return [
+            f"{self.name}, row {number}: a second table starts here, with other columns. Give "
+            "each table a file or sheet of its own"
+        ]
+
+    def _uncomputed(self, number: int, row: Row) -> list[str]:
+        cause = (
+            "is a formula without a saved value. Open the file in a spreadsheet and save it, or "
+            "write the value"
+        )
+        columns = [c for c, cell in row.items() if isinstance(cell, Uncomputed) and c not in _NOTES]
+        return [self.problem(number, column, cause) for column in columns]
 
 
 @lru_cache(maxsize=4096)
@@ -81,24 +130,34 @@ def column_name(heading: str) -> str:
     return _SYNONYMS.get(name, name)
 
 
+def _standard_names(headings: list[str]) -> list[str]:
+    columns = [column_name(heading) for heading in headings]
+    for i, column in enumerate(columns):
+        if column in _STAND_INS and _STAND_INS[column] not in columns:
+            columns[i] = _STAND_INS[column]
+    return columns
+
+
 def _cell(value: Any) -> Cell:
+    if isinstance(value, Uncomputed):
+        return value
     if isinstance(value, int | float) and not isinstance(value, bool):
         return "" if value != value else float(value)
-    return "" if value is None else str(value).strip()
+    return "" if value is None else visible(str(value))
 
 
-def read_sheets(file: InputFile, notes: list[str]) -> Iterator[tuple[str, Sheet | None]]:
-    """Each sheet of the file by name; None for one with no header that we know. Adds to `notes`."""
-    if file.content.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError(f"{file.name}: an old or locked Excel file; save it as .xlsx or CSV")
+def read_sheets(file: InputFile, notes: list[str]) -> Iterator[tuple[str, Sheet | list[str]]]:
+    """Each sheet by name; for one with no header that we know, its headings. Adds to `notes`."""
     try:
         if file.content.startswith(b"PAR1"):
-            yield file.name, _under_header(file.name, _parquet_rows(file))
+            sheet = _under_header(file.name, _parquet_rows(file))
+            yield file.name, sheet or list(next(_parquet_rows(file))[1])
         elif file.content.startswith(b"PK\x03\x04"):
-            for name, rows in _workbook_rows(file):
-                yield name, _under_header(name, enumerate(rows, 1))
+            for name, rows in workbook_rows(file):
+                sheet = _under_header(name, enumerate(rows, 1))
+                yield name, sheet or likeliest_headings(rows[:_HEADER_WITHIN])
         else:
-            yield file.name, _delimited(file, notes)
+            yield file.name, [] if known_kind(file.content) else _delimited(file, notes)
     except InputError:
         raise
     except Exception as error:  # the libraries raise many kinds for a damaged file
@@ -110,7 +169,7 @@ def _under_header(
 ) -> Sheet | None:
     for number, cells in itertools.islice(rows, _HEADER_WITHIN):
         written = [str(_cell(cell)) for cell in cells]
-        columns = [column_name(heading) for heading in written]
+        columns = _standard_names(written)
         if len(_TELLING.intersection(columns)) < 2:
             continue
         named = [column for column in columns if column]
@@ -121,7 +180,7 @@ def _under_header(
     return None
 
 
-def _delimited(file: InputFile, notes: list[str]) -> Sheet | None:
+def _delimited(file: InputFile, notes: list[str]) -> Sheet | list[str]:
     text, guesses = decode(file.content, file.name)
     for delimiter in _DELIMITERS:
         try:
@@ -130,7 +189,7 @@ def _delimited(file: InputFile, notes: list[str]) -> Sheet | None:
                 return sheet
         except csv.Error:
             continue
-    return None
+    return likeliest_headings(first_rows(text))
 
 
 def _csv_rows(text: str, delimiter: str) -> Iterator[tuple[int, Sequence[Any]]]:
@@ -144,17 +203,6 @@ def _csv_rows(text: str, delimiter: str) -> Iterator[tuple[int, Sequence[Any]]]:
             raise csv.Error(f"a quote opened in row {line} runs on into the rows below")
         yield line, cells
         line = reader.line_num + 1
-
-
-def _workbook_rows(file: InputFile) -> Iterator[tuple[str, Iterable[Sequence[Any]]]]:
-    import openpyxl
-
-    with warnings.catch_warnings(action="ignore"):  # about styles and extensions
-        book = openpyxl.load_workbook(io.BytesIO(file.content), read_only=True, data_only=True)
-        for sheet in book.worksheets:
-            sheet.reset_dimensions()  # some programs state them wrongly
-            name = f"{file.name}, sheet '{sheet.title}'" if len(book.worksheets) > 1 else file.name
-            yield name, list(sheet.iter_rows(values_only=True))
 
 
 def _parquet_rows(file: InputFile) -> Iterator[tuple[int, Sequence[Any]]]:

@@ -1,0 +1,78 @@
+"""How IHME's files say which parameter a row holds: by cause and measure, or by covariate."""
+
+from functools import lru_cache
+
+from gravida.inputs.parameters import GBD_CAUSES, PARAMETERS
+from gravida.inputs.readers.cells import as_text, is_blank
+from gravida.inputs.readers.sheets import Row
+from gravida.text import slug
+
+SUM_OF_OTHER_DIRECT = "1160"  # 379 + 1118 + 1119
+COLUMNS = {
+    *(f"{name}{end}" for name in ("measure", "metric", "cause", "rei") for end in ("", "_id")),
+    *("covariate_id", "covariate", "model_version_id", "version_id", "run_id"),
+}
+
+_MEASURES = {"1": "death_rate", "3": "yld_rate", "6": "incidence", "44": "population"}
+_MEASURES |= {"deaths": "death_rate", "ylds": "yld_rate", "incidence": "incidence"}
+_MEASURES |= {"population": "population"}
+_CAUSES = {key: name for name, (n, title, _) in GBD_CAUSES.items() for key in (str(n), slug(title))}
+_CAUSES |= {
+    "294": "all_causes",
+    "all_causes": "all_causes",
+    "maternal_haemorrhage": "hemorrhage",
+    "maternal_obstructed_labour_and_uterine_rupture": "obstructed_labor",
+    "other_maternal_disorders": "other_direct",
+    SUM_OF_OTHER_DIRECT: "other_direct",
+}
+_COVARIATES = {
+    **dict.fromkeys(("13", "asfr"), "fertility_rate"),
+    **dict.fromkeys(("2267", "stillbirth_livebirth_ratio"), "stillbirth_ratio"),
+}
+
+_slug = lru_cache(maxsize=4096)(slug)
+
+
+def code(row: Row, column: str) -> str:
+    """The id where the row has one; else the name; else nothing."""
+    for each in (f"{column}_id", column):
+        if not is_blank(row.get(each, "")):
+            return _slug(as_text(row[each]))
+    return ""
+
+
+def shown(row: Row, column: str) -> str:
+    return as_text(row.get(column, "")) or code(row, column)
+
+
+def measure_of(row: Row) -> str | None:
+    return _MEASURES.get(code(row, "measure").partition("_")[0])
+
+
+def cause_of(row: Row) -> str | None:
+    cause, risk = _CAUSES.get(code(row, "cause")), code(row, "rei")
+    if not risk:
+        return cause
+    # With a risk or impairment, a row is only the part of the cause that is due to it.
+    return "anemia" if risk in ("192", "anemia", "anaemia") and cause == "all_causes" else None
+
+
+def parameter_of(row: Row) -> str | None:
+    """None for what the model does not take."""
+    if covariate := code(row, "covariate"):
+        return _COVARIATES.get(covariate)
+    measure = measure_of(row)
+    name = measure if measure == "population" else f"{measure}_{cause_of(row)}"
+    return name if name in PARAMETERS else None
+
+
+def contradicts(row: Row, parameter: str) -> bool:
+    """Whether the row's own columns say that it is something else."""
+    if (own := parameter_of(row)) is not None:
+        return own != parameter
+    family = next((each for each in _MEASURES.values() if parameter.startswith(each)), None)
+    if family is None:
+        return False
+    is_other_measure = bool(code(row, "measure")) and measure_of(row) != family
+    is_other_cause = bool(code(row, "cause")) and f"{family}_{cause_of(row)}" != parameter
+    return is_other_measure or is_other_cause

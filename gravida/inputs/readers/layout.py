@@ -1,0 +1,94 @@
+"""What a table holds, and for where, as its headings and its name tell."""
+
+import re
+from collections.abc import Collection
+from pathlib import PurePath
+
+from gravida.errors import listing
+from gravida.inputs.parameters import ALL_INPUTS, LBWSG, LIFE_EXPECTANCY, PARAMETERS
+from gravida.inputs.readers.reading import Reading
+from gravida.inputs.readers.row_places import LOCATION_COLUMNS
+from gravida.inputs.readers.sheets import Sheet
+from gravida.locations.countries import countries
+from gravida.text import slug
+
+# IHME's draw files say what they hold only in their own names, or in a column's.
+_IHME_FILES = {
+    "low_bmi_given_hemoglobin_below_10": "low_bmi_if_anemic",
+    "low_bmi_given_hemoglobin_above_10": "low_bmi_if_not_anemic",
+}
+_IHME_COLUMNS = {
+    "hgb_mean": "hemoglobin_mean",
+    "hgb_std": "hemoglobin_sd",
+    "rr": "hemoglobin_rr_maternal_disorders",
+    "paf": "hemoglobin_paf_maternal_disorders",
+}
+_ROW_NUMBERS = ("", "index", "unnamed_0", "index_level_0")
+
+
+def draw_columns(sheet: Sheet) -> dict[str, int]:
+    return {c: int(c[5:]) for c in sheet.columns if re.fullmatch(r"draw_\d+", c)}
+
+
+def _stem(sheet: Sheet) -> str:
+    return f"_{slug(PurePath(sheet.name).name)}_"
+
+
+def value_columns(sheet: Sheet, parameter: str | None) -> dict[str, str | None]:
+    """The parameter that each column of values holds; None where each row tells its own.
+
+    `parameter` is the one that the user named with the file's path, if any.
+    """
+    columns = set(sheet.columns)
+    if "parameter" in columns:
+        return {"mean": None}
+    if {"ga_start", "category"} & columns and (parameter is None or "prevalence" in columns):
+        return {"prevalence" if "prevalence" in columns else "mean": LBWSG.name}
+    aliases = {name: name for name in ALL_INPUTS} | (_IHME_COLUMNS if "hgb_mean" in columns else {})
+    if not {"mean", *draw_columns(sheet)} & columns:
+        named: dict[str, str | None] = {c: aliases[c] for c in sheet.columns if c in aliases}
+        return named or ({"mean": parameter} if parameter else {})
+    if parameter is not None:
+        return {"mean": parameter}
+    if {"covariate", "covariate_id"} & columns:
+        return {"mean": _in_name(sheet)}
+    bare = {column.removesuffix("_id") for column in columns}
+    return {"mean": _in_name(sheet)} if _in_name(sheet) or {"cause", "measure"} <= bare else {}
+
+
+def _in_name(sheet: Sheet) -> str | None:
+    stem = _stem(sheet)
+    names = [name for key, name in _IHME_FILES.items() if key in stem]
+    names += sorted((name for name in PARAMETERS if stem.startswith(f"_{name}_")), key=len)[-1:]
+    return names[0] if names else None
+
+
+def has_locations(sheet: Sheet) -> bool:
+    return not set(LOCATION_COLUMNS).isdisjoint(sheet.columns)
+
+
+def implied_location(sheet: Sheet, reading: Reading) -> str | None:
+    """For a file of one parameter with no location: that in its name, or the run's only one."""
+    if has_locations(sheet) or {"parameter", "ga_start", "category"} & set(sheet.columns):
+        return None
+    names = [*reading.locations, *(country.name for country in countries())]
+    in_name = [name for name in names if f"_{slug(name)}_" in _stem(sheet)]
+    return max(in_name, key=len, default=reading.needs.only_location)
+
+
+def lacking(sheet: Sheet, holds: dict[str, str | None], location: str | None) -> list[str]:
+    """The columns without which the table cannot be read."""
+    absent = []
+    if not has_locations(sheet) and not location and LIFE_EXPECTANCY.name not in holds:
+        absent.append("no 'location' column")
+    if not holds:
+        absent.append("no 'parameter' column")
+    if ("mean" in holds or not holds) and not {"mean", *draw_columns(sheet)} & set(sheet.columns):
+        absent.append("no 'mean' column, nor 'draw_0', 'draw_1', ...")
+    return absent
+
+
+def name_unread(sheet: Sheet, read: Collection[str], reading: Reading) -> None:
+    unread = [sheet.headings[c] for c in sheet.columns if c not in read and c not in _ROW_NUMBERS]
+    if unread:
+        reading.warnings.append(f"{sheet.name}: columns not used: {listing(unread, 20)}")

@@ -1,0 +1,88 @@
+"""A row's age group and sex. A GBD id wins over a name that is translated or mangled."""
+
+import re
+from contextlib import suppress
+
+from engine.strata import AGE_GROUP_YEARS
+from gravida.inputs.figures import INPUT_AGES
+from gravida.inputs.readers.cells import CellError, as_text, is_blank
+from gravida.inputs.readers.sheets import Row
+from gravida.text import slug
+
+Span = tuple[float, float]
+
+_NOT_OURS = (0, 0)
+_GBD_AGES = {n: (age, age + AGE_GROUP_YEARS) for n, age in enumerate(INPUT_AGES, start=7)}
+_GBD_ALL_AGES = "22"
+_A_DATE = re.compile(r"jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec|\d+_\d+_\d+")
+_SEXES = {
+    "female": ("female", "females", "f", "women", "2"),
+    "male": ("male", "males", "m", "men", "1"),
+    "both": ("both", "both_sexes", "3"),
+}
+
+
+def age_span(row: Row) -> Span | None:
+    """From and under which age; None for all ages; an empty span for a GBD group not ours."""
+    start, end, name, gbd_id = (
+        as_text(row.get(column, "")) for column in ("age_start", "age_end", "age", "age_id")
+    )
+    if not is_blank(start) or not is_blank(end):
+        low = _age(start, "age_start")
+        return _span(low, _age(end, "age_end") if "age_end" in row else low + AGE_GROUP_YEARS)
+    if is_blank(gbd_id):
+        return _age_group(name, "age")
+
+    by_id, by_name = _age_group(gbd_id, "age_id"), None
+    with suppress(CellError):
+        by_name = None if name.isdigit() else _age_group(name, "age")
+    if by_name not in _GBD_AGES.values() or by_name == by_id:
+        return by_id
+    if by_id in _GBD_AGES.values():
+        raise CellError("age", f"'{name}' is not GBD's age group {gbd_id}. Correct one of them")
+    return by_name
+
+
+def _span(start: float, end: float) -> Span:
+    return start, end + (end % AGE_GROUP_YEARS == AGE_GROUP_YEARS - 1)  # 15 to 19 is inclusive
+
+
+def _age_group(text: str, column: str) -> Span | None:
+    name = slug(text)
+    if is_blank(text) or name in ("", "all", "all_ages", _GBD_ALL_AGES):
+        return None
+    if re.search(r"standardi|under|neonat|birth|month|day|plus|< ?\d|\d ?\+", text.lower()):
+        return _NOT_OURS
+    if name.isdecimal():
+        if column == "age" and int(name) % AGE_GROUP_YEARS == 0:
+            raise CellError(column, f"'{text}' could be an age or a GBD id: write it as 15-19")
+        return _GBD_AGES.get(int(name), _NOT_OURS)
+    if span := re.fullmatch(r"(?:ages?_)?(\d+)_(?:to_)?(\d+)(?:_?y(?:ears|rs)?)?", name):
+        return _span(float(span[1]), float(span[2]))
+    if _A_DATE.search(name):
+        raise CellError(
+            column,
+            f"'{text}' is not an age group: a spreadsheet has made a date of it. Use the file as "
+            "it was downloaded, or write it as '10 to 14'",
+        )
+    raise CellError(column, f"'{text}' is not an age group. Write it as 15-19, and as text")
+
+
+def _age(text: str, column: str) -> float:
+    if not re.fullmatch(r"\d+([.,]\d*)?", text):
+        raise CellError(column, f"'{text}' is not an age" if text else "is blank")
+    return float(text.replace(",", "."))
+
+
+def sex_of(row: Row) -> str:
+    """`female`, `male`, `both`, or empty where the row does not say."""
+    given = {c: as_text(row[c]) for c in ("sex_id", "sex") if not is_blank(row.get(c, ""))}
+    spelt = set(map(slug, given.values()))
+    found = [sex for sex, names in _SEXES.items() if spelt.intersection(names)]
+    if len(found) > 1:
+        cause = f"'{given['sex']}' is not GBD's sex {given['sex_id']}. Correct one of them"
+        raise CellError("sex", cause)
+    if given and not found:
+        column, text = given.popitem()
+        raise CellError(column, f"'{text}' is not female or male")
+    return found[0] if found else ""
