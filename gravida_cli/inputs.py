@@ -1,14 +1,18 @@
 """`gravida inputs show`, `check` and `template`."""
 
+import itertools
 import os
 import sys
 from argparse import Namespace
+from collections import defaultdict
 
 from gravida.errors import InputError, listing, suggestion
-from gravida.inputs.figures import Figure, describe_key
+from gravida.inputs.figures import Figure, Key, describe_key
 from gravida.inputs.layers import Inputs, load_inputs, locations_in_files
 from gravida.inputs.parameters import ALL_INPUTS, PARAMETERS
+from gravida.inputs.places import hint_for_unknown
 from gravida.inputs.tables import TEMPLATE_COLUMNS, as_csv, template_rows
+from gravida.locations.countries import country_of, did_you_mean, near_misses
 from gravida.report.formatting import number
 from gravida.spec.loading import load_spec
 from gravida.spec.run_spec import RunSpec
@@ -49,7 +53,7 @@ def _spec(flags: Namespace) -> RunSpec:
 
 def _warn(inputs: Inputs) -> None:
     for warning in inputs.warnings:
-        terminal.note(f"Warning: {warning}.")
+        terminal.note(f"Warning: {warning}" + ("" if warning.endswith("?") else "."))
 
 
 def check(flags: Namespace) -> None:
@@ -71,21 +75,23 @@ def show(flags: Namespace) -> None:
                 raise InputError(f"unknown parameter '{wanted}'; {suggestion(wanted, ALL_INPUTS)}")
             names += found
     loaded = load_inputs(spec, complete=False)
+    for name, inputs in loaded.locations.items():
+        if not any(f.location == name and f.parameter in PARAMETERS for f in inputs.all()):
+            loaded.warnings.append(f"{name} has no figures of its own; {hint_for_unknown(name)}")
     _warn(loaded)
-    inputs = loaded.locations
-    figures = {
-        (f.location, name, f.key): f
-        for each in inputs.values()
-        for name in names
-        for f in each.of(name)
-    }
+    # By location and parameter, where the Global ones come only once.
+    tables: defaultdict[tuple[str, str], dict[Key, Figure]] = defaultdict(dict)
+    for inputs, name in itertools.product(loaded.locations.values(), names):
+        for figure in inputs.of(name):
+            tables[figure.location, name][figure.key] = figure
     if flags.csv:
-        sys.stdout.buffer.write(as_csv(_SHOWN, map(_row, figures.values())))
+        figures = (figure for table in tables.values() for figure in table.values())
+        sys.stdout.buffer.write(as_csv(_SHOWN, map(_row, figures)))
         return
-    for location, name in dict.fromkeys(key[:2] for key in figures):
+    for (location, name), table in tables.items():
         parameter = ALL_INPUTS[name]
         terminal.say(f"{location}: {name} ({parameter.unit}). {parameter.meaning}")
-        rows = [_row(figure) for key, figure in figures.items() if key[:2] == (location, name)]
+        rows = [_row(figure) for figure in table.values()]
         columns = ("for", "mean", "lower", "upper", "grade", "source", "file")
         cells = [
             [number(v, 4) if isinstance(v := row[c], float) else str(v) for c in columns]
@@ -114,6 +120,9 @@ def _row(figure: Figure) -> dict[str, object]:
 def template(flags: Namespace) -> None:
     spec = _spec(flags)
     inputs = load_inputs(spec.model_copy(update={"borrow_from": {}}), complete=False)
+    for name in inputs.locations:
+        if not country_of(name) and (near := near_misses(name)):
+            terminal.note(f"'{name}' is no built-in country; {did_you_mean(near)}")
     rows = template_rows(inputs.locations.values(), spec.model.for_engine())
     if flags.out is None:
         sys.stdout.buffer.write(as_csv(TEMPLATE_COLUMNS, rows))

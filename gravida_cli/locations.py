@@ -4,9 +4,8 @@ from argparse import Namespace
 from collections import Counter
 
 from gravida.errors import counted
-from gravida.inputs.built_in import country_figures
+from gravida.inputs.built_in import built_in_inputs, country_figures
 from gravida.inputs.doubts import borrowed
-from gravida.inputs.overlay import Layers
 from gravida.locations.countries import Country
 from gravida.locations.groups import groups, left_out, members
 from gravida_cli import terminal
@@ -29,9 +28,7 @@ def locations(flags: Namespace) -> None:
 
 
 def _row(country: Country) -> list[str]:
-    figures, layers = country_figures(country.name), Layers()
-    layers.lay(figures)
-    grades = Counter(figure.grade for figure in figures)
+    grades = Counter(figure.grade for figure in country_figures(country.name))
     return [
         country.name,
         country.iso3,
@@ -39,5 +36,5 @@ def _row(country: Country) -> list[str]:
         country.region,
         country.income_group.removesuffix(" income"),
         f"{1 - grades['borrowed'] / grades.total():.0%}",
-        ", ".join(borrowed(layers.resolve(country.name))),
+        ", ".join(borrowed(built_in_inputs(country.name))),
     ]

@@ -5,7 +5,8 @@ from collections.abc import Iterable
 from functools import cache
 from importlib.resources import files
 
-from gravida.inputs.figures import BUILT_IN_FILE, Figure
+from gravida.inputs.figures import BUILT_IN_FILE, Figure, LocationInputs
+from gravida.inputs.overlay import Layers
 from gravida.inputs.trusted import trusted_figures
 from gravida.locations.countries import country_of
 from gravida.locations.names import GLOBAL
@@ -42,3 +43,11 @@ def shared_figures(places: Iterable[str]) -> list[Figure]:
     for place in places:
         figures += trusted_figures(_life_table_rows(), place, BUILT_IN_FILE)
     return figures
+
+
+@cache
+def built_in_inputs(place: str) -> LocationInputs:
+    """To hold other figures against: the place's and the Global ones, without the life table."""
+    layers = Layers()
+    layers.lay(_global_figures() + country_figures(place))
+    return layers.resolve(place)

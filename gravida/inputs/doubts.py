@@ -1,5 +1,6 @@
 """What a reader should know of a location's figures before quoting its results."""
 
+from gravida.inputs.built_in import built_in_inputs
 from gravida.inputs.figures import BUILT_IN_FILE, Figure, LocationInputs
 from gravida.inputs.published import WHO_AGES, maternal_mortality_ratio, published
 from gravida.locations.names import BUILT_IN
@@ -39,7 +40,15 @@ def borrowed(inputs: LocationInputs) -> list[str]:
 def _is_borrowed(figure: Figure) -> bool:
     """The youngest and oldest ages have few births, and often take the next age's figure."""
     is_marginal = isinstance(figure.key, int) and figure.key not in WHO_AGES
-    return figure.grade == "borrowed" and not is_marginal
+    return _original(figure).grade == "borrowed" and not is_marginal
+
+
+def _original(figure: Figure) -> Figure:
+    """A built-in figure is no better for having passed through a template unchanged."""
+    if figure.grade != "user":
+        return figure
+    known = built_in_inputs(figure.location).figures.get(figure.parameter, {}).get(figure.key)
+    return known if known and known.values == figure.values else figure
 
 
 def mortality_doubt(inputs: LocationInputs, causes: str = "composite") -> str | None:
@@ -59,7 +68,7 @@ def mortality_doubt(inputs: LocationInputs, causes: str = "composite") -> str | 
 
 def uses_gbd_births(inputs: LocationInputs) -> bool:
     """Whether its stillbirths or its preterm births are those of one of the first three."""
-    for figure in inputs.of("stillbirth_ratio") + inputs.of("lbwsg"):
+    for figure in map(_original, inputs.of("stillbirth_ratio") + inputs.of("lbwsg")):
         lender, is_lent, _ = figure.source.partition(": ")
         if figure.file == BUILT_IN_FILE and (lender if is_lent else figure.location) in BUILT_IN:
             return True

@@ -2,12 +2,10 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
-from functools import cache
 
 from gravida.errors import counted
-from gravida.inputs.built_in import country_figures, shared_figures
+from gravida.inputs.built_in import built_in_inputs
 from gravida.inputs.figures import BUILT_IN_FILE, Figure, LocationInputs
-from gravida.inputs.overlay import Layers
 from gravida.inputs.parameters import PARAMETERS
 from gravida.inputs.published import WHO_AGES, live_births, maternal_mortality_ratio, published
 from gravida.locations.countries import country_of
@@ -20,13 +18,6 @@ FAR_IN_BIRTHS = 2
 ANY_COUNTRYS_MORTALITY = (1, 1200)  # about the range of the UN's ratios
 
 
-@cache
-def _built_in(place: str) -> LocationInputs:
-    layers = Layers()
-    layers.lay(shared_figures([]) + country_figures(place))
-    return layers.resolve(place)
-
-
 def _yardstick(place: str, donor: str | None) -> str:
     """A place that is no country is held against the one that it borrows from."""
     return donor if donor and not country_of(place) else place
@@ -37,7 +28,7 @@ def far_figures(figures: Iterable[Figure], donors: Mapping[str, str]) -> Iterato
     far: defaultdict[tuple[str, str], list[tuple[float, Figure, Figure]]] = defaultdict(list)
     for figure in figures:
         place = _yardstick(figure.location, donors.get(figure.location))
-        known = _built_in(place).figures.get(figure.parameter, {}).get(figure.key)
+        known = built_in_inputs(place).figures.get(figure.parameter, {}).get(figure.key)
         if known is None or not known.mean or not figure.mean or known.parameter not in PARAMETERS:
             continue
         ratio = abs(figure.mean / known.mean)
@@ -61,25 +52,37 @@ def far_totals(inputs: LocationInputs, donor: str | None, causes: str) -> Iterat
     """Where the user's figures imply far more or fewer deaths or births than are published."""
     demography = ["population", "fertility_rate"]
     deaths = [name for name in PARAMETERS if name.startswith("death_rate_")]
-    place = _yardstick(inputs.name, donor)
     if _has_users(inputs, demography + deaths):
-        ours = maternal_mortality_ratio(inputs, causes)
-        theirs = published(place, "maternal_mortality_ratio")
-        known = [maternal_mortality_ratio(_built_in(place), causes), theirs and theirs.mean]
-        if ours is not None and _is_far(ours, known, FAR_IN_MORTALITY):
-            yield (
-                f"The inputs give {inputs.name} a maternal mortality ratio of {ours:,.1f} for each "
-                f"100,000 live births, where {_known_mortality(place, *known)}. Death rates must "
-                "be per woman-year, for all women, and not per birth"
-            )
-    if _has_users(inputs, demography) and (theirs := published(inputs.name, "live_births")):
-        births, known = live_births(inputs), [live_births(_built_in(place)), theirs.mean]
-        has_every_age = all(age in inputs.figures.get("fertility_rate", {}) for age in WHO_AGES)
-        if births and has_every_age and _is_far(births, known, FAR_IN_BIRTHS):
-            yield (
-                f"The inputs give {inputs.name} {births:,.0f} live births a year, where the UN has "
-                f"{theirs.mean:,.0f}. Check the units of population and fertility_rate"
-            )
+        yield from _far_mortality(inputs, donor, causes)
+    if _has_users(inputs, demography):
+        yield from _far_births(inputs)
+
+
+def _far_mortality(inputs: LocationInputs, donor: str | None, causes: str) -> Iterator[str]:
+    place = _yardstick(inputs.name, donor)
+    uns = published(place, "maternal_mortality_ratio")
+    ours, built_in, lenders = (
+        maternal_mortality_ratio(each, causes)
+        for each in (inputs, built_in_inputs(place), built_in_inputs(donor or place))
+    )
+    if ours is not None and _is_far(ours, [built_in, lenders, uns and uns.mean], FAR_IN_MORTALITY):
+        yield (
+            f"The inputs give {inputs.name} a maternal mortality ratio of {ours:,.1f} for each "
+            f"100,000 live births, where {_known_mortality(place, built_in, uns and uns.mean)}. "
+            "Check that the death rates are per woman-year, and not per birth"
+        )
+
+
+def _far_births(inputs: LocationInputs) -> Iterator[str]:
+    ours, uns = live_births(inputs), published(inputs.name, "live_births")
+    has_every_age = all(age in inputs.figures.get("fertility_rate", {}) for age in WHO_AGES)
+    if not ours or not uns or not has_every_age:
+        return
+    if _is_far(ours, [live_births(built_in_inputs(inputs.name)), uns.mean], FAR_IN_BIRTHS):
+        yield (
+            f"The inputs give {inputs.name} {ours:,.0f} live births a year, where the UN has "
+            f"{uns.mean:,.0f}. Check population and fertility_rate, and their units"
+        )
 
 
 def _has_users(inputs: LocationInputs, parameters: list[str]) -> bool:

@@ -119,7 +119,8 @@ class Reading:
         if not whole:
             return "No draw is whole for these locations and ages"
         some = ",".join(map(str, whole[:_DRAWS_NAMED]))
-        return f"The file has {counted(len(whole), 'whole draw')}: try --draws '[{some}]'"
+        advice = f"The file has {counted(len(whole), 'whole draw')}: try --draws '[{some}]'"
+        return advice if self.needs.draws else f"{advice}, with uncertainty on"
 
 
 def checked(value: float, parameter: str, column: str) -> float:

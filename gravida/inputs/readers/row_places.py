@@ -41,6 +41,8 @@ class RowPlaces:
                 column = next((c for c in LOCATION_COLUMNS if c in row), "location")
                 hint = ". For Namibia, write its name or NAM" if "NA" in (name, code) else ""
                 raise CellError(column, f"is blank{hint}")
+            if not gbd_id and code.isdigit():  # the UN's numbers are not GBD's
+                raise CellError("location_code", f"'{code}' is not an ISO3 code, such as KEN")
             # Beside a name, a code may be that of the country which the place is in.
             name = "" if gbd_id else code
         return self.named(name, gbd_id, is_typed)
@@ -86,7 +88,7 @@ class RowPlaces:
             self.by_id.add(place)
 
         if place is None:
-            return None, name or gbd_id
+            return None, name or (numbered.name if numbered else gbd_id)
         self.met.add(place)
         if location_key(place) in (location_key(name), location_key(gbd_id)):
             self.spelt.add(place)
