@@ -5,8 +5,7 @@ name: gravida
 
 x-gravida: &gravida
   image: gravida:local
-  build:
-    context: ..
+  pull_policy: never  # the service `prefect` builds it
   restart: unless-stopped
   environment:
     PREFECT_API_URL: http://prefect:4200/api
@@ -32,6 +31,9 @@ services:
 
   prefect:
     <<: *gravida
+    build:
+      context: ..
+    pull_policy: build
     command: prefect server start --host 0.0.0.0
     environment:
       PREFECT_SERVER_DATABASE_CONNECTION_URL: postgresql+asyncpg://prefect:${POSTGRES_PASSWORD:?}@postgres/prefect
@@ -79,6 +81,7 @@ services:
   scheduler:
     <<: *gravida
     command: dask scheduler --no-dashboard
+    depends_on: [prefect]  # for the image
 
   dask-worker:
     <<: *gravida

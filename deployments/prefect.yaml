@@ -3,6 +3,9 @@
 #   prefect work-pool create gravida --type process
 #   prefect --no-prompt deploy --all --prefect-file deployments/prefect.yaml
 #   GRAVIDA_RESULTS=s3://bucket/runs prefect worker start --pool gravida
+#
+# The step `kept` hands on what was set in the UI. It also gives a new deployment its schedule,
+# turned off: schedules that were listed here would replace the operator's.
 name: gravida
 
 # There is no code to fetch. Without a step here, Prefect would make workers change to the folder
@@ -12,22 +15,24 @@ pull:
       directory: .
 
 definitions:
-  work_pool: &work_pool
-    name: gravida
+  as_it_was: &as_it_was
+    work_pool: {name: gravida, work_queue_name: "{{ kept.queue }}"}
+    description: "{{ kept.description }}"
+    tags: "{{ kept.tags }}"
+    parameters: {spec: "{{ kept.spec }}", out: "{{ kept.out }}"}
 
 deployments:
   - name: on-demand
     entrypoint: flows.simulation:simulate
-    work_pool: *work_pool
+    build: [flows.deploying.kept: {id: kept, name: on-demand}]
+    <<: *as_it_was
 
   - name: nightly-validation
     entrypoint: flows.scheduled:nightly_validation
-    work_pool: *work_pool
-    schedules:
-      - {slug: nightly-validation, cron: "0 2 * * *", timezone: UTC, active: false}
+    build: [flows.deploying.kept: {id: kept, name: nightly-validation}]
+    <<: *as_it_was
 
   - name: weekly-production
     entrypoint: flows.scheduled:weekly_production
-    work_pool: *work_pool
-    schedules:
-      - {slug: weekly-production, cron: "0 3 * * 0", timezone: UTC, active: false}
+    build: [flows.deploying.kept: {id: kept, name: weekly-production}]
+    <<: *as_it_was

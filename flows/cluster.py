@@ -25,7 +25,6 @@ from gravida.storage import waits
 __all__ = ["check_workers", "cluster_class", "task_runner"]
 
 CONNECT_SECONDS = 10
-QUIET_SECONDS = 3.0  # a shorter wait goes unsaid
 
 # Dask's event loop logs a traceback for what the run then reports in a line of its own.
 _NOISY_LOGGERS = ("tornado.application", "asyncio")
@@ -70,7 +69,7 @@ def _wait_for_a_worker(client: distributed.Client, name: str) -> None:
         waited = time.monotonic() - since
         if waited > limit:
             raise InputError(f"execution.cluster: {name} had no worker in {limit:,.0f} s")
-        if waited > QUIET_SECONDS:
+        if waited > waits.QUIET_SECONDS:
             waits.announce(f"a first worker from {name}", limit)
         time.sleep(0.2)
 

@@ -4,7 +4,10 @@ import logging
 import os
 import pkgutil
 import re
+import signal
+import threading
 from collections.abc import Iterator
+from concurrent.futures import Future, wait
 from contextlib import contextmanager, suppress
 from typing import Any
 
@@ -42,14 +45,26 @@ _SET_FOR_A_JOB = re.compile(r"(SLURM|PBS|LSB|SGE|OAR|MOAB|_CONDOR|JOB)_")
 def cluster_class(execution: Execution) -> type[Any]:
     name = "distributed.LocalCluster" if execution.cluster == "local" else execution.cluster
     try:
-        found = pkgutil.resolve_name(name)
-    except (ImportError, AttributeError) as error:
+        with _keeping_ctrl_c():
+            found = pkgutil.resolve_name(name)
+    except (ImportError, AttributeError, ValueError) as error:
         raise InputError(f"execution.cluster: cannot import {name} ({error})") from None
     # By its methods, as dask-gateway's class does not derive from Dask's.
     methods = ("scale", "get_client", "close")
     if not (isinstance(found, type) and all(hasattr(found, each) for each in methods)):
         raise InputError(f"execution.cluster: {name} is not a Dask cluster class")
     return found
+
+
+@contextmanager
+def _keeping_ctrl_c() -> Iterator[None]:
+    """Importing dask-jobqueue makes Ctrl-C exit with code 0, as if the run had succeeded."""
+    handler = signal.getsignal(signal.SIGINT)
+    try:
+        yield
+    finally:
+        if signal.getsignal(signal.SIGINT) is not handler:
+            signal.signal(signal.SIGINT, handler)
 
 
 @contextmanager
@@ -63,11 +78,9 @@ def started(execution: Execution, most_workers: int) -> Iterator[Any]:
     if kind is LocalCluster:
         workers = min(execution.workers or CPU_COUNT, most_workers)
         arguments = _LOCAL | {"n_workers": workers} | arguments
-    else:
-        waits.announce(f"{execution.cluster} to start")
     with dask.config.set(_LOCAL_CONFIG if kind is LocalCluster else {}):
         with _explaining(execution, secrets):
-            cluster = kind(**arguments)
+            cluster = kind(**arguments) if kind is LocalCluster else _made(kind, arguments)
         try:
             if kind is not LocalCluster:
                 with _explaining(execution, secrets):
@@ -75,6 +88,24 @@ def started(execution: Execution, most_workers: int) -> Iterator[Any]:
             yield cluster
         finally:
             _close(cluster)
+
+
+def _made(kind: type[Any], arguments: dict[str, Any]) -> Any:
+    """In a thread, as some classes wait without end for a scheduler of their own."""
+    limit, made = worker_seconds(kind), Future[Any]()
+
+    def make() -> None:
+        try:
+            made.set_result(kind(**arguments))
+        except Exception as error:
+            made.set_exception(error)
+
+    threading.Thread(target=make, daemon=True).start()
+    if not wait([made], min(waits.QUIET_SECONDS, limit)).done:
+        waits.announce(f"the scheduler of {kind.__name__} to start", limit)
+        if not wait([made], limit).done:
+            raise TimeoutError(f"it had no scheduler in {limit:,.0f} s")
+    return made.result()
 
 
 @contextmanager
@@ -98,6 +129,7 @@ def _ask_for_workers(cluster: Any, execution: Execution, most_workers: int) -> N
     if isinstance(cluster, SpecCluster):
         limit = worker_seconds(cluster)
         jobs = counted(len(cluster.worker_spec), "job")
+        waits.announce(f"{execution.cluster} to submit {jobs}", limit)
         try:
             cluster.sync(_submitted, cluster, callback_timeout=limit)
         except TimeoutError:

@@ -5,26 +5,17 @@ import os
 import tempfile
 from collections.abc import Callable
 from contextlib import ExitStack, chdir
-from typing import Any
 
+import httpx
 import prefect
-from prefect.schedules import Cron
 from prefect.settings import PREFECT_API_AUTH_STRING, get_current_settings, temporary_settings
-from prefect.types.entrypoint import EntrypointType
 
+from flows import deploying
+from flows.deploying import DEPLOYMENTS
 from flows.folders import HOME_VARIABLE
-from flows.scheduled import nightly_validation, weekly_production
 from flows.server import configured_api, free_port, own_server, web_address
-from flows.simulation import simulate
-from gravida.errors import InputError
+from gravida.errors import GravidaError, InputError
 from gravida.steps.start import RESULTS_VARIABLE
-
-# By name: the flow and its schedule, in UTC. deployments/prefect.yaml has the same.
-DEPLOYMENTS: dict[str, tuple[prefect.Flow[..., Any], str | None]] = {
-    "on-demand": (simulate, None),
-    "nightly-validation": (nightly_validation, "0 2 * * *"),
-    "weekly-production": (weekly_production, "0 3 * * 0"),
-}
 
 
 def serve(
@@ -54,21 +45,28 @@ def serve(
 
         # Prefect imports from the working folder first, where a user may have a tasks.py or flows/.
         stack.enter_context(chdir(stack.enter_context(tempfile.TemporaryDirectory())))
-        deployments: list[Any] = [
-            flow.to_deployment(
-                name,
-                schedules=[Cron(cron, timezone="UTC", active=schedules, slug=name)]
-                if cron
-                else None,
-                entrypoint_type=EntrypointType.MODULE_PATH,
-            )
-            for name, (flow, cron) in DEPLOYMENTS.items()
-        ]
-        for deployment in deployments:
-            deployment.apply()
-        announce(address)
-        # One run at a time: each takes all the cores.
-        prefect.serve(*deployments, print_starting_message=False, limit=1, query_seconds=3)
+        try:
+            _serve_deployments(schedules, lambda: announce(address))
+        except httpx.HTTPError as error:
+            raise GravidaError(f"serving on the Prefect server failed: {error}") from None
+
+
+def _serve_deployments(schedules: bool, ready: Callable[[], None]) -> None:
+    if schedules:
+        for name in DEPLOYMENTS:
+            deploying.turn_schedule_on(name)
+    deployments = [deploying.for_serving(name) for name in DEPLOYMENTS]
+    for deployment in deployments:
+        deployment.apply()
+    ready()
+    # One run at a time: each takes all the cores.
+    prefect.serve(
+        *deployments,
+        pause_on_shutdown=False,
+        print_starting_message=False,
+        limit=1,
+        query_seconds=3,
+    )
 
 
 def _is_loopback(host: str) -> bool:

@@ -29,7 +29,7 @@ T = TypeVar("T")
 WORKER_SECONDS = 60.0
 QUEUE_SECONDS = 3600.0  # for a cluster class: a batch queue can be slow
 LOOK_SECONDS = 2.0
-QUIET_SECONDS = 60.0  # tasks that take longer get a mention
+SLOW_SECONDS = 60.0  # tasks that take longer get a mention
 
 
 def worker_seconds(cluster: object = None) -> float:
@@ -109,7 +109,7 @@ class Tasks(AbstractContextManager["Tasks[Label]"], Generic[Label]):
                 self._expect_a_worker(now - idle_since)
                 continue
             idle_since = None
-            if now - started > QUIET_SECONDS:
+            if now - started > SLOW_SECONDS:
                 tasks = counted(len(self._pending), "task")
                 waits.announce(f"{tasks} on {counted(len(workers), 'Dask worker')}")
 

@@ -2,7 +2,7 @@
 
 from argparse import Namespace
 
-from flows import serving
+from flows import deploying, serving
 from gravida.steps.start import results_root
 from gravida.storage.store import Store
 from gravida_cli import terminal
@@ -13,10 +13,10 @@ def serve(flags: Namespace) -> None:
 
     def announce(address: str) -> None:
         terminal.say(f"Prefect UI: {address}")
-        terminal.say(f"Deployments: {', '.join(serving.DEPLOYMENTS)}")
-        terminal.say(
-            f"Schedules are {'on' if flags.schedules else 'paused'}. Runs go under {results}"
-        )
+        terminal.say(f"Deployments: {', '.join(deploying.DEPLOYMENTS)}")
+        scheduled = ", ".join(deploying.with_a_schedule_on())
+        terminal.say(f"Schedules are on for {scheduled}" if scheduled else "Schedules are paused")
+        terminal.say(f"Runs go under {results}")
         terminal.say("Press Ctrl-C to stop.")
 
     serving.serve(flags.host, flags.port, results, flags.schedules, announce)

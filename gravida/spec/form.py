@@ -1,12 +1,41 @@
-"""How the spec's JSON schema is adjusted for Prefect's form."""
+"""The spec's JSON schema, adjusted so that each control of Prefect's form submits what it shows."""
 
 from typing import Any
 
+Schema = dict[str, Any]
 
-def for_the_form(schema: dict[str, Any]) -> None:
-    """Prefect's form shows an optional value as two tabs, named after their types by default."""
+_NULL = {"type": "null"}
+_LABELS = {True: "On", False: "Off"}
+
+
+def for_the_form(schema: Schema) -> None:
     for field in schema["properties"].values():
-        arms = field.get("anyOf", [])
-        if {"type": "null"} in arms:
-            for arm in arms:
-                arm["title"] = "Default" if arm.get("type") == "null" else "Choose"
+        if _NULL in field.get("anyOf", []):
+            _make_optional(field)
+        elif field.get("type") == "boolean":
+            field |= _choice(True, False)
+        else:
+            for tab in field.get("anyOf", []):
+                if tab.get("items") == {"type": "integer"}:
+                    tab["default"] = [0]  # an untouched list of ids would not be submitted
+
+
+def _choice(*values: bool) -> Schema:
+    """Not a switch, which looks off when it has no value, and then submits none."""
+    names = [_LABELS[value] for value in values]
+    return {"type": "boolean", "enum": list(values), "x-enum-varnames": names}
+
+
+def _make_optional(field: Schema) -> None:
+    """A box that may be left empty. Prefect lets a field with a type and no default be null."""
+    others = [tab for tab in field["anyOf"] if tab != _NULL]
+    if len(others) > 1 or "type" not in others[0]:
+        return
+    del field["anyOf"]
+    field.pop("default", None)
+    field |= others[0]
+    if field["type"] == "boolean":
+        # A tab submits its `const` when it is chosen. One of type object shows nothing below it.
+        field["anyOf"] = [{"title": "Default", "const": None, "type": "object"}]
+        for value, label in _LABELS.items():
+            field["anyOf"].append({"title": label, "const": value, **_choice(value)})

@@ -23,7 +23,6 @@ S3 = "s3://"
 SCRATCH = "work/tmp"
 PATIENCE_SECONDS = 120.0  # for storage that has answered before
 FIRST_CONTACT_SECONDS = 3.0
-QUIET_SECONDS = 3.0  # a shorter wait goes unsaid
 
 
 def absolute(url: str | os.PathLike[str], base: str = "") -> str:
@@ -114,7 +113,7 @@ class Store:
                 waited = time.monotonic() - started
                 if waited + pause > self._patience:
                     raise StorageUnavailableError(problem) from None
-                if waited > QUIET_SECONDS:
+                if waited > waits.QUIET_SECONDS:
                     waits.announce(f"the storage of {self.url} to answer", self._patience)
             time.sleep(pause * random.uniform(0.5, 1))
             pause = min(2 * pause, 5)

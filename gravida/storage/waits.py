@@ -8,6 +8,7 @@ from collections.abc import Callable
 
 from gravida.errors import InputError
 
+QUIET_SECONDS = 3.0  # a shorter wait may go unsaid
 REPEAT_SECONDS = 60.0
 
 # Each is also given what is announced. A flow adds Prefect's log here.

@@ -1,32 +1,13 @@
-"""One Prefect server, one S3 server and one Dask cluster serve all of these tests."""
+"""One Prefect server and one Dask scheduler serve all of these tests."""
 
 import os
 import signal
 
 import psutil
 import pytest
-import s3fs
 from prefect.client.base import PrefectHttpxSyncClient
 
-from tests.support.processes import DaskCluster, Process, S3Server, free_port
-
-
-@pytest.fixture(scope="session")
-def s3_server(tmp_path_factory):
-    server = S3Server(tmp_path_factory.mktemp("s3"))
-    try:
-        server.start()
-        s3fs.S3FileSystem(endpoint_url=server.endpoint).mkdir(server.BUCKET)
-        yield server
-    finally:
-        server.process.kill()
-
-
-@pytest.fixture
-def bucket(s3_server, monkeypatch, tmp_path):
-    """A place on S3 for this test."""
-    monkeypatch.setenv("AWS_ENDPOINT_URL", s3_server.endpoint)
-    return f"s3://{s3_server.BUCKET}/{tmp_path.name}"
+from tests.support.processes import DaskCluster, Process, free_port
 
 
 class Served:
@@ -70,11 +51,10 @@ def served(tmp_path_factory):
 
 
 @pytest.fixture(scope="session")
-def dask_cluster(tmp_path_factory, s3_server):
-    with DaskCluster(
-        tmp_path_factory.mktemp("dask"), AWS_ENDPOINT_URL=s3_server.endpoint
-    ) as cluster:
-        cluster.add_worker()
+def scheduler(tmp_path_factory):
+    """Without workers: a test adds its own. It blames a task for the first worker that dies."""
+    folder = tmp_path_factory.mktemp("dask")
+    with DaskCluster(folder, DASK_DISTRIBUTED__SCHEDULER__ALLOWED_FAILURES="0") as cluster:
         yield cluster
 
 

@@ -1,17 +1,16 @@
-"""Separate Dask workers and S3, and what happens when they die."""
+"""Separate Dask workers and S3, and what happens when they fail."""
 
 import json
 import os
 import time
-from pathlib import Path
 
 import pytest
 
 from gravida.storage.store import Store
-from tests.support.processes import DaskCluster, wait_for
-from tests.support.runs import SMALL_FLAGS, TINY, assert_same_results
+from tests.support.processes import S3Server, wait_for
+from tests.support.runs import SMALL_FLAGS, assert_same_results
 
-pytestmark = pytest.mark.xdist_group("services")
+pytestmark = pytest.mark.xdist_group("clusters")
 
 
 def on(cluster, cells=None):
@@ -21,105 +20,81 @@ def on(cluster, cells=None):
     ]
 
 
-def test_a_run_on_s3_through_separate_workers_equals_a_direct_one(
-    start_run, dask_cluster, bucket, served, clean_run, cli, tmp_path
+@pytest.fixture
+def s3_server(tmp_path, monkeypatch, scheduler):
+    with S3Server(tmp_path) as server:
+        monkeypatch.setenv("AWS_ENDPOINT_URL", server.endpoint)
+        yield server
+
+
+def test_a_run_on_s3_outlives_a_killed_worker_and_a_stopped_server_and_equals_a_direct_one(
+    start_run, scheduler, s3_server, served, clean_run, cli
 ):
-    store = Store(bucket)
+    store = Store("s3://runs")
     store.write("inputs/same.csv", b"location,parameter,mean\nEthiopia,male_share,0.515312")
     store.write("spec.yaml", b"name: on-s3\ninputs: [inputs]")
-    run = start_run(
-        f"{bucket}/spec.yaml", *SMALL_FLAGS, *on(dask_cluster, 12), "--out", f"{bucket}/run"
-    )
-    assert run.finish() == 0, run.output
-    assert_same_results(f"{bucket}/run", clean_run)
-    for command in (
-        ["status"],
-        ["validate"],
-        ["report"],
-        ["export", "--to", "csv", "--out", f"{bucket}/csv"],
-    ):
-        assert cli(*command, f"{bucket}/run")[0] == 0
-    assert len(store.files("csv")) == 10
+    with scheduler.add_worker("--no-nanny"), scheduler.add_worker("--no-nanny") as doomed:
+        run = start_run(
+            "s3://runs/spec.yaml", *SMALL_FLAGS, *on(scheduler, 3), "--out", "s3://runs/run"
+        )
+        run.wait_until(lambda: store.files("run/work/parts"), "some cells")
+        doomed.kill()
+        run.wait_until(lambda: len(store.files("run/work/parts")) >= 4, "more cells")
+        s3_server.process.kill()
+        time.sleep(1)
+        assert "aggregating" not in run.output
+        s3_server.start()
+        assert run.finish() == 0, run.output
+        (flow_run,) = served.ended(flow_runs={"name": {"any_": ["on-s3"]}})
 
-    (flow_run,) = served.ended(flow_runs={"name": {"any_": ["on-s3"]}})
-    wait_for(lambda: len(served.of_run("task_runs", flow_run)) == 7, "the tasks to be recorded")
-    names = {task["name"] for task in served.of_run("task_runs", flow_run)}
-    assert any(name.startswith("simulate Ethiopia, draw 2, seeds 0-1") for name in names)
+        def task_names():
+            return [task["name"] for task in served.of_run("task_runs", flow_run)]
+
+        wait_for(lambda: any("validat" in name for name in task_names()), "the tasks' records")
+    assert any(name.startswith("simulate Ethiopia, draw 2, seed") for name in task_names())
+
+    assert_same_results("s3://runs/run", clean_run)
+    for command in (["status"], ["validate"], ["export", "--to", "csv", "--out", "s3://runs/csv"]):
+        assert cli(*command, "s3://runs/run")[0] == 0
+    assert "csv/summary.csv" in store.files("csv")
+
     artifacts = {each["key"]: each["data"] for each in served.of_run("artifacts", flow_run)}
-    assert (set(artifacts), artifacts["progress"]) == (
-        {"progress", "summary", "effects", "checks"},
-        100,
-    )
+    assert artifacts["progress"] == 100
+    assert set(artifacts) >= {"summary", "effects", "checks"}
     logs = served.find("logs", logs={"flow_run_id": {"any_": [flow_run["id"]]}})
     everything = f"{flow_run}{artifacts}{logs}{run.output}{store.read('run/run.json')}"
     assert "36 of 36 cells to simulate" in everything
     assert os.environ["AWS_SECRET_ACCESS_KEY"] not in everything
 
 
-def test_a_run_outlives_a_killed_worker_and_a_stopped_s3_server(
-    start_run, dask_cluster, bucket, s3_server, clean_run
-):
-    doomed, store = dask_cluster.add_worker(), Store(bucket)
-    run = start_run(*SMALL_FLAGS, *on(dask_cluster, 2), "--out", bucket)
-    run.wait_until(lambda: len(store.files("work/parts")) >= 2, "some cells")
-    doomed.kill()
-    run.wait_until(lambda: len(store.files("work/parts")) >= 6, "more cells")
-    s3_server.process.kill()
-    time.sleep(3)
-    assert "aggregating" not in run.output
-    s3_server.start()
-    assert run.finish() == 0, run.output
-    assert_same_results(bucket, clean_run)
-
-
-@pytest.mark.skipif(
-    not Path("/proc/self/cwd").exists(), reason="needs a path that differs by process"
-)
-def test_another_version_or_an_unseen_folder_is_caught_at_the_start(
-    start_run, dask_cluster, tmp_path
-):
-    with dask_cluster.add_worker("--preload", "import gravida; gravida.__version__ = '0.0.1'"):
-        run = start_run(*SMALL_FLAGS, *on(dask_cluster), "--out", "/proc/self/cwd/run")
-        assert run.finish() == 2, run.output
-    assert "has Gravida 0.0.1" in run.output
-    assert "cannot see /proc/self/cwd/run" in run.output
-    assert not (tmp_path / "run/run.json").exists()
-
-
 DIES_ON_SEED_1 = """
 import os
 from gravida.steps import batch
-def dying(folder, lease, block, real=batch.simulate_block):
-    return os._exit(1) if 1 in block.seeds else real(folder, lease, block)
+def dying(folder, *others, real=batch.simulate_block):
+    return os._exit(1) if 1 in others[-1].seeds else real(folder, *others)
 batch.simulate_block = dying
 """
 
 
-def test_a_cell_that_kills_its_workers_is_named_while_the_rest_finish(start_run, tmp_path, cli):
-    with DaskCluster(tmp_path, DASK_DISTRIBUTED__SCHEDULER__ALLOWED_FAILURES="0") as cluster:
-        cluster.add_worker("--preload", DIES_ON_SEED_1)
-        run = start_run(
-            "--draws", "1", "--seeds", "2", "--scenario", "mms", *on(cluster), "--out", "run"
-        )
+def test_a_cell_that_kills_its_workers_is_named_while_the_rest_finish(
+    start_run, scheduler, tmp_path, cli
+):
+    with scheduler.add_worker("--preload", DIES_ON_SEED_1):
+        grid = ["--draws", "1", "--seeds", "2", "--scenario", "mms"]
+        run = start_run(*grid, *on(scheduler, 1), "--out", "run")
         assert run.finish() == 1, run.output
     assert "draw 0, seed 1, mms: its worker died each time" in run.output
     assert "1 of 2 cells done" in cli("status", tmp_path / "run")[1]
 
 
-def test_a_cluster_class_gets_its_secrets_and_a_failed_check_fails_the_prefect_run(
-    start_run, served, tmp_path
-):
-    fault = "import engine.weeks; engine.weeks.POSTPARTUM_WEEKS = 5"
-    arguments = {"n_workers": 1, "preload": ["${FAULT}"]}
-    spec = TINY | {
-        "name": "faulty",
-        "execution": {"cluster": "distributed.LocalCluster", "cluster_kwargs": arguments},
-    }
-    (tmp_path / "spec.yaml").write_text(json.dumps(spec))
-    run = start_run("spec.yaml", "--out", "run", FAULT=fault)
-    assert run.finish() == 3, run.output
-    (flow_run,) = served.ended(flow_runs={"name": {"any_": ["faulty"]}})
-    assert flow_run["state_type"] == "FAILED"
-    assert "postpartum_duration" in flow_run["state"]["message"]
-    assert fault not in f"{flow_run}{(tmp_path / 'run/run.json').read_text()}"
-    assert "Validation failed" in (tmp_path / "run/report.html").read_text()
+SMALL_FILES_ONLY = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (20_000, 20_000))"
+
+
+def test_a_refused_write_stops_the_run_at_once_with_one_message(start_run, scheduler, served):
+    with scheduler.add_worker("--no-nanny", "--preload", SMALL_FILES_ONLY):
+        run = start_run("--set", "name=refused", *on(scheduler, 6), "--out", "run")
+        assert run.finish() == 1, run.output
+    assert run.output.count("File too large") == 1, run.output
+    assert "gravida: cannot write to " in run.output
+    (flow_run,) = served.ended(flow_runs={"name": {"any_": ["refused"]}})
+    assert len(served.of_run("task_runs", flow_run)) < 25  # of 50

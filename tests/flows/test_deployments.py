@@ -1,10 +1,13 @@
+import signal
 import subprocess
 from pathlib import Path
 
 import pytest
 import yaml
+from prefect.settings import PREFECT_API_URL, temporary_settings
 
 import gravida
+from flows.deploying import turn_schedule_on
 from gravida.spec.loading import load_spec
 from tests.support.processes import BIN, Process, wait_for
 from tests.support.runs import TINY
@@ -30,6 +33,23 @@ def test_a_changed_form_runs_and_its_artifacts_show(served, browser):
     page.get_by_role("textbox", name="Name (Optional)").fill("from the form")
     page.get_by_role("tabpanel", name="How many").get_by_role("spinbutton").first.fill("2")
     page.get_by_role("spinbutton", name="Population Size").fill("700")
+    page.get_by_role("spinbutton", name="Workers").fill("1")
+    page.get_by_role("spinbutton", name="Budget").fill("5000000")
+    page.get_by_role("spinbutton", name="Stillbirth (Optional)", exact=True).fill("28")
+    page.get_by_role("textbox", name="Reference Scenario").fill("ifa")
+    for control, option in {"Causes": "subcauses", "Births": "Off", "By Seed": "On"}.items():
+        page.get_by_label(f"Select {control}", exact=True).click()
+        page.get_by_role("option", name=option).click()
+    for control, tabs in {
+        "Birth Effects": ["Off"],
+        "Aging": ["On"],
+        "Cap Cases": ["On", "Default"],
+        "Seeds": ["These ids"],
+    }.items():
+        for tab in tabs:
+            label = page.get_by_text(f"{control} (Optional)", exact=True)
+            label.locator("xpath=following::*[@role='tablist'][1]").get_by_text(tab).click()
+    assert "Property is type" not in page.inner_text("body")
     page.get_by_role("button", name="Submit").click()
 
     (flow_run,) = ended_runs(served, deployment, 1)
@@ -37,6 +57,12 @@ def test_a_changed_form_runs_and_its_artifacts_show(served, browser):
     (folder,) = served.results.glob("from-the-form-*")
     spec = gravida.open_run(folder).spec
     assert (spec.draws, spec.population_size, len(spec.scenarios)) == ([0, 1], 700, 6)
+    assert (spec.seeds, spec.reference, spec.economics.budget) == ([0], "ifa", 5e6)
+    assert (spec.outputs.births, spec.outputs.by_seed, spec.execution.workers) == (False, True, 1)
+    model = spec.model
+    assert (model.birth_effects, model.aging, model.cap_cases) == (False, True, False)
+    assert (model.newborns, model.causes) == (True, "subcauses")
+    assert model.min_gestation_weeks.model_dump() == {"live_birth": 20, "stillbirth": 28}
 
     ids = {each["key"]: each["id"] for each in served.of_run("artifacts", flow_run)}
     for key, text in {"summary": "targeted_bep_mms", "checks": "counted_once_in_outcomes"}.items():
@@ -55,7 +81,7 @@ def test_the_weekly_run_fires_by_itself_and_skips_when_nothing_changed(served):
         f"/deployments/{deployment['id']}",
         json={"parameters": {"spec": QUICK | {"name": "weekly"}}},
     ).raise_for_status()
-    soon = {"interval": 15}
+    soon = {"interval": 8}
     path = f"/deployments/{deployment['id']}/schedules"
     (schedule,) = (
         served.api.post(path, json=[{"schedule": soon, "active": True}]).raise_for_status().json()
@@ -70,40 +96,81 @@ def test_the_weekly_run_fires_by_itself_and_skips_when_nothing_changed(served):
     assert len(list(served.results.glob("weekly-*"))) == 1
 
 
-def test_prefect_yaml_deploys_the_same_and_a_process_worker_runs_it(served, tmp_path, request):
+SET_IN_THE_UI = {
+    "parameters": {"spec": QUICK | {"model": {"aging": True, "newborns": None}}, "out": "kept"},
+    "tags": ["ours"],
+    "description": "Ours",
+    "paused": True,
+    "concurrency_limit": 2,
+    "job_variables": {"env": {"OURS": "1"}},
+}
+
+
+def settings_of(served, name):
+    found = served.deployment(name)
+    found["concurrency_limit"] = (found["global_concurrency_limit"] or {}).get("limit")
+    schedules = {
+        each["schedule"]["cron"]: (each["active"], each["parameters"])
+        for each in found["schedules"]
+    }
+    return {key: found[key] for key in SET_IN_THE_UI}, schedules
+
+
+def test_deploying_and_serving_again_keep_what_was_set_and_a_process_worker_runs_it(
+    served, tmp_path, request
+):
     served.runner.suspend()  # or `gravida serve` would take the run itself
     request.addfinalizer(served.runner.resume)
+    api, names = served.api, ["on-demand", "nightly-validation", "weekly-production"]
+    on_demand, nightly, weekly = (f"/deployments/{served.deployment(n)['id']}" for n in names)
+    api.patch(on_demand, json=SET_IN_THE_UI).raise_for_status()
+    built_in = served.deployment("weekly-production")["schedules"][0]["id"]
+    changed = {"active": True, "schedule": {"cron": "0 5 29 2 *"}}
+    api.patch(f"{weekly}/schedules/{built_in}", json=changed).raise_for_status()
+    added = [{"schedule": {"cron": "0 6 29 2 *"}, "parameters": {"spec": {"draws": 3}}}]
+    for deployment in (on_demand, weekly):
+        api.post(f"{deployment}/schedules", json=added).raise_for_status()
+    before = [settings_of(served, name) for name in names]
+    assert before[0][0] == SET_IN_THE_UI
+    api.delete(nightly).raise_for_status()  # so that one is deployed for the first time
 
-    def described(name):
-        found = served.deployment(name)
-        return found["id"], [
-            (s["schedule"].get("cron"), s["active"]) for s in found["schedules"] if s["slug"]
-        ]
-
-    names = ["on-demand", "nightly-validation", "weekly-production"]
-    before = list(map(described, names))
-    served.api.post("/work_pools/", json={"name": "gravida", "type": "process"}).raise_for_status()
+    api.post("/work_pools/", json={"name": "gravida", "type": "process"}).raise_for_status()
     environment = served.environment | {"GRAVIDA_RESULTS": str(tmp_path / "results")}
     file = ROOT / "deployments/prefect.yaml"
     with Process(
         tmp_path, "prefect", "--no-prompt", "deploy", "--all", "--prefect-file", file, **environment
     ) as deploying:
         assert deploying.finish() == 0, deploying.output
-    assert list(map(described, names)) == before
+    assert [settings_of(served, name) for name in names] == before
+    assert "placeholder" not in deploying.output
 
     nightly = served.deployment("nightly-validation")
     assert nightly["work_pool_name"] == "gravida"
     spec = nightly["parameter_openapi_schema"]["properties"]["spec"]["default"] | QUICK
+    api.post(
+        f"/deployments/{nightly['id']}/create_flow_run", json={"parameters": {"spec": spec}}
+    ).raise_for_status()
     with Process(
         tmp_path, "prefect", "worker", "start", "--pool", "gravida", **environment
     ) as worker:
-        served.api.post(
-            f"/deployments/{nightly['id']}/create_flow_run", json={"parameters": {"spec": spec}}
-        ).raise_for_status()
         (flow_run,) = ended_runs(served, nightly, 1)
     assert flow_run["state_type"] == "COMPLETED", worker.output
     (folder,) = tmp_path.glob("results/nightly-validation-*")
     assert gravida.open_run(folder).spec.locations == ["Ethiopia", "Nigeria", "Pakistan"]
+
+    with Process(tmp_path, "gravida", "serve", **served.environment) as again:
+        again.wait_until(lambda: "Ctrl-C" in again.output, "it serves")
+        polled = served.deployment("on-demand")["last_polled"]
+        again.wait_until(lambda: served.deployment("on-demand")["last_polled"] != polled, "a poll")
+        again.popen.send_signal(signal.SIGINT)
+        again.finish()
+    assert "Schedules are on for weekly-production\n" in again.output
+    assert [settings_of(served, name) for name in names] == before
+
+    with temporary_settings({PREFECT_API_URL: served.environment["PREFECT_API_URL"]}):
+        turn_schedule_on("nightly-validation")  # as --schedules does
+    assert settings_of(served, "nightly-validation")[1] == {"0 2 * * *": (True, {})}
+    api.post(f"/deployments/{nightly['id']}/pause_deployment").raise_for_status()
 
 
 def test_the_weekly_run_is_the_production_spec(served):
@@ -116,10 +183,11 @@ def test_the_weekly_run_is_the_production_spec(served):
     )
 
 
-def test_the_container_files_are_clean_and_publish_only_on_loopback():
+def test_the_container_files_are_clean_build_once_and_publish_only_on_loopback():
     linted = subprocess.run([BIN / "hadolint", ROOT / "Dockerfile"], capture_output=True, text=True)
     assert linted.returncode == 0, linted.stdout
     services = yaml.safe_load((ROOT / "deployments/compose.yaml").read_text())["services"]
     assert {port.split(":")[0] for each in services.values() for port in each.get("ports", [])} == {
         "127.0.0.1"
     }
+    assert [name for name, each in services.items() if "build" in each] == ["prefect"]

@@ -1,18 +1,28 @@
 import pytest
-import s3fs
 
 from tests.support.processes import S3Server
 
 
+def for_one_folder(*actions):
+    """The policy of docs/service.md, with these actions on objects."""
+    bucket = f"arn:aws:s3:::{S3Server.BUCKET}"
+    listing = {"Action": "s3:ListBucket", "Resource": bucket}
+    listing["Condition"] = {"StringLike": {"s3:prefix": "team/*"}}
+    statements = [listing, {"Action": actions, "Resource": f"{bucket}/team/*"}]
+    return {"Version": "2012-10-17", "Statement": [{"Effect": "Allow", **s} for s in statements]}
+
+
+POLICIES = {
+    "team-writer": for_one_folder("s3:GetObject", "s3:PutObject", "s3:DeleteObject"),
+    "team-keeper": for_one_folder("s3:GetObject", "s3:PutObject"),
+    "team-reader": for_one_folder("s3:GetObject"),
+}
+
+
 @pytest.fixture(scope="session")
 def s3_server(tmp_path_factory):
-    server = S3Server(tmp_path_factory.mktemp("s3"))
-    try:
-        server.start()
-        s3fs.S3FileSystem(endpoint_url=server.endpoint).mkdir(server.BUCKET)
+    with S3Server(tmp_path_factory.mktemp("s3"), POLICIES) as server:
         yield server
-    finally:
-        server.process.kill()
 
 
 @pytest.fixture

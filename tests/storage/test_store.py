@@ -63,7 +63,7 @@ def test_only_passing_storage_errors_are_retried_with_backoff(tmp_path, monkeypa
 def test_a_wait_for_storage_is_announced_and_ends(monkeypatch):
     said = []
     monkeypatch.setattr(waits, "listeners", [said.append])
-    monkeypatch.setattr(storage, "QUIET_SECONDS", 0)
+    monkeypatch.setattr(waits, "QUIET_SECONDS", 0)
     monkeypatch.setenv("GRAVIDA_STORAGE_WAIT_SECONDS", "2")
     with pytest.raises(StorageUnavailableError, match="Could not connect"):
         Store("s3://runs/away").read("file")  # the tests' default endpoint is a closed port

@@ -1,0 +1,1 @@
+"""Faults at random moments of a run. See docs/service.md."""
