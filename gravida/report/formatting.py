@@ -1,17 +1,38 @@
-"""Results as people read them, the same in the terminal, the report and Prefect."""
+"""Numbers and tables as people read them, the same in the terminal, the report and Prefect."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
 from typing import Any
 
 import pandas as pd
 
 from gravida.errors import counted
 from gravida.spec.run_spec import RunSpec
-from gravida.summary.measures import LABELS
 
-HEADLINE = ("deaths", "dalys", "stillbirths")
-SCALES = {"national": "a year, nationally", "per_100k": "per 100,000 pregnancies"}
+Row = dict[Any, Any]  # of a DataFrame, by column
+
+_LARGE = {"trillion": 1e12, "billion": 1e9, "million": 1e6}
+
+
+@dataclass(frozen=True)
+class Cell:
+    text: str
+    note: str = ""  # in smaller type: an interval, or an id
+    order: float | None = None  # what it is sorted by, if not by its text
+
+
+@dataclass(frozen=True)
+class Table:
+    title: str
+    headings: Sequence[str]
+    rows: Sequence[Sequence[Cell]]
+    words: Sequence[int] = (0,)  # the columns that do not hold numbers
+    marked: Sequence[int] = field(default_factory=list)  # the rows to stand out
+
+
+def records(frame: pd.DataFrame) -> list[Row]:
+    return frame.to_dict("records")
 
 
 def number(value: float, figures: int = 3) -> str:
@@ -23,42 +44,53 @@ def number(value: float, figures: int = 3) -> str:
     return f"{round(value, places):,.{max(places, 0)}f}"
 
 
-def estimate(row: Any) -> tuple[str, str]:
-    """A summary row's mean, and its interval where it has one."""
-    has_interval = row["lower"] != row["upper"]
-    interval = f"({number(row['lower'])} to {number(row['upper'])})" if has_interval else ""
-    return number(row["mean"]), interval
+def amount(value: float) -> str:
+    """`426`, `35,800` or `9.8 million`."""
+    rounded = float(f"{value:.3g}")
+    for word, size in _LARGE.items():
+        if math.isfinite(rounded) and abs(rounded) >= size:
+            return f"{rounded / size:,g} {word}"
+    return number(value)
 
 
-def compared(spec: RunSpec) -> tuple[str, list[str]]:
-    """What to show first: what the other scenarios avert, or the level of the only one."""
-    others = [name for name in spec.scenario_names if name != spec.reference]
-    return ("averted", others) if others else ("level", [spec.reference])
+def dollars(value: float) -> str:
+    size = abs(value)
+    if 0 < size < 9.995:
+        shown = f"{size:.2f}"
+    else:
+        shown = f"{size:.0f}" if size < 999.5 else amount(size)
+    return f"{'-' * (value < 0)}US${shown}"
 
 
-def rows_of(summary: pd.DataFrame, location: str, comparison: str, scale: str) -> dict[Any, Any]:
-    """Summary rows by (scenario, measure)."""
-    chosen = summary[
-        (summary.location == location)
-        & (summary.comparison == comparison)
-        & (summary.scale == scale)
-    ]
-    return {(row["scenario"], row["measure"]): row for row in chosen.to_dict("records")}
+def percent(share: float) -> str:
+    """Only all is 100%, and only none is 0%."""
+    if 0 < share < 0.005:
+        return "under 1%"
+    return "over 99%" if 0.995 <= share < 1 - 1e-9 else f"{share:.0%}"
 
 
-def results_table(
-    summary: pd.DataFrame,
-    spec: RunSpec,
-    location: str,
-    scale: str,
-    measures: Sequence[str] = HEADLINE,
-) -> tuple[str, list[str], dict[str, list[tuple[str, str]]]]:
-    """A title, the headings, and each scenario's estimates."""
-    comparison, scenarios = compared(spec)
-    rows = rows_of(summary, location, comparison, scale)
-    what = f"averted against {spec.reference}" if comparison == "averted" else "totals"
-    cells = {name: [estimate(rows[name, measure]) for measure in measures] for name in scenarios}
-    return f"{location}: {what}, {SCALES[scale]}", [LABELS[m] for m in measures], cells
+def estimate(
+    mean: float, lower: float, upper: float, shown: Callable[[float], str] = number
+) -> Cell:
+    """A mean, and its interval where it has one."""
+    if shown(lower) == shown(upper):
+        return Cell(shown(mean), order=mean)
+    ends = [shown(end).replace("US$", "") for end in (lower, upper)]
+    return Cell(shown(mean), f"({ends[0]} to {ends[1]})", mean)
+
+
+def estimate_of(row: Row, column: str, shown: Callable[[float], str] = amount) -> Cell:
+    """From a row of a decision's table."""
+    return estimate(row[column], row[f"{column}_lower"], row[f"{column}_upper"], shown)
+
+
+def inline(cell: Cell) -> str:
+    return f"{cell.text} {cell.note}".strip()
+
+
+def in_words(items: Sequence[str]) -> str:
+    """`a, b and c`"""
+    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
 
 
 def size_of(spec: RunSpec) -> str:
@@ -70,6 +102,10 @@ def size_of(spec: RunSpec) -> str:
     ]
     places = [counted(len(spec.locations), "location")] if len(spec.locations) > 1 else []
     return " x ".join(places + grid)
+
+
+def has_uncertainty(spec: RunSpec) -> bool:
+    return spec.uncertainty and len(spec.draw_ids) > 1
 
 
 def interval_note(spec: RunSpec) -> str:

@@ -1,18 +1,25 @@
 """Where an interval's width comes from: Monte Carlo noise, and which inputs."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
-from scipy.special import stdtr
 
 from engine.arrays import Floats
-from gravida.inputs.parameters import PARAMETERS
+from gravida.decision.uncertain import uncertain_inputs
+from gravida.economics.rounding import difference
+from gravida.folder.folder import Folder
+from gravida.report import names, results
+from gravida.report.formatting import Cell, Table, number, percent
+from gravida.summary.measures import LABELS, MEASURES
 
 NOISE_TARGET = 0.05  # of the effect
 MIN_DRAWS_FOR_DRIVERS = 30
-FALSE_DRIVER_RATE = 0.05  # for each effect
+MAX_DRIVERS = 3  # of each effect
+MIN_DRIVER_SHARE = 0.02
+
+Driver = tuple[str, float]  # an input, and its share of the variance
 
 
 @dataclass(frozen=True)
@@ -34,24 +41,46 @@ def noise(values: Floats, population_size: int) -> Noise | None:
     return Noise(min(1, of_one_draw / between) if between > 0 else None, needed)
 
 
-def input_ranks(values: pd.DataFrame) -> pd.DataFrame:
-    """[draw, input] from the drawn values. Inputs that share a percentile count as one."""
-    ranks = values.groupby(["draw", "parameter"], observed=True).value.mean().unstack().rank()
-    ranks = ranks.loc[:, ranks.nunique() > 1]
-    sets = [PARAMETERS[name].percentile_set for name in ranks.columns]
-    names = [
-        f"{group} (all)" if group else name for name, group in zip(ranks.columns, sets, strict=True)
+def noise_table(folder: Folder, location: str, totals: Floats) -> Table:
+    """`totals` is [draw, seed, scenario, measure]."""
+    measures, size = results.leading(folder), folder.spec.population_size
+    rows = [
+        [names.scenario_cell(scenario), *(_noise_cell(noise(each, size)) for each in effects)]
+        for scenario, effects in _effects(folder, totals, measures).items()
     ]
-    return ranks.T.groupby(np.array(names)).mean().T
+    return Table(location, ["Scenario", *(LABELS[measure] for measure in measures)], rows)
 
 
-def drivers(ranks: pd.DataFrame, effect: Floats, most: int = 3) -> list[tuple[str, float]]:
-    """The inputs whose rank correlation with `effect` is beyond chance, and its square."""
-    if ranks.empty or np.ptp(effect) == 0:
-        return []
-    with np.errstate(all="ignore"):
-        rho = np.corrcoef(pd.Series(effect).rank(), ranks.to_numpy().T)[0, 1:]
-        freedom = len(effect) - 2
-        p = 2 * stdtr(freedom, -np.abs(rho) * np.sqrt(freedom / (1 - rho**2).clip(1e-12)))
-    found = [i for i in np.argsort(-np.abs(rho)) if p[i] < FALSE_DRIVER_RATE / len(rho)]
-    return [(str(ranks.columns[i]), float(rho[i] ** 2)) for i in found[:most]]
+def _noise_cell(found: Noise | None) -> Cell:
+    if found is None:
+        return Cell("no noise")
+    share = "no interval" if found.share is None else percent(found.share)
+    needed = found.women_needed
+    return Cell(share, f"{number(needed, 2)} women" if needed else "no clear effect")
+
+
+def drivers(folder: Folder, location: str, totals: Floats) -> dict[str, list[list[Driver]]]:
+    """By scenario and headline measure, the inputs that explain most of its variance."""
+    input_names, inputs = uncertain_inputs(folder.drawn(location))
+    pregnancies = folder.pregnancies_per_year(location)
+
+    def of(effect: Floats) -> list[Driver]:
+        national = effect.mean(axis=1) * pregnancies
+        shares = inputs.shares_of(national) if np.isfinite(national).all() else {}
+        large = [(column, share) for column, share in shares.items() if share >= MIN_DRIVER_SHARE]
+        return [(input_names[column], share) for column, share in large[:MAX_DRIVERS]]
+
+    effects = _effects(folder, totals, results.headline(folder))
+    return {scenario: [of(effect) for effect in each] for scenario, each in effects.items()}
+
+
+def _effects(folder: Folder, totals: Floats, measures: Sequence[str]) -> dict[str, list[Floats]]:
+    """By scenario and measure, [draw, seed]: what it averts, or the level of the only one."""
+    spec = folder.spec
+    comparison, scenarios = results.compared(spec)
+    if comparison == "averted":
+        totals = difference(totals[:, :, [spec.scenario_names.index(spec.reference)]], totals)
+    return {
+        s: [totals[:, :, spec.scenario_names.index(s), MEASURES.index(m)] for m in measures]
+        for s in scenarios
+    }

@@ -1,0 +1,167 @@
+"""The budget's plan and the league table, in words and tables."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import pandas as pd
+
+from gravida.decision.amounts import COST, DALYS
+from gravida.decision.decision import Decision
+from gravida.errors import counted
+from gravida.report import names
+from gravida.report.answer import counted_the_other_way, deaths_averted
+from gravida.report.formatting import (
+    Cell,
+    Row,
+    Table,
+    amount,
+    dollars,
+    estimate_of,
+    inline,
+    percent,
+    records,
+)
+from gravida.spec.economics import Economics
+
+
+@dataclass(frozen=True)
+class Plan:
+    """The whole plan, or one location's part of it."""
+
+    economics: Economics
+    groups: pd.DataFrame  # rows of the decision's plan
+    steps: pd.DataFrame
+    is_whole: bool
+
+    @classmethod
+    def of(cls, decision: Decision, location: str | None = None) -> "Plan":
+        groups, steps = decision.plan, decision.steps
+        if location is not None:
+            groups, steps = groups[groups.location == location], steps[steps.location == location]
+        return cls(decision.economics, groups, steps, len(groups) == len(decision.plan))
+
+    @property
+    def has_many_locations(self) -> bool:
+        return self.groups.location.nunique() > 1
+
+    @property
+    def bought(self) -> pd.DataFrame:
+        return self.steps[self.steps.share_bought > 0]
+
+    @property
+    def total(self) -> Row:
+        total = self.groups.select_dtypes("number").sum().to_dict()
+        first, over = self.groups.iloc[0], "total" if self.is_whole else "location"
+        for column in (f"{name}_{end}" for name in (COST, DALYS) for end in ("lower", "upper")):
+            total[column] = first[f"{over}_{column}"]
+        return total
+
+
+def in_brief(plan: Plan) -> str:
+    budget, total = plan.economics.budget, plan.total
+    places = plan.groups.location.unique()
+    where = places[0] if len(places) == 1 else counted(plan.bought.location.nunique(), "location")
+    if plan.bought.empty:
+        return _why_nothing(plan)
+    dalys = f"{inline(estimate_of(total, DALYS))} DALYs a year"
+    if budget is None:
+        return (
+            f"Within antenatal care, the steps that are worth their cost in {where} take an extra "
+            f"{dollars(total[COST])} a year, and avert {dalys}."
+        )
+    if not plan.is_whole:
+        return (
+            f"Of an extra {dollars(budget)} a year for all locations, the plan spends "
+            f"{dollars(total[COST])} in {where}, and averts {dalys} there."
+        )
+    return f"An extra {dollars(budget)} a year, spent best in {where}, averts {dalys}."
+
+
+def _why_nothing(plan: Plan) -> str:
+    budget = plan.economics.budget
+    if plan.steps.empty:
+        return "No step within the reach of antenatal care averts DALYs, so the plan buys nothing."
+    first = f"The first step costs {dollars(plan.steps.icer.iloc[0])} a DALY"
+    if budget is None:
+        return f"{first}, which is above the threshold, so the plan buys nothing."
+    why = "the money goes further elsewhere" if budget and not plan.is_whole else "there is none"
+    return f"{first}, but the plan spends nothing of the budget here, as {why}."
+
+
+def details(plan: Plan) -> list[str]:
+    """The sentences that follow `in_brief`."""
+    if plan.bought.empty:
+        return []
+    total, budget = plan.total, plan.economics.budget
+    sentences = [
+        f"That is {deaths_averted(total)}, at {dollars(total[COST] / total[DALYS])} a DALY on "
+        f"average and {dollars(plan.bought.icer.iloc[-1])} for the last step bought.",
+        counted_the_other_way(total, plan.economics),
+    ]
+    if (cost := estimate_of(total, COST, dollars)).note:
+        sentences.append(f"Prices and coverage are uncertain: the plan costs {inline(cost)}.")
+    dear = plan.bought[plan.bought.above_threshold]
+    if len(dear):
+        sentences.append(
+            f"{dollars(dear.cost @ dear.share_bought)} of it buys DALYs at more than the "
+            "threshold: the health system could do more with that money elsewhere."
+        )
+    if budget is not None and plan.is_whole:
+        useful = plan.steps.cost.sum()
+        left = f", which leaves {dollars(budget - useful)} unspent" * bool(budget > useful)
+        sentences.append(f"Useful steps run out at {dollars(useful)}{left}.")
+    return sentences
+
+
+def plan_table(plan: Plan) -> Table:
+    def group(row: Row) -> Cell:
+        bmi = names.BMI_GROUPS[row["bmi"]]
+        return Cell(f"{row['location']}, {bmi[0].lower()}{bmi[1:]}" if has_many else bmi)
+
+    has_many = plan.has_many_locations
+    rows = [
+        [
+            group(row),
+            *(Cell(percent(row[column])) for column in ("ifa_today", "ifa", "mms", "bep")),
+            estimate_of(row, COST, dollars),
+            estimate_of(row, DALYS),
+        ]
+        for row in records(plan.groups)
+    ]
+    headings = ["Women", "On IFA today", "On IFA", "On MMS", "On BEP"]
+    title = "The plan: who gets what, and what that adds in a year"
+    return Table(title, [*headings, "Extra cost", "DALYs averted"], rows)
+
+
+def league_table(plan: Plan, steps: pd.DataFrame, title: str) -> Table:
+    """Of these among the plan's steps."""
+    found = records(steps)
+    rows = [
+        [
+            _step_cell(step, plan.has_many_locations),
+            Cell(dollars(step["icer"]), "(above the threshold)" * step["above_threshold"]),
+            Cell(dollars(step[COST])),
+            Cell(amount(step[DALYS])),
+            Cell(_how_much(step["share_bought"])),
+        ]
+        for step in found
+    ]
+    headings = ["Step", "Cost of a DALY", "Cost a year", "DALYs averted", "Bought"]
+    return Table(title, headings, rows, marked=_bought_in_part(found))
+
+
+def _step_cell(step: Row, with_location: bool) -> Cell:
+    start, end = (names.PRODUCTS[step[side]] for side in ("from_product", "to_product"))
+    where = f"{step['location']}: " * with_location
+    return Cell(
+        f"{step['step']}. {where}{end} in place of {start}",
+        f"({names.BMI_GROUPS[step['bmi']]}, {names.WOMEN[step['women']]})",
+    )
+
+
+def _how_much(share: float) -> str:
+    return {0.0: "no", 1.0: "all"}.get(share) or percent(share)
+
+
+def _bought_in_part(steps: Sequence[Row]) -> list[int]:
+    return [i for i, step in enumerate(steps) if 0 < step["share_bought"] < 1]

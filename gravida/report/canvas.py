@@ -1,0 +1,125 @@
+"""What every plot is drawn on: a small figure of its own, so that a narrow page can stack them."""
+
+import base64
+import io
+import math
+import textwrap
+import threading
+import unicodedata
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+import matplotlib as mpl
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, MaxNLocator
+
+# Okabe and Ito's colours, which people with any common colour blindness can tell apart.
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
+DASHES = ("-", "--", "-.", ":")
+MARKERS = "osD^vP"
+GREY = "0.6"
+
+# In inches. Margins are worked out from the labels: matplotlib's own layout draws everything
+# twice, which is a tenth of a default run.
+WIDTH, TOP, RIGHT, BOTTOM, LEFT = 4.4, 0.32, 0.25, 0.5, 0.8
+LETTER, LINE = 0.078, 0.15
+
+_STYLE: Any = {
+    "font.size": 9,
+    "axes.titlesize": 10,
+    "axes.titleweight": "bold",
+    "axes.titley": 1.0,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "legend.frameon": False,
+    "legend.fontsize": 8,
+    "text.parse_math": False,  # a name with $ in it is text
+    "svg.fonttype": "none",
+    "svg.hashsalt": "gravida",
+}
+_ONE_AT_A_TIME = threading.RLock()  # the style is the whole process's
+
+
+@dataclass(frozen=True)
+class Image:
+    uri: str
+    alt: str
+
+
+def _letters(text: str) -> float:
+    """Its width, in average letters."""
+    return sum(
+        1.7 if unicodedata.east_asian_width(c) in "WF" else 1 + 0.3 * c.isupper() for c in text
+    )
+
+
+def _wrapped(names: Sequence[str]) -> list[str]:
+    return [textwrap.fill(name, int(22 * len(name) / _letters(name))) for name in names]
+
+
+def _tallest(labels: Sequence[str]) -> float:
+    return LINE * max((label.count("\n") + 1 for label in labels), default=0)
+
+
+class Canvas:
+    """`rows` label a vertical axis of categories; `legend` goes underneath, in `columns`."""
+
+    def __init__(
+        self,
+        rows: Sequence[str] = (),
+        legend: Sequence[str] = (),
+        columns: int = 2,
+        panels: int = 1,
+        height: float = 1.8,
+    ) -> None:
+        rows, self._legend, self._columns = _wrapped(rows), _wrapped(legend), columns
+        lines = [line for row in rows for line in row.splitlines()]
+        left = 0.2 + LETTER * max(map(_letters, lines)) if rows else LEFT
+        bottom = BOTTOM + math.ceil(len(legend) / columns) * (_tallest(self._legend) + 0.05)
+        inner = (WIDTH - left - RIGHT, len(rows) * (_tallest(rows) + 0.1) if rows else height)
+        width, height = WIDTH + (panels - 1) * (inner[0] + 2 * RIGHT), TOP + inner[1] + bottom
+        self._figure = Figure((width, height))
+        self.axes: list[Axes] = []
+        for panel in range(panels):
+            x = left + panel * (inner[0] + 2 * RIGHT)
+            axes = self._figure.add_axes(
+                (x / width, bottom / height, inner[0] / width, inner[1] / height)
+            )
+            if rows:
+                axes.set_yticks(range(len(rows)), [""] * len(rows) if panel else rows)
+                axes.set_ylim(len(rows) - 0.45, -0.55)
+            self.axes.append(axes)
+
+    def image(self, alt: str, keys: Sequence[Any] = (), kind: str = "svg") -> Image:
+        """`keys` are the drawn things that the legend names."""
+        if keys:
+            self._figure.legend(
+                keys, self._legend, loc="lower center", ncols=self._columns, borderaxespad=0
+            )
+        content = io.BytesIO()
+        self._figure.savefig(content, format=kind, dpi=130, metadata={"Date": None})
+        mime = "svg+xml" if kind == "svg" else kind
+        return Image(
+            f"data:image/{mime};base64,{base64.b64encode(content.getvalue()).decode()}", alt
+        )
+
+
+@contextmanager
+def styled() -> Iterator[None]:
+    with _ONE_AT_A_TIME, mpl.rc_context(_STYLE):
+        yield
+
+
+def few_ticks(axis: Axis, most: int = 4) -> None:
+    """Round numbers, written out. Ticks are most of what a plot costs to draw."""
+    axis.set_major_locator(MaxNLocator(most, steps=[1, 2, 5, 10]))
+    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value + 0:,.10g}"))
+
+
+def line_style(position: int) -> dict[str, Any]:
+    """A scenario keeps its look in every plot."""
+    return {"color": COLOURS[position % len(COLOURS)], "linestyle": DASHES[position % len(DASHES)]}

@@ -1,0 +1,153 @@
+"""One location's choice among the scenarios, and the tables that show it."""
+
+import math
+from collections import defaultdict
+from dataclasses import dataclass
+
+import pandas as pd
+
+from gravida.decision.amounts import COST, DALYS
+from gravida.decision.decision import Decision
+from gravida.decision.uncertain import EVERYTHING, MIN_DRAWS_FOR_EVPPI
+from gravida.economics.frontier import DOMINATED, EXTENDEDLY_DOMINATED, ON_FRONTIER
+from gravida.report import names
+from gravida.report.formatting import (
+    Cell,
+    Row,
+    Table,
+    amount,
+    dollars,
+    estimate_of,
+    has_uncertainty,
+    percent,
+    records,
+)
+from gravida.spec.run_spec import RunSpec
+
+_OFF_THE_FRONTIER = {
+    DOMINATED: Cell("dominated", "(another is a better buy outright)"),
+    EXTENDEDLY_DOMINATED: Cell("extendedly dominated", "(a mix of others is a better buy)"),
+}
+
+
+@dataclass(frozen=True)
+class Choice:
+    """A location's rows of the decision's tables."""
+
+    location: str
+    scenarios: list[Row]
+    cases: list[Row]  # the main one first
+    information: dict[str, float]
+
+    @property
+    def best(self) -> Row:
+        return next(row for row in self.scenarios if row["best_buy"])
+
+    @property
+    def threshold(self) -> float:
+        return float(self.best["threshold"])
+
+    @property
+    def frontier(self) -> list[Row]:
+        """Cheapest first."""
+        on_it = [row for row in self.scenarios if row["status"] == ON_FRONTIER]
+        return sorted(on_it, key=lambda row: row[COST])
+
+    @property
+    def next_dearer(self) -> Row | None:
+        """The one that a higher threshold would choose."""
+        beyond = (row for row in self.frontier if row["icer"] > self.threshold)
+        return next((row for row in beyond if not row["best_buy"]), None)
+
+
+def choices(decision: Decision) -> dict[str, Choice]:
+    cases, information = by_location(decision.sensitivity), by_location(decision.information)
+    return {
+        name: Choice(name, rows, cases[name], {r["input"]: r["value"] for r in information[name]})
+        for name, rows in by_location(decision.scenarios).items()
+    }
+
+
+def by_location(frame: pd.DataFrame) -> dict[str, list[Row]]:
+    rows = defaultdict(list)
+    for row in records(frame):
+        rows[row["location"]].append(row)
+    return dict(rows)
+
+
+def icer_cell(row: Row) -> Cell:
+    """The cost of a DALY, or the word for why there is none."""
+    if row.get("status") in _OFF_THE_FRONTIER:
+        return _OFF_THE_FRONTIER[row["status"]]
+    if math.isnan(row["icer"]):
+        return Cell("cheapest")
+    return Cell(dollars(row["icer"]), f"(from {names.quoted(row['compared_with'])})", row["icer"])
+
+
+def scenarios_table(choice: Choice, spec: RunSpec) -> Table:
+    in_order = sorted(choice.scenarios, key=lambda row: row[COST])
+    headings = ["Scenario", "Extra cost", "DALYs averted", "Cost of a DALY", "Net benefit"]
+    rows = [
+        [
+            names.scenario_cell(row["scenario"]),
+            estimate_of(row, COST, dollars),
+            estimate_of(row, DALYS),
+            icer_cell(row),
+            estimate_of(row, "net_benefit", dollars),
+            *[Cell(percent(row["probability_best"]))] * has_uncertainty(spec),
+        ]
+        for row in in_order
+    ]
+    return Table(
+        f"{choice.location}: a year, against {names.quoted(spec.reference)}, with a DALY worth "
+        f"{dollars(choice.threshold)}",
+        headings + ["Draws where best"] * has_uncertainty(spec),
+        rows,
+        marked=[in_order.index(choice.best)],
+    )
+
+
+def cases_table(choice: Choice) -> Table:
+    rows = [
+        [
+            Cell(names.capitalised(names.CASES[case["case"]])),
+            names.scenario_cell(case["best_buy"]),
+            icer_cell(case),
+            Cell(amount(case[DALYS])),
+        ]
+        for case in choice.cases
+    ]
+    main = choice.best["scenario"]
+    return Table(
+        f"{choice.location}: the best buy under other assumptions",
+        ["Assumption", "Best buy", "Cost of a DALY", "DALYs averted a year"],
+        rows,
+        words=(0, 1),
+        marked=[i for i, case in enumerate(choice.cases) if case["best_buy"] != main],
+    )
+
+
+def information_table(choice: Choice) -> Table | None:
+    worth = {name: value for name, value in choice.information.items() if value > 0}
+    if not worth.keys() - {EVERYTHING}:
+        return None
+    rows = [[names.input_cell(name), Cell(dollars(value))] for name, value in worth.items()]
+    title = f"{choice.location}: what it would be worth to know before choosing"
+    return Table(title, ["Known exactly", "Worth a year"], rows)
+
+
+def worth_of_knowing(choice: Choice, spec: RunSpec) -> str:
+    if not has_uncertainty(spec):
+        return "What more evidence would be worth cannot be said without draws of the inputs."
+    if not (everything := choice.information[EVERYTHING]):
+        whole = "No draw has a better buy, so these draws put no value on more evidence."
+    else:
+        whole = f"Knowing every input exactly would be worth {dollars(everything)} a year."
+    if (draws := len(spec.draw_ids)) < MIN_DRAWS_FOR_EVPPI:
+        return (
+            f"{whole} {draws} draws are too few to say which inputs matter: that takes "
+            f"{MIN_DRAWS_FOR_EVPPI}."
+        )
+    if everything and information_table(choice) is None:
+        return f"{whole} No one input, known by itself, would change the choice."
+    return whole

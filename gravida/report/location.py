@@ -1,0 +1,76 @@
+"""One location's part of the report. It needs no other location, no check and no decision."""
+
+from collections import Counter
+from dataclasses import dataclass
+from typing import Any
+
+from gravida.folder.folder import SUMMARY, Folder
+from gravida.folder.stored import read_frame, totals_of
+from gravida.inputs.figures import GRADES, LocationInputs
+from gravida.inputs.parameters import ALL_INPUTS
+from gravida.report import panels, plots, results, uncertainty
+from gravida.report.basis import Doubts
+from gravida.report.canvas import Image
+from gravida.report.formatting import Table, number
+
+
+@dataclass(frozen=True)
+class Details:
+    """The modeller's sections."""
+
+    leading: list[Table]
+    every_measure: list[Table]
+    effects: list[Image]
+    panels: dict[str, panels.Panel]
+    noise: Table | None
+    drivers: dict[str, list[list[uncertainty.Driver]]] | None
+    inputs: list[dict[str, Any]]
+
+
+@dataclass(frozen=True)
+class Part:
+    name: str
+    doubts: Doubts
+    grades: Counter[str]  # of its figures
+    details: Details | None
+
+
+def part(folder: Folder, location: str, in_full: bool) -> Part:
+    inputs = folder.inputs[location]
+    grades = Counter(dict.fromkeys(GRADES, 0))
+    for name in _used(folder, inputs):
+        grades.update(figure.grade for figure in inputs.figures[name].values())
+    details = _details(folder, inputs) if in_full else None
+    return Part(location, Doubts.of(folder, inputs), grades, details)
+
+
+def _details(folder: Folder, inputs: LocationInputs) -> Details:
+    spec, location = folder.spec, inputs.name
+    summary, totals = read_frame(folder, SUMMARY, location), totals_of(folder, location)
+    measures = results.leading(folder)
+    has_drivers = spec.uncertainty and len(spec.draw_ids) >= uncertainty.MIN_DRAWS_FOR_DRIVERS
+    return Details(
+        [results.by_scenario(summary, spec, location, scale, measures) for scale in results.SCALES],
+        results.every_measure(summary, folder),
+        [plots.effects([effect]) for effect in panels.effects(folder, summary)],
+        panels.model_panels(folder, location),
+        uncertainty.noise_table(folder, location, totals) if len(spec.seed_ids) > 1 else None,
+        uncertainty.drivers(folder, location, totals) if has_drivers else None,
+        [_input_row(inputs, name) for name in _used(folder, inputs)],
+    )
+
+
+def _used(folder: Folder, inputs: LocationInputs) -> list[str]:
+    given = [name for name in ALL_INPUTS if inputs.figures.get(name)]
+    return [name for name in given if ALL_INPUTS[name].used_by(folder.options)]
+
+
+def _input_row(inputs: LocationInputs, name: str) -> dict[str, Any]:
+    figures = inputs.of(name)
+    means = [figure.mean for figure in figures]
+    ends = dict.fromkeys(map(number, (min(means), max(means))))
+    origins = {
+        each: ", ".join(dict.fromkeys(getattr(figure, each) for figure in figures))
+        for each in ("grade", "source", "file")
+    }
+    return {"parameter": ALL_INPUTS[name], "value": " to ".join(ends), **origins}

@@ -1,0 +1,72 @@
+"""What readers call the things that the tables know by their ids."""
+
+from gravida.decision import sensitivity
+from gravida.inputs.parameters import PARAMETERS
+from gravida.report.formatting import Cell, dollars
+
+SCENARIOS = {
+    "zero_coverage": "No supplements",
+    "baseline": "Today's coverage",
+    "ifa": "IFA for all",
+    "mms": "MMS for all",
+    "targeted_bep_ifa": "BEP for low BMI, IFA for the rest",
+    "targeted_bep_mms": "BEP for low BMI, MMS for the rest",
+    "targeted_bep_baseline": "BEP for low BMI, the rest as today",
+}
+PRODUCTS = {"uncovered": "nothing", "ifa": "IFA", "mms": "MMS", "bep": "BEP"}
+BMI_GROUPS = {"normal": "Normal BMI", "low": "Low BMI"}
+WOMEN = {"on_ifa": "on IFA today", "not_yet_reached": "in antenatal care, without IFA today"}
+
+# Each can end the sentence "The answer changes ...".
+CASES = {
+    sensitivity.MAIN: "as above",
+    "without_stillbirths": "without counting stillbirths",
+    "with_stillbirths": "with stillbirths counted",
+    "newborn_effects_as_in_trials": (
+        f"with {sensitivity.NEWBORN_EFFECT_IN_TRIALS:.0%} of the effect on newborns, as in trials"
+    ),
+    "no_newborn_effects": "with no effect on newborns",
+    "undiscounted": "without discounting",
+    "discounted": f"with discounting at {sensitivity.USUAL_DISCOUNT_RATE:.0%}",
+    "ifa_at_20": f"with IFA at {dollars(sensitivity.IFA_WITH_THE_VISIT)} a course",
+}
+
+# The inputs that share a percentile, and those whose meaning does not stand by itself.
+_INPUTS = {
+    "all": "Everything",
+    "death_rate": "Maternal death rates",
+    "low_bmi": "How many women have low BMI",
+    "stillbirth_rr": "Effect of MMS and BEP on stillbirth",
+    "bep_birth_weight_shift": "Birth weight on BEP, against MMS",
+    "fertility_rate": "Fertility",
+    "stillbirth_ratio": "Stillbirths at baseline",
+    "hemoglobin_sd": "Spread of hemoglobin in pregnancy",
+    "hemoglobin_rr_maternal_disorders": "Effect of hemoglobin on maternal disorders",
+    "severe_anemia_rr_hemorrhage": "Effect of severe anemia on hemorrhage",
+    "neonatal_mortality": "Newborn mortality at baseline",
+    "cost_ifa": "Price of IFA",
+    "cost_mms_extra": "Price of MMS, over IFA",
+    "cost_bep_extra": "Price of BEP, over MMS",
+}
+
+
+def scenario(name: str) -> str:
+    return SCENARIOS.get(name, name)
+
+
+def quoted(name: str) -> str:
+    """A scenario, within a sentence."""
+    return f'"{scenario(name)}"'
+
+
+def scenario_cell(name: str) -> Cell:
+    return Cell(scenario(name), f"({name})" if name in SCENARIOS else "")
+
+
+def input_cell(name: str) -> Cell:
+    meaning = PARAMETERS[name].meaning if name in PARAMETERS else name
+    return Cell(_INPUTS.get(name, meaning), f"({name})")
+
+
+def capitalised(text: str) -> str:
+    return text[:1].upper() + text[1:]
