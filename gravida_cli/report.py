@@ -1,17 +1,53 @@
 """`gravida report`."""
 
+import os
 from argparse import Namespace
 
+from gravida.errors import InputError, StorageError
 from gravida.folder import folder as names
 from gravida.folder.folder import Folder
 from gravida.folder.lease import hold
-from gravida.steps import finish as steps
-from gravida.storage.store import Store
+from gravida.locations.countries import find_location
+from gravida.report.page import render
+from gravida.storage.store import Store, absolute
+from gravida.text import slug
 from gravida_cli import terminal
+from gravida_cli.out import outside_the_run
+
+LOCATIONS_PAGES = "reports"
 
 
 def report(flags: Namespace) -> None:
-    store = Folder.open(Store.reach(flags.run)).require_finished().store
-    with hold(store) as lease:
-        steps.write_report(Folder.open(lease.store()))
-    terminal.say(f"Report: {store.address(names.REPORT)}")
+    folder = Folder.open(Store.reach(flags.run)).require_finished()
+    location = None
+    if flags.location is not None:
+        location = find_location(flags.location, folder.spec.locations)
+    name = names.REPORT if location is None else f"{slug(location) or 'location'}.html"
+    if flags.out is None:
+        address = _into_the_run(folder.store, location, name)
+    else:
+        address = _elsewhere(folder, location, name, flags.out)
+    terminal.say(f"Report: {address}")
+
+
+def _into_the_run(store: Store, location: str | None, name: str) -> str:
+    name = name if location is None else f"{LOCATIONS_PAGES}/{name}"
+    try:
+        with hold(store) as lease:
+            page = render(Folder.open(store).require_finished(), location)
+            lease.store().write(name, page.encode())
+    except StorageError as error:
+        raise StorageError(f"{error}. To write the report elsewhere, give --out PATH") from None
+    return store.address(name)
+
+
+def _elsewhere(folder: Folder, location: str | None, name: str, out: str) -> str:
+    """`out` is a page, or else a folder for it."""
+    place = absolute(out)
+    if place.lower().endswith(".pdf"):
+        raise InputError(f"--out {out}: the report is an .html file. A browser prints it to PDF")
+    if place.lower().endswith((".html", ".htm")):
+        place, name = os.path.split(place)
+    store = outside_the_run(folder, place, out)
+    store.write(name, render(folder, location).encode())
+    return store.address(name)

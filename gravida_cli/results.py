@@ -1,29 +1,51 @@
 """What the command prints of a finished run."""
 
 from collections import Counter
+from collections.abc import Iterable, Sequence
 
 import pandas as pd
 
+from gravida.decision import analysis
 from gravida.folder import folder as names
 from gravida.folder.folder import Folder
 from gravida.folder.stored import read_frame
-from gravida.report import formatting
+from gravida.report import basis, brief
+from gravida.report.formatting import Table
 from gravida.validation.judge import status_by_check
 from gravida_cli import terminal
 
+MAX_WARNINGS_SHOWN = 12
+
 
 def show_results(folder: Folder) -> None:
-    spec, summary = folder.spec, read_frame(folder, names.SUMMARY)
-    for location in spec.locations:
-        title, headings, rows = formatting.results_table(summary, spec, location, "national")
-        terminal.say(f"\n{title}")
-        terminal.estimates(["Scenario", *headings], rows)
-    terminal.say(f"\n{formatting.interval_note(spec)}")
-    for warning in folder.manifest.warnings:
-        terminal.note(f"Warning: {warning}.")
+    decision = analysis.stored(folder) if folder.has_arms else None
+    if folder.manifest.state == "failed_validation":
+        terminal.say(f"\n{basis.FAILED}")
+    show(brief.of_a_run(folder, decision))
+    show_warnings([*(decision.warnings if decision else []), *folder.manifest.warnings])
+    terminal.say()
     show_checks(folder)
     terminal.say(f"Results: {folder.store.url}")
     terminal.say(f"Report:  {folder.store.address(names.REPORT)}")
+
+
+def show(blocks: Iterable[brief.Block]) -> None:
+    for block in blocks:
+        terminal.say()
+        if isinstance(block, Table):
+            terminal.paragraph(block.title)
+            rows = [[(cell.text, cell.note) for cell in row] for row in block.rows]
+            numbers = [i for i in range(len(block.headings)) if i not in block.words]
+            terminal.table_with_notes(block.headings, rows, numbers)
+        else:
+            terminal.paragraph(block)
+
+
+def show_warnings(warnings: Sequence[str]) -> None:
+    for warning in warnings[:MAX_WARNINGS_SHOWN]:
+        terminal.note(f"Warning: {warning}.")
+    if (more := len(warnings) - MAX_WARNINGS_SHOWN) > 0:
+        terminal.note(f"There are {more:,} more warnings in {names.MANIFEST}.")
 
 
 def show_checks(folder: Folder, checks: pd.DataFrame | None = None) -> None:

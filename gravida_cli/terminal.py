@@ -1,6 +1,6 @@
 """What the command prints. Users' text is never read as markup."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
 from rich import box
@@ -20,6 +20,12 @@ def say(text: object = "") -> None:
     _console().print(str(text), soft_wrap=True)
 
 
+def paragraph(text: str) -> None:
+    """On a terminal, its lines break between words."""
+    console = _console()
+    console.print(text, soft_wrap=not console.is_terminal, width=min(console.width, 100))
+
+
 def note(text: str) -> None:
     _console(stderr=True).print(text, soft_wrap=True, style="yellow")
 
@@ -36,15 +42,16 @@ def table(
     _console().print(shown)
 
 
-def estimates(headings: Sequence[str], rows: Mapping[str, Sequence[tuple[str, str]]]) -> None:
-    """Each interval beside its mean, or under it where the terminal is too narrow."""
+def table_with_notes(
+    headings: Sequence[str], rows: Sequence[Sequence[tuple[str, str]]], numbers: Sequence[int]
+) -> None:
+    """Each cell's note beside its text, or under it where the terminal is too narrow."""
 
     def joined(between: str) -> list[list[str]]:
-        return [[name, *(between.join(c).strip() for c in cells)] for name, cells in rows.items()]
+        return [[between.join(cell).strip() for cell in row] for row in rows]
 
     width = sum(max(map(len, column)) + 3 for column in zip(headings, *joined(" "), strict=True))
-    between = " " if width <= _console().width else "\n"
-    table(headings, joined(between), numbers=range(1, len(headings)))
+    table(headings, joined(" " if width <= _console().width else "\n"), numbers)
 
 
 @contextmanager

@@ -5,12 +5,15 @@ import re
 from prefect import task
 from prefect.artifacts import create_image_artifact, create_markdown_artifact, create_table_artifact
 
-from gravida.folder.folder import SUMMARY, VALIDATION
+from gravida.decision import analysis
+from gravida.decision.decision import Decision
+from gravida.folder.folder import COMBINED, SUMMARY, VALIDATION, Folder
 from gravida.folder.lease import Lease
 from gravida.folder.stored import read_frame
-from gravida.report import formatting
+from gravida.report import basis, brief, results
+from gravida.report.formatting import Table, inline
 from gravida.steps.batch import leased_folder
-from gravida.validation.judge import failed_checks, status_by_check
+from gravida.validation.judge import status_by_check
 from tasks.simulation import OPTIONS
 
 
@@ -19,28 +22,41 @@ def _plain(text: str) -> str:
     return re.sub(r"[^\w .,()-]|(?<!\w)_|_(?!\w)", lambda mark: f"&#{ord(mark[0])};", text)
 
 
-@task(task_run_name="publish artifacts", **OPTIONS)
-def publish(lease: Lease) -> None:
+def _markdown(block: brief.Block) -> str:
+    if not isinstance(block, Table):
+        return _plain(block)
+    rows = [[_plain(inline(cell)) for cell in row] for row in block.rows]
+    table = [[*map(_plain, block.headings)], ["---"] * len(block.headings), *rows]
+    return "\n".join([f"### {_plain(block.title)}", "", *(f"| {' | '.join(r)} |" for r in table)])
+
+
+def _summary(folder: Folder, decision: Decision, has_failed: bool) -> str:
+    blocks = [
+        *brief.of_a_run(folder, decision, list(results.SCALES)),
+        *(f"Warning: {warning}." for warning in decision.warnings),
+        f"Results are in {folder.store.url}",
+    ]
+    return "\n\n".join([f"**{basis.FAILED}**"] * has_failed + [*map(_markdown, blocks)])
+
+
+def _show_effects(folder: Folder) -> None:
     from gravida.report import panels, plots  # matplotlib is slow to import
 
+    first, *others = folder.spec.locations
+    summary = read_frame(folder, COMBINED if others else SUMMARY)
+    image = plots.effects(panels.effects(folder, summary), "png")
+    place = "all locations together" if others else _plain(first)
+    create_image_artifact(image.uri, key="effects", description=f"Effects in {place}")
+
+
+@task(task_run_name="publish artifacts", **OPTIONS)
+def publish(lease: Lease) -> None:
     folder = leased_folder(lease)
-    spec, summary = folder.spec, read_frame(folder, SUMMARY)
-    checks = read_frame(folder, VALIDATION)
-    lines = [f"Results are in {_plain(lease.url)}", "", formatting.interval_note(spec)]
-    if failed_checks(checks):
-        lines.insert(0, "**Validation failed: do not quote these numbers.**\n")
-    for location in spec.locations:
-        for scale in formatting.SCALES:
-            title, headings, rows = formatting.results_table(summary, spec, location, scale)
-            table = [["Scenario", *headings], ["---"] * (1 + len(headings))]
-            table += [[_plain(name), *map(" ".join, cells)] for name, cells in rows.items()]
-            lines += ["", f"### {_plain(title)}", "", *(f"| {' | '.join(row)} |" for row in table)]
-    create_markdown_artifact("\n".join(lines), key="summary", description="The main results")
+    statuses = status_by_check(read_frame(folder, VALIDATION))
+    summary = _summary(folder, analysis.stored(folder), has_failed="fail" in statuses.values())
+    create_markdown_artifact(summary, key="summary", description="The answer, and the main results")
+    _show_effects(folder)
 
-    first = spec.locations[0]
-    image = plots.effects(panels.effect_panels(summary, spec, first), "png")
-    create_image_artifact(image.uri, key="effects", description=f"Effects in {_plain(first)}")
-
-    statuses = sorted(status_by_check(checks).items(), key=lambda pair: pair[1] != "fail")
-    verdicts = [{"check": name, "status": status} for name, status in statuses]
+    failures_first = sorted(statuses.items(), key=lambda pair: pair[1] != "fail")
+    verdicts = [{"check": name, "status": status} for name, status in failures_first]
     create_table_artifact(verdicts, key="checks", description="Validation, failures first")

@@ -63,7 +63,9 @@ def _answer_in_brief(folder: Folder, decision: Decision) -> str:
         return f"{countries.verdict(countries.ranked(folder, decision))} {plan}".strip()
     (only,) = choice.choices(decision).values()
     has_budget = decision.economics.budget is not None
-    return answer.in_brief(only, folder.spec) + f" {plan}" * (has_budget or len(only.scenarios) == 1)
+    return answer.in_brief(only, folder.spec) + f" {plan}" * (
+        has_budget or len(only.scenarios) == 1
+    )
 
 
 def _locations(folder: Folder, decision: Decision | None) -> Iterator[Block]:

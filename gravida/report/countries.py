@@ -70,7 +70,9 @@ def total_table(folder: Folder, measures: Sequence[str]) -> Table | None:
     return results.by_scenario(combined, folder.spec, place, "national", measures)
 
 
-def decisions_table(title: str, countries: Sequence[Country], doubts: Mapping[str, Doubts]) -> Table:
+def decisions_table(
+    title: str, countries: Sequence[Country], doubts: Mapping[str, Doubts]
+) -> Table:
     """What to buy in each, and what the plan does there."""
     rows = [[Cell(c.name), *_decided(c), doubts[c.name].cell] for c in countries]
     headings = ["Location", "The plan spends", "DALYs it averts", "Best buy", "Its cost of a DALY"]

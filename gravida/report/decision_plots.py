@@ -49,7 +49,7 @@ def _range(row: Row, column: str, size: float) -> tuple[float, float]:
 
 
 @styled()
-def plane(choice: Choice, kind: str = "svg") -> Image:
+def plane(choice: Choice) -> Image:
     rows = choice.scenarios
     per_x, x_label = _daly_axis(max(abs(row[DALYS]) for row in rows))
     per_y, y_label = _dollar_axis("Extra cost a year", max(abs(row[COST]) for row in rows))
@@ -62,7 +62,10 @@ def plane(choice: Choice, kind: str = "svg") -> Image:
     frontier = axes.plot(*hull.T, color="0.25", linewidth=1.4)
     for i, row in enumerate(rows):
         x, y, colour = row[DALYS] / per_x, row[COST] / per_y, line_style(i)["color"]
-        cross = [*_range(row, DALYS, per_x), np.nan, x, x], [y, y, np.nan, *_range(row, COST, per_y)]
+        cross = (
+            [*_range(row, DALYS, per_x), np.nan, x, x],
+            [y, y, np.nan, *_range(row, COST, per_y)],
+        )
         axes.plot(*cross, color=colour, linewidth=0.9, alpha=0.55)
         keys += axes.plot(x, y, MARKERS[i % len(MARKERS)], color=colour, zorder=3)
     best = choice.best[DALYS] / per_x, choice.best[COST] / per_y
@@ -71,7 +74,7 @@ def plane(choice: Choice, kind: str = "svg") -> Image:
     few_ticks(axes.xaxis, 5)
     few_ticks(axes.yaxis, 5)
     alt = f"The cost-effectiveness plane of {choice.location}, with its frontier"
-    return canvas.image(alt, [*keys, *frontier, *ring], kind)
+    return canvas.image(alt, [*keys, *frontier, *ring])
 
 
 @styled()
@@ -130,7 +133,9 @@ def budget_curve(plan: Plan) -> Image:
     canvas = Canvas(legend=legend, height=HEIGHT)
     (axes,) = canvas.axes
     keys = [*axes.plot(cost / per_x, dalys / per_y, color=COLOURS[0], linewidth=2)]
-    keys += axes.plot(total[COST] / per_x, total[DALYS] / per_y, "o", color=COLOURS[1], clip_on=False)
+    keys += axes.plot(
+        total[COST] / per_x, total[DALYS] / per_y, "o", color=COLOURS[1], clip_on=False
+    )
     band = []
     if has_band:
         lower, upper = (bound / per_y for bound in bounds)
@@ -143,7 +148,7 @@ def budget_curve(plan: Plan) -> Image:
 
 
 @styled()
-def ranking(title: str, places: Sequence[str], values: Floats, what: str, kind: str = "svg") -> Image:
+def ranking(title: str, places: Sequence[str], values: Floats, what: str) -> Image:
     """`what` is DALYS, or the name of an amount of money."""
     largest = values.max()
     size, label = _daly_axis(largest) if what == DALYS else _dollar_axis(what, largest)
@@ -152,4 +157,4 @@ def ranking(title: str, places: Sequence[str], values: Floats, what: str, kind: 
     axes.barh(range(len(places)), values / size, color=COLOURS[0], height=0.7)
     axes.set(title=title, xlabel=label)
     few_ticks(axes.xaxis)
-    return canvas.image(f"{title}: {label}", kind=kind)
+    return canvas.image(f"{title}: {label}")

@@ -92,7 +92,7 @@ def of_budget(plan: budget.Plan) -> BudgetAnswer | None:
     return BudgetAnswer(budget.in_brief(plan), budget.details(plan), plots, groups, league, rest)
 
 
-def rankings(plan: budget.Plan, kind: str = "svg") -> list[Image]:
+def rankings(plan: budget.Plan) -> list[Image]:
     if not plan.has_many_locations:
         return []
     sums = plan.groups.groupby("location")[[COST, DALYS]].sum()
@@ -103,7 +103,7 @@ def rankings(plan: budget.Plan, kind: str = "svg") -> list[Image]:
         ("The cheapest DALYs", cheapest[:MAX_RANKED], "A DALY, in its first step"),
     ]
     return [
-        decision_plots.ranking(title, list(values.index), np.asarray(values), what, kind)
+        decision_plots.ranking(title, list(values.index), np.asarray(values), what)
         for title, all_values, what in ranked
         if len(values := all_values[all_values > 0])
     ]

@@ -35,7 +35,9 @@ def effects(folder: Folder, summary: pd.DataFrame) -> list[plots.Effect]:
         chosen = [rows[scenario, measure] for scenario in scenarios]
         estimates = [(row["mean"], row["lower"], row["upper"]) for row in chosen]
         unit = "averted " * (comparison == "averted") + results.SCALES["per_100k"]
-        found.append(plots.Effect(LABELS[measure], unit, [*map(names.scenario, scenarios)], estimates))
+        found.append(
+            plots.Effect(LABELS[measure], unit, [*map(names.scenario, scenarios)], estimates)
+        )
     return found
 
 

@@ -64,7 +64,12 @@ def anemia(state: str, scenarios: Sequence[str], percent: Floats, limit: float) 
 
 @styled()
 def curves(
-    title: str, labels: tuple[str, str], x: Floats, names: Sequence[str], lines: Sequence[Floats], mark: float
+    title: str,
+    labels: tuple[str, str],
+    x: Floats,
+    names: Sequence[str],
+    lines: Sequence[Floats],
+    mark: float,
 ) -> Image:
     canvas = Canvas(legend=names)
     (axes,) = canvas.axes

@@ -1,0 +1,79 @@
+"""`gravida decide`."""
+
+from argparse import Namespace
+from contextlib import ExitStack
+from typing import Any
+
+import pandas as pd
+
+from gravida.decision.analysis import decide_with
+from gravida.decision.decision import Decision
+from gravida.errors import InputError, ValidationFailedError
+from gravida.folder.folder import Folder
+from gravida.report import basis, brief
+from gravida.spec.economics import Economics, dollars
+from gravida.spec.loading import parse_setting
+from gravida.storage.store import Store
+from gravida.text import inert, slug
+from gravida_cli import terminal
+from gravida_cli.out import outside_the_run
+from gravida_cli.results import show, show_warnings
+
+PAGE = "decision.html"
+
+
+def decide(flags: Namespace) -> None:
+    settings = _settings(flags)
+    folder = Folder.open(Store.reach(flags.run)).require_finished()
+    out = None if flags.out is None else outside_the_run(folder, flags.out, flags.out)
+    decision = decide_with(folder, settings, flags.inputs or [])
+    if decision.plan.empty:
+        raise InputError(*decision.warnings)
+    if out is not None:
+        _write(folder, decision, out)
+
+    has_failed = folder.manifest.state != "complete"
+    if has_failed:
+        terminal.say(basis.FAILED)
+    show(brief.of_a_decision(folder, decision))
+    show_warnings([*decision.warnings, *folder.manifest.warnings])
+    if out is not None:
+        terminal.say(f"\nTables: {out.url}\nPage:   {out.address(PAGE)}")
+    if has_failed:
+        raise ValidationFailedError(f"{folder.store.url}: this run failed validation")
+
+
+def _settings(flags: Namespace) -> dict[str, Any]:
+    settings = dict(map(parse_setting, flags.set or []))
+    for key in settings:
+        if slug(key) in Economics.model_fields:
+            raise InputError(f"--set {key}: did you mean economics.{slug(key)}?")
+        if slug(key.partition(".")[0]) != "economics":
+            raise InputError(
+                f"--set {key}: a decision can change only economics.KEY. Anything else takes a "
+                "new run"
+            )
+    for name in ("budget", "threshold"):
+        if (text := getattr(flags, name)) is not None:
+            try:
+                settings[f"economics.{name}"] = dollars(text)
+            except ValueError as error:
+                raise InputError(f"--{name}: {error}") from None
+    return settings
+
+
+def _write(folder: Folder, decision: Decision, out: Store) -> None:
+    """No file takes its place until all are written."""
+    from gravida.report import page  # matplotlib is slow to import
+
+    texts = {f"{name}.csv": _as_csv(table) for name, table in decision.tables.items()}
+    texts[PAGE] = page.of_decision(folder, decision)
+    with ExitStack() as stack:
+        for name, text in texts.items():
+            stack.enter_context(out.staged(name)).write_bytes(text.encode())
+
+
+def _as_csv(table: pd.DataFrame) -> str:
+    words = table.select_dtypes("str")
+    safe = {str(column): words[column].map(inert, na_action="ignore") for column in words}
+    return table.assign(**safe).to_csv(index=False)
