@@ -117,7 +117,7 @@ def table_of_all(
     headings = [*decided.headings[kept], *(LABELS[m] + averted for m in measures)]
     against = f", against {names.quoted(spec.reference)}" * (comparison == "averted")
     return Table(
-        f"A year in each location. Deaths and stillbirths are for {names.quoted(scenario)}{against}",
+        f"A year in each. Deaths and stillbirths are for {names.quoted(scenario)}{against}",
         [*headings, decided.headings[-1]],
         rows,
         words=(0, *[3] * ("Best buy" in headings), len(headings)),

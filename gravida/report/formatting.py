@@ -54,12 +54,11 @@ def amount(value: float) -> str:
 
 
 def dollars(value: float) -> str:
-    size = abs(value)
+    """`US$2.62`, `US$28` or `US$9.8 million`."""
+    sign, size = "-" * (value < 0), abs(value)
     if 0 < size < 9.995:
-        shown = f"{size:.2f}"
-    else:
-        shown = f"{size:.0f}" if size < 999.5 else amount(size)
-    return f"{'-' * (value < 0)}US${shown}"
+        return f"{sign}US${size:.2f}"
+    return f"{sign}US${size:.0f}" if size < 999.5 else f"{sign}US${amount(size)}"
 
 
 def percent(share: float) -> str:

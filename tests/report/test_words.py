@@ -1,0 +1,62 @@
+import re
+
+import pytest
+
+from gravida.folder.folder import Folder
+from gravida.report import brief
+from gravida.report.formatting import Table, amount, dollars, inline, percent
+from gravida.storage.store import Store
+from tests.support.runs import figures_file
+
+
+@pytest.mark.parametrize(
+    ("show", "value", "text"),
+    [
+        (dollars, 2.618, "US$2.62"),
+        (dollars, 27.7, "US$28"),
+        (dollars, 0, "US$0"),
+        (dollars, 999_700, "US$1 million"),
+        (dollars, -4_123_456, "-US$4.12 million"),
+        (amount, 262_400, "262,000"),
+        (amount, 1.5e9, "1.5 billion"),
+        (percent, 0.999, "over 99%"),
+        (percent, 0.001, "under 1%"),
+        (percent, 1, "100%"),
+    ],
+)
+def test_numbers_are_rounded_for_reading(show, value, text):
+    assert show(value) == text
+
+
+@pytest.mark.parametrize(
+    ("change", "phrases"),
+    [
+        (
+            {},
+            ['is "MMS for all"', "Without stillbirths, it averts", "against a threshold of US$148"],
+        ),
+        ({"threshold": 0}, ['is "No supplements"', "it adds", "It saves", "the plan buys nothing"]),
+        ({"threshold": 1e5}, ['is "BEP for low BMI, MMS for the rest"', "or more."]),
+        ({"budget": 0}, ["spends nothing"]),
+        ({"budget": 1e9}, ["unspent", "at more than the threshold"]),
+        ({"count_stillbirths": False}, ["With stillbirths, it", "Stillbirths are left out"]),
+        ({"inputs": "Global,cost_mms_extra,,,0,,"}, ["US$0 "]),
+    ],
+)
+def test_the_words_fit_the_answer(clean_run, tmp_path, change, phrases):
+    if "inputs" in change:
+        change = {"inputs": figures_file(tmp_path, change["inputs"])}
+    lines = []
+    for block in brief.of_a_decision(
+        Folder.open(Store(clean_run.path)), clean_run.decide(**change)
+    ):
+        if isinstance(block, Table):
+            lines += [" | ".join(map(inline, row)) for row in block.rows]
+            if "Cost of a DALY" in block.headings:
+                column = block.headings.index("Cost of a DALY")
+                assert not any(row[column].text.startswith("-") for row in block.rows)
+        else:
+            lines.append(block)
+    text = "\n".join(lines)
+    assert [phrase for phrase in phrases if phrase not in text] == []
+    assert not re.search(r"\b(nan|inf|None|n/a)\b", text.replace("None of", ""))
