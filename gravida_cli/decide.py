@@ -74,6 +74,6 @@ def _write(folder: Folder, decision: Decision, out: Store) -> None:
 
 
 def _as_csv(table: pd.DataFrame) -> str:
-    words = table.select_dtypes("str")
-    safe = {str(column): words[column].map(inert, na_action="ignore") for column in words}
+    words = [name for name in table.columns if pd.api.types.is_string_dtype(table[name].dtype)]
+    safe = {name: table[name].map(inert, na_action="ignore") for name in words}
     return table.assign(**safe).to_csv(index=False)

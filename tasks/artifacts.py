@@ -53,7 +53,7 @@ def _show_effects(folder: Folder) -> None:
 def publish(lease: Lease) -> None:
     folder = leased_folder(lease)
     statuses = status_by_check(read_frame(folder, VALIDATION))
-    summary = _summary(folder, analysis.stored(folder), has_failed="fail" in statuses.values())
+    summary = _summary(folder, analysis.stored(folder), has_failed=bool((statuses == "fail").any()))
     create_markdown_artifact(summary, key="summary", description="The answer, and the main results")
     _show_effects(folder)
 

@@ -16,7 +16,7 @@ from gravida.decision.sensitivity import sensitivity
 from gravida.decision.spending import Reach, Spending, steps_of
 from gravida.decision.uncertain import value_of_information
 from gravida.errors import InputError
-from gravida.folder.folder import Folder
+from gravida.folder.folder import Folder, decision_file
 from gravida.folder.stored import read_frame
 from gravida.inputs.figures import LocationInputs
 from gravida.spec.economics import Economics
@@ -38,7 +38,7 @@ def joined(folder: Folder, parts: Mapping[str, Priced | Unpriced]) -> Decision:
 def stored(folder: Folder) -> Decision:
     """The one that the run made, read back."""
     economics = folder.spec.economics
-    found: dict[str, Any] = {n: read_frame(folder, f"decision/{n}.parquet") for n in TABLE_NAMES}
+    found: dict[str, Any] = {n: read_frame(folder, decision_file(n)) for n in TABLE_NAMES}
     priced = set(found["scenarios"].location)
     unpriced = [name for name in folder.spec.locations if name not in priced]
     missing = {name: missing_figures(folder.inputs[name], economics) for name in unpriced}

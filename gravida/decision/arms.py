@@ -15,8 +15,6 @@ from gravida.economics.rounding import difference
 from gravida.folder.folder import Folder
 from gravida.folder.stored import arms_of
 
-BMI_GROUPS = ("normal", "low")
-
 _BY_AGE = ("deaths", "ylls")
 _ALL_AGES = ("pregnancies", "partial_term", "ylds", "stillbirths", "newborn_deaths")
 

@@ -1,16 +1,18 @@
 """A location's economic figures, and a user's own laid over those that a run kept."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from engine.arrays import Floats
 from gravida.errors import InputError, counted, listing
 from gravida.folder.folder import Folder
+from gravida.inputs.accounts import Accounts
 from gravida.inputs.draws import economic_values
 from gravida.inputs.figures import Figure, LocationInputs
-from gravida.inputs.layers import read_layers
+from gravida.inputs.layers import Layers, read_layers
 from gravida.inputs.parameters import ALL_INPUTS, PARAMETERS
-from gravida.locations.names import GLOBAL
+from gravida.inputs.places import Places
 from gravida.spec.economics import Economics
 from gravida.spec.run_spec import RunSpec
 
@@ -45,73 +47,48 @@ def threshold_of(inputs: LocationInputs, economics: Economics) -> float:
 
 
 def repriced(folder: Folder, paths: Sequence[str]) -> tuple[dict[str, LocationInputs], list[str]]:
-    """The run's inputs with the economic figures of these files, and notes on the files."""
+    """The run's inputs with the economic figures of these files, and warnings about the files."""
     if not paths:
         return {}, []
     spec = folder.spec.model_copy(update={"inputs": list(paths)})
     _, readings, problems = read_layers(spec, spec.locations)
-    inputs = {location: folder.inputs[location] for location in spec.locations}
-    notes = []
+    layers = Layers()
+    layers.lay(figure for stored in folder.inputs.values() for figure in stored.all())
     for reading in readings:
-        used, figures = set(), list(reading.figures.values())
-        for figure in figures:
-            for location in _where_it_applies(figure, inputs):
-                used.add(figure.label)
-                if ALL_INPUTS[figure.parameter].is_economic:
-                    inputs[location] = _with_figure(inputs[location], figure)
-        problems += _changes_to_the_model(figures, inputs, folder)
-        problems += _lacking_draws(figures, spec)
-        unused = [
-            f"{figure.label}, as a location's own figure wins"
-            for figure in figures
-            if figure.label not in used
-        ]
-        if others := reading.other_locations:
-            unused.append(f"{counted(others.total(), 'row')} for {listing(list(others))}")
-        unused += [f"{counted(rows, 'row')}: {why}" for why, rows in reading.unused.items()]
-        if not used and not reading.problems:
-            why = listing(unused) or "it has no rows"
-            places = listing(spec.locations)
-            problems.append(f"{reading.file}: no row can be used for {places}. Not used: {why}")
-        elif unused:
-            notes.append(f"{reading.file}: not used: {listing(unused)}")
-        notes += reading.warnings
+        layers.lay(reading.figures.values())
+    inputs = {location: layers.resolve(location) for location in spec.locations}
+
+    accounts = Accounts(inputs.values(), layers, Places(spec.locations), spec)
+    uses = [accounts.use(reading) for reading in readings]
+    problems += filter(None, map(accounts.gives_nothing, readings, uses))
+    changed = [f for name in inputs for f in _changed(inputs[name], folder.inputs[name])]
+    problems += _changes_to_the_model(changed, folder)
+    problems += _lacking_draws(changed, spec)
     if problems:
         raise InputError(*problems)
-    return inputs, notes
+    warnings = [str(use) for use in uses if use.unused]
+    return inputs, warnings + [warning for reading in readings for warning in reading.warnings]
 
 
-def _where_it_applies(figure: Figure, inputs: Mapping[str, LocationInputs]) -> list[str]:
-    if figure.location != GLOBAL:
-        return [figure.location]
-    beneath = {location: _beneath(figure, each) for location, each in inputs.items()}
-    return [location for location, old in beneath.items() if old is None or old.location == GLOBAL]
-
-
-def _beneath(figure: Figure, inputs: LocationInputs) -> Figure | None:
-    return inputs.figures.get(figure.parameter, {}).get(figure.key)
-
-
-def _with_figure(inputs: LocationInputs, figure: Figure) -> LocationInputs:
-    return LocationInputs(inputs.name, {**inputs.figures, figure.parameter: {figure.key: figure}})
-
-
-def _changes_to_the_model(
-    figures: Sequence[Figure], inputs: Mapping[str, LocationInputs], folder: Folder
-) -> Iterator[str]:
+def _changed(inputs: LocationInputs, stored: LocationInputs) -> Iterator[Figure]:
     """A file may repeat the figures that the run was made with."""
-    changes = []
-    for figure in figures:
+    for figure in inputs.all():
+        old = stored.figures.get(figure.parameter, {}).get(figure.key)
+        if old is None or (old is not figure and old.values != figure.values):
+            yield figure
+
+
+def _changes_to_the_model(changed: Sequence[Figure], folder: Folder) -> Iterator[str]:
+    by_file = defaultdict(list)
+    for figure in changed:
         parameter = ALL_INPUTS[figure.parameter]
-        if not parameter.is_economic and parameter.used_by(folder.options):
-            stored = [_beneath(figure, inputs[name]) for name in _where_it_applies(figure, inputs)]
-            if any(old is None or old.values != figure.values for old in stored):
-                changes.append(figure)
-    if changes:
-        first = changes[0]
-        more = f" (and {counted(len(changes) - 1, 'other')})" if changes[1:] else ""
+        if parameter.used_by(folder.options) and not parameter.is_economic:
+            by_file[figure.file].append(figure)
+    for first, *others in by_file.values():
+        more = len({figure.label for figure in others} - {first.label})
+        as_do = f" (and {counted(more, 'other')})" if more else ""
         yield (
-            f"{first.origin}: {first.label} changes a figure of the model{more}, which takes a "
+            f"{first.origin}: {first.label}{as_do} changes a figure of the model, which takes a "
             f"new run: `gravida run --inputs`. A decision can change only {', '.join(ECONOMIC)}"
         )
 

@@ -6,9 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.arrays import Floats
-from engine.strata import BEP, IFA, MMS, PRODUCTS, UNCOVERED
+from engine.strata import BEP, BMI_GROUPS, IFA, MMS, PRODUCTS, UNCOVERED
 from gravida.decision.amounts import COST, DALYS, Amounts
-from gravida.decision.arms import BMI_GROUPS
 from gravida.economics import budget as arithmetic
 from gravida.economics.rounding import RELATIVE_TOLERANCE
 

@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 
 from engine.arrays import Floats
+from engine.strata import BMI_GROUPS
 from gravida.decision.amounts import COST, DALYS, Amounts, interval
-from gravida.decision.arms import BMI_GROUPS
 from gravida.decision.location import Priced
 from gravida.decision.spending import Spending
 

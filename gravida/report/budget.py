@@ -98,8 +98,9 @@ def details(plan: Plan) -> list[str]:
         f"average and {dollars(plan.bought.icer.iloc[-1])} for the last step bought.",
         counted_the_other_way(total, plan.economics),
     ]
-    if (cost := estimate_of(total, COST, dollars)).note:
-        sentences.append(f"Prices and coverage are uncertain: the plan costs {inline(cost)}.")
+    least, most = dollars(total["cost_lower"]), dollars(total["cost_upper"])
+    if least != most:
+        sentences.append(f"As prices and coverage are uncertain, it may cost {least} to {most}.")
     dear = plan.bought[plan.bought.above_threshold]
     if len(dear):
         sentences.append(

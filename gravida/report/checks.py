@@ -32,8 +32,8 @@ def judged(validation: pd.DataFrame) -> list[Check]:
     reasons = records(unjudged.groupby("check").head(MAX_REASONS_SHOWN))
     return [
         Check(
-            name,
-            CHECKS[name].rule if name in CHECKS else "",
+            str(name),
+            CHECKS[str(name)].rule if name in CHECKS else "",
             status,
             Counter({s: counts.get((name, s), 0) for s in ("pass", "fail", "inconclusive")}),
             [row for row in failures if row["check"] == name],

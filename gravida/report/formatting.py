@@ -55,7 +55,7 @@ def amount(value: float) -> str:
 
 def dollars(value: float) -> str:
     """`US$2.62`, `US$28` or `US$9.8 million`."""
-    sign, size = "-" * (value < 0), abs(value)
+    sign, size = "-" if value < 0 else "", abs(value)
     if 0 < size < 9.995:
         return f"{sign}US${size:.2f}"
     return f"{sign}US${size:.0f}" if size < 999.5 else f"{sign}US${amount(size)}"

@@ -9,9 +9,9 @@ SCENARIOS = {
     "baseline": "Today's coverage",
     "ifa": "IFA for all",
     "mms": "MMS for all",
-    "targeted_bep_ifa": "BEP for low BMI, IFA for the rest",
-    "targeted_bep_mms": "BEP for low BMI, MMS for the rest",
-    "targeted_bep_baseline": "BEP for low BMI, the rest as today",
+    "targeted_bep_ifa": "IFA with targeted BEP",
+    "targeted_bep_mms": "MMS with targeted BEP",
+    "targeted_bep_baseline": "Today's coverage with targeted BEP",
 }
 PRODUCTS = {"uncovered": "nothing", "ifa": "IFA", "mms": "MMS", "bep": "BEP"}
 BMI_GROUPS = {"normal": "Normal BMI", "low": "Low BMI"}

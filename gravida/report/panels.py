@@ -9,8 +9,9 @@ import pandas as pd
 from engine.arrays import Floats, ratio
 from engine.causes import CAUSE_MODELS
 from engine.strata import AGE_STARTS, CAUSES, LIVE_BIRTH, STATES
+from gravida.folder.damage import DamagedError
 from gravida.folder.folder import Folder
-from gravida.folder.stored import DamagedError, StoredTables
+from gravida.folder.stored import table_sums
 from gravida.inputs.figures import age_label
 from gravida.report import names, plots, results
 from gravida.report.canvas import Image
@@ -41,9 +42,9 @@ def effects(folder: Folder, summary: pd.DataFrame) -> list[plots.Effect]:
     return found
 
 
-def deaths(folder: Folder, tables: StoredTables, location: str) -> Panel:
+def deaths(folder: Folder, location: str) -> Panel:
     spec = folder.spec
-    sums = tables.sums("deaths", location, ["age_group", "cause"], "expected")
+    sums = table_sums(folder, "deaths", location, ["age_group", "cause"], "expected")
     if sums is None:
         return Panel("Not shown: the run dropped age_group or cause.")
     scenario = "baseline" if "baseline" in spec.scenario_names else spec.reference
@@ -80,8 +81,8 @@ def _deaths_in_the_inputs(folder: Folder, drawn: Mapping[str, Floats], location:
     return given
 
 
-def anemia(folder: Folder, tables: StoredTables, location: str) -> Panel:
-    years = tables.sums("person_time", location, ["pregnancy_state", "anemia"])
+def anemia(folder: Folder, location: str) -> Panel:
+    years = table_sums(folder, "person_time", location, ["pregnancy_state", "anemia"])
     if years is None:
         return Panel("Not shown: the run dropped pregnancy_state or anemia.")
     percent = np.nan_to_num(100 * ratio(years, years.sum(axis=2, keepdims=True))[..., 1:])
@@ -94,7 +95,7 @@ def anemia(folder: Folder, tables: StoredTables, location: str) -> Panel:
     return Panel("The share of person-time at each severity, over all draws.", images)
 
 
-def births(folder: Folder, tables: StoredTables, location: str) -> Panel:
+def births(folder: Folder, location: str) -> Panel:
     spec = folder.spec
     if spec.outputs.births:
         sample = [stored_births(folder, location, draw) for draw in sampled_draws(spec)]
@@ -125,15 +126,14 @@ def births(folder: Folder, tables: StoredTables, location: str) -> Panel:
 
 
 def model_panels(folder: Folder, location: str) -> dict[str, Panel]:
-    def drawn(panel: Callable[[Folder, StoredTables, str], Panel]) -> Panel:
+    def drawn(panel: Callable[[Folder, str], Panel]) -> Panel:
         try:
-            return panel(folder, tables, location)
+            return panel(folder, location)
         except DamagedError as error:
             return Panel(f"Not shown: {error}.")
 
-    with StoredTables(folder) as tables:
-        return {
-            "Maternal deaths by age and cause": drawn(deaths),
-            "Anemia": drawn(anemia),
-            "Birth weight and gestation": drawn(births),
-        }
+    return {
+        "Maternal deaths by age and cause": drawn(deaths),
+        "Anemia": drawn(anemia),
+        "Birth weight and gestation": drawn(births),
+    }

@@ -27,11 +27,8 @@ def leading(folder: Folder) -> list[str]:
 
 
 def whose_dalys(folder: Folder) -> str:
-    if "newborn_deaths" in folder.measures:
-        whose = "DALYs with newborns are mothers' and newborns'"
-    else:
-        whose = "DALYs here are the mothers' alone"
-    return f"{whose}, undiscounted and without stillbirths."
+    whose = "mothers' and newborns'" if folder.options.newborns else "mothers' alone"
+    return f"In the scenarios' own results, DALYs are not discounted, and are the {whose}."
 
 
 def compared(spec: RunSpec) -> tuple[str, list[str]]:

@@ -6,7 +6,7 @@ NO_BIRTHS = {"births": False}
 
 
 @pytest.fixture(scope="session")
-def central(tmp_path_factory):
+def central():
     """Ethiopia at its central values, with enough women for a reference."""
     size = {"draws": 1, "seeds": 1, "population_size": 500_000}
     return gravida.simulate(size, uncertainty=False, outputs=NO_BIRTHS)

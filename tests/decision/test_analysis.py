@@ -114,7 +114,7 @@ def test_a_run_keeps_the_decision_of_its_own_spec(two_countries):
 
 
 def test_one_budget_buys_the_cheapest_dalys_of_all_countries(two_countries):
-    decision = two_countries.decide(budget=6e6)
+    decision = two_countries.decide(budget=40e6)
     steps, plan = decision.steps, decision.plan
     assert steps.icer.is_monotonic_increasing
     assert steps.share_bought.is_monotonic_decreasing
@@ -152,7 +152,7 @@ def test_products_that_do_the_same_are_not_told_apart_by_rounding(tmp_path):
     decision = gravida.simulate(
         {"draws": 3, "seeds": 1, "population_size": 3000, "model": {"preset": "vivarium"}},
         inputs=figures_file(tmp_path, *no_effect),
-    ).decide(threshold=1e12, budget=1e12)
+    ).decide(threshold=1e6, budget=1e12)
     assert set(decision.steps.to_product) == {"ifa"}
     assert decision.scenarios.query("best_buy and probability_best == 1").scenario.item() == "ifa"
     assert "newborn_deaths_averted" not in decision.scenarios

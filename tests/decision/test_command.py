@@ -38,7 +38,7 @@ def test_deciding_writes_its_tables_and_page_and_leaves_the_run_alone(run_copy, 
     settings = ["--budget", "5M", "--set", "economics.discount_rate=5%", "--inputs", prices]
     code, printed = cli("decide", run_copy, *settings, "--out", out)
     assert code == 0
-    for words in ("An extra US$5 million a year", "discounted at 5% a year", "1 row for Kenya"):
+    for words in ("An extra US$5 million a year", "discounted at 5% a year", "(Kenya)"):
         assert words in printed
     assert snapshot(run_copy) == before
 
@@ -79,7 +79,8 @@ def test_the_output_cannot_go_into_the_run(run_copy, cli):
 
 
 def test_a_file_may_repeat_the_figures_that_the_run_was_made_with(clean_run):
-    again = clean_run.decide(inputs=Path(clean_run.path, "inputs"))
+    with pytest.warns(gravida.GravidaWarning, match="these model options do not read"):
+        again = clean_run.decide(inputs=Path(clean_run.path, "inputs"))
     pd.testing.assert_frame_equal(again.scenarios, clean_run["scenarios"])
 
 
@@ -128,9 +129,7 @@ def test_the_tutorial_runs(tmp_path, monkeypatch, cli):
     """As it is written, but for the first run's size."""
     monkeypatch.chdir(tmp_path)
     text, printed = (ROOT / "docs/tutorial.md").read_text(), ""
-    (spec,) = re.findall(
-        r"deployments/specs/\S+", (ROOT / "Makefile").read_text().split("\nrun:")[1]
-    )[:1]
+    (spec,) = re.findall(r"gravida run (\S+) \$\(ARGS\)", (ROOT / "Makefile").read_text())
     for language, block in re.findall(r"```(sh|csv|python)\n(.*?)```", text, re.S):
         if language == "csv":
             Path("prices.csv").write_text(block)

@@ -36,7 +36,7 @@ def test_numbers_are_rounded_for_reading(show, value, text):
             ['is "MMS for all"', "Without stillbirths, it averts", "against a threshold of US$148"],
         ),
         ({"threshold": 0}, ['is "No supplements"', "it adds", "It saves", "the plan buys nothing"]),
-        ({"threshold": 1e5}, ['is "BEP for low BMI, MMS for the rest"', "or more."]),
+        ({"threshold": 1e5}, ['is "MMS with targeted BEP"', "or more."]),
         ({"budget": 0}, ["spends nothing"]),
         ({"budget": 1e9}, ["unspent", "at more than the threshold"]),
         ({"count_stillbirths": False}, ["With stillbirths, it", "Stillbirths are left out"]),
