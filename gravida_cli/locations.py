@@ -10,7 +10,7 @@ from gravida.locations.countries import Country
 from gravida.locations.groups import groups, left_out, members
 from gravida_cli import terminal
 
-_HEADINGS = ("name", "ISO3", "GBD id", "GBD region", "income", "own", "borrowed, and matters")
+_HEADINGS = ("name", "ISO3", "GBD id", "GBD region", "income", "own", "borrowed")
 
 
 def locations(flags: Namespace) -> None:
@@ -19,7 +19,8 @@ def locations(flags: Namespace) -> None:
     terminal.say()
     terminal.say(
         f"{counted(len(chosen), 'location')}. 'own' is the share of its figures that are reported "
-        "for it, or derived from its data. `gravida inputs show --location NAME` gives each one."
+        "for it, or derived from its data. 'borrowed' names those of the figures that matter most "
+        "which are other countries'. `gravida inputs show --location NAME` gives them all."
     )
     if not flags.group:
         terminal.say(f"Groups: {'; '.join(sorted(groups(), key=str.casefold))}.")

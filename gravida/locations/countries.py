@@ -52,8 +52,11 @@ def countries() -> tuple[Country, ...]:
 @lru_cache(maxsize=8192)
 def _letters(name: str) -> str:
     """Equal for `St. Kitts & Nevis` and `Saint Kitts and Nevis`."""
-    key = location_key(name)
-    return "".join(_SMALL_WORDS.get(word, word) for word in key.split("_")) or key
+    # Of `Netherlands (Kingdom of the)`, the key is only `the`.
+    for words in (location_key(name), slug(name)):
+        if letters := "".join(_SMALL_WORDS.get(word, word) for word in words.split("_")):
+            return letters
+    return slug(name)
 
 
 @cache

@@ -155,3 +155,17 @@ def test_no_pickle_in_an_artifact_is_run(artifact, tmp_path):
                 attributes[name] = np.bytes_(pickle.dumps(Trap(), 0))
     assert "not a readable Vivarium artifact" in problems(path, draws=2)[0]
     assert not (tmp_path / "sprung").exists()
+
+
+def test_a_flaw_in_a_draw_or_an_age_that_the_run_does_not_use_passes(tmp_path):
+    def edit(frames):
+        frames["covariate.age_specific_fertility_rate.estimate"].iloc[3, 1] = np.nan
+        levels = frames["risk_factor.hemoglobin.mean"]
+        frames["risk_factor.hemoglobin.mean"] = levels.drop(levels.index[1])
+
+    path, ages = write_artifact(tmp_path / "a.hdf", edit=edit), {"age_range": [15, 55]}
+    inputs = loaded(path, draws=1, model=ages)
+    assert list(inputs.locations["Ethiopia"].figures["population"][20].draws) == [0]
+    assert inputs.warnings == []
+    assert "0 rows for women of 10-14" in problems(path, draws=1)[0]
+    assert "try --draws '[0]'" in problems(path, draws=2, model=ages)[-1]

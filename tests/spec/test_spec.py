@@ -178,3 +178,24 @@ def test_a_branches_file_is_a_spec_and_says_which_ids_were_taken(tmp_path):
 def test_a_branches_file_that_cannot_be_followed_is_refused(tmp_path, text, message):
     with pytest.raises(InputError, match=message):
         spec_of(tmp_path, text)
+
+
+def test_mappings_are_merged_at_every_depth_but_a_scenario_is_replaced():
+    beneath = RunSpec(
+        model={"causes": "subcauses", "min_gestation_weeks": {"stillbirth": 28}},
+        borrow_from={"St. Elsewhere": "Kenya"},
+        economics={"discount_rate": 0},
+    )
+    over = {"model": {"min_gestation_weeks": {"live_birth": 22}}, "borrow_from": {"Kano": "NGA"}}
+    spec = load_spec(beneath, over | {"economics": {"budget": 5}})[0]
+    options = spec.model.for_engine()
+    assert (options.causes, options.min_stillbirth_weeks, options.min_live_birth_weeks) == (
+        *("subcauses", 28, 22),
+    )
+    assert spec.borrow_from == {"St. Elsewhere": "Kenya", "Kano": "NGA"}
+    assert (spec.economics.discount_rate, spec.economics.budget) == (0, 5)
+    assert load_spec(beneath, {"model": None})[0].model.causes == "composite"
+
+    first, second = {"name": "a", "low_bmi": {"bep": 1}}, {"name": "b", "normal_bmi": {"mms": 1}}
+    replaced = load_spec({"scenarios": first}, {"scenarios": second})[0]
+    assert replaced.scenarios == RunSpec(scenarios=second).scenarios

@@ -10,10 +10,16 @@ def loaded(*paths, **spec):
 
 
 def figures(*paths, location="Ethiopia", **spec):
-    return loaded(*paths, locations=[location], **spec).locations[location]
+    (inputs,) = loaded(*paths, locations=[location], **spec).locations.values()
+    return inputs
 
 
 def problems(*paths, **spec):
     with pytest.raises(InputError) as error:
         loaded(*paths, **spec)
     return error.value.problems
+
+
+def table_file(folder, *lines, name="table.csv"):
+    (folder / name).write_text("\n".join(lines) + "\n", encoding="utf-8")
+    return folder / name

@@ -139,6 +139,13 @@ class _Table:
         location = self.reading.places.of_row(row)
         if location == GLOBAL and is_life_table:
             return self.reading.locations
+        if (
+            location == GLOBAL
+            and (ihme.code(row, "cause") or ihme.code(row, "covariate"))
+            and "parameter" not in row
+        ):
+            self.reading.unused["for the whole world"] += 1  # its average is no place's figure
+            return []
         return [location] if location else []
 
     def _parameter(self, row: Row, named: str | None) -> str | None:

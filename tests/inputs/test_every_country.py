@@ -1,0 +1,101 @@
+from importlib.resources import files
+
+import numpy as np
+import pytest
+
+import gravida
+from engine.draw import Options
+from engine.results import QUANTITIES
+from engine.simulate import simulate
+from engine.uniforms import Cohorts
+from gravida import RunSpec
+from gravida.inputs import doubts
+from gravida.inputs.built_in import country_figures
+from gravida.inputs.draws import Sampler
+from gravida.inputs.layers import load_inputs
+from gravida.inputs.parameters import ALL_INPUTS
+from gravida.inputs.published import live_births, maternal_mortality_ratio
+from gravida.locations.countries import countries
+from tests.support.inputs import figures, loaded
+from tests.support.models import assert_within_sampling_error, built_in, model_of
+from tests.support.runs import TINY, figures_file
+
+SEEDS, WOMEN = 30, 400
+
+
+@pytest.mark.parametrize("causes", ["composite", "subcauses"])
+def test_every_country_is_consistent_and_its_baseline_gives_back_its_inputs(causes):
+    model = {"causes": causes, "background_morbidity": True, "newborns": True}
+    inputs = load_inputs(RunSpec(groups=["all"], model=model, uncertainty=False))
+    assert (len(inputs.locations), inputs.warnings) == (204, [])
+
+    options, death_ratios = Options(causes=causes), []
+    for name, given in inputs.locations.items():
+        draw = Sampler(given, options).draw(None)
+        cohorts = Cohorts(name, 0, range(SEEDS), WOMEN)
+        by_seed = simulate(model_of(["baseline"], options, draw), cohorts).totals[:, 0]
+        totals = dict(zip(QUANTITIES, by_seed.T, strict=True))
+        births = WOMEN * live_births(given) / draw.pregnancies_per_year(options.age_range).sum()
+        deaths = births * maternal_mortality_ratio(given, causes) / 100_000
+        assert_within_sampling_error(totals["deaths"], deaths, what=name)
+        assert_within_sampling_error(totals["live_births"], births, what=name)
+        for count, rate in [
+            ("stillbirths", "stillbirth_ratio"),
+            ("newborn_deaths", "neonatal_mortality"),
+        ]:
+            gap = totals[count] - totals["live_births"] * given.of(rate)[0].mean
+            assert_within_sampling_error(gap.round(9), 0, what=(name, count))
+        death_ratios.append(totals["deaths"].mean() / deaths)
+    # Together, the countries show a bias that is too small to see in one.
+    assert_within_sampling_error(np.array(death_ratios), 1)
+
+
+def test_a_countrys_files_hold_its_figures_and_pass_the_checks_of_a_users():
+    """Built-in figures are read without those checks. This is what catches a slip in them."""
+    data = files("gravida.inputs") / "data"
+    for country in countries():
+        figures = country_figures(country.name)
+        for table in ("figures", "lbwsg"):
+            _, *lines = (data / table / f"{country.iso3}.csv").read_text().splitlines()
+            assert all(line.startswith(f"{country.name},") for line in lines)
+        for f in figures:
+            low, high = f.interval or (f.mean, f.mean)
+            parameter = ALL_INPUTS[f.parameter]
+            assert parameter.low <= low <= f.mean <= high <= parameter.high, f.label
+            assert f.grade in ("reported", "derived", "borrowed"), f.label
+
+    given = loaded(data / "figures/KEN.csv", data / "lbwsg/KEN.csv", locations=["Kenya"])
+    assert sum(use.used["lbwsg"] for use in given.files[1:]) == 116
+    assert given.locations["Kenya"].fingerprint() == built_in("Kenya").fingerprint()
+
+
+def test_the_figures_that_matter_are_flagged_where_they_are_borrowed():
+    lmic = loaded(groups=["lmic"]).locations
+    assert sum("IFA coverage" in doubts.borrowed(each) for each in lmic.values()) == 59
+    assert doubts.borrowed(lmic["Kenya"]) == doubts.borrowed(lmic["Nigeria"]) == []
+    province = figures(location="Kano", borrow_from={"Kano": "Nigeria"})
+    assert set(doubts.borrowed(province)) == set(doubts.THAT_MATTER) - {"hemoglobin's spread"}
+    assert [doubts.uses_gbd_births(x) for x in (province, lmic["Pakistan"], lmic["India"])] == [
+        *(True, True, False)
+    ]
+
+
+def test_a_borrowed_figure_stays_so_until_the_user_changes_it(tmp_path, cli):
+    cli("inputs", "template", "--location", "Somalia", "--out", tmp_path / "template.csv")
+    assert "IFA coverage" in doubts.borrowed(figures(tmp_path / "template.csv", location="Somalia"))
+    survey = figures_file(tmp_path, "Somalia,ifa_coverage,,,0.3,,")
+    assert "IFA coverage" not in doubts.borrowed(figures(survey, location="Somalia"))
+
+
+def test_a_mortality_ratio_far_from_the_uns_is_said_plainly():
+    doubt = doubts.mortality_doubt(built_in("Nigeria"))
+    assert "(1,046 for each 100,000 live births) is over twice the 299" in doubt
+    assert doubts.mortality_doubt(built_in("Ethiopia")) is None  # 250 and 218
+
+
+def test_a_run_of_a_country_shows_the_published_figures_beside_its_own():
+    checks = gravida.simulate(TINY, locations=["KEN"], scenarios=["baseline"]).validation
+    shown = checks[checks.check == "published_figures"].set_index("stratum")
+    assert set(shown.location) == {"Kenya"}
+    assert shown.expected["maternal_mortality_ratio"] == 421
+    assert shown.observed["live_births"] == pytest.approx(shown.expected["live_births"], rel=0.05)
