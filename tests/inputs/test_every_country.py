@@ -39,12 +39,11 @@ def test_every_country_is_consistent_and_its_baseline_gives_back_its_inputs(caus
         deaths = births * maternal_mortality_ratio(given, causes) / 100_000
         assert_within_sampling_error(totals["deaths"], deaths, what=name)
         assert_within_sampling_error(totals["live_births"], births, what=name)
-        for count, rate in [
-            ("stillbirths", "stillbirth_ratio"),
-            ("newborn_deaths", "neonatal_mortality"),
-        ]:
-            gap = totals[count] - totals["live_births"] * given.of(rate)[0].mean
-            assert_within_sampling_error(gap.round(9), 0, what=(name, count))
+        born = totals["live_births"]
+        stillbirths = born * given.of("stillbirth_ratio")[0].mean
+        np.testing.assert_allclose(totals["stillbirths"], stillbirths, rtol=1e-6, err_msg=name)
+        newborn_deaths = born * given.of("neonatal_mortality")[0].mean
+        assert_within_sampling_error(totals["newborn_deaths"] - newborn_deaths, 0, what=name)
         death_ratios.append(totals["deaths"].mean() / deaths)
     # Together, the countries show a bias that is too small to see in one.
     assert_within_sampling_error(np.array(death_ratios), 1)

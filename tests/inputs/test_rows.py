@@ -100,7 +100,7 @@ def test_a_flaw_at_an_age_outside_the_run_does_not_stop_it(tmp_path):
         *("Ethiopia,hemoglobin_sd,10,15,15,,", "Ethiopia,hemoglobin_sd,10,15,16,,"),
         "Ethiopia,hemoglobin_mean,20,25,115,,",
     )
-    assert len(problems(path)) == 3
+    assert len(problems(path)) == 4
     inputs = loaded(path, model={"age_range": [15, 50]})
     assert users(inputs.locations["Ethiopia"], "hemoglobin_mean") == {20: 115}
     assert "2 blank or bad values in draws or ages" in str(inputs.files[0])
