@@ -84,6 +84,8 @@ def _country_name(name: str) -> str:
 def hint_for_unknown(name: str) -> str:
     if group := known_group(name):
         return f"it is a group of countries: give it as --group '{group}'"
+    if "," in name and all(map(country_of, name.split(","))):
+        return "give each country a --location of its own"
     if near := near_misses(name):
         return did_you_mean(near)
     return "`gravida locations` lists the countries"

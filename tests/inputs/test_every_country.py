@@ -6,7 +6,9 @@ import pytest
 import gravida
 from engine.draw import Options
 from engine.results import QUANTITIES
-from engine.simulate import simulate
+from engine.simulate import chunks, simulate
+from engine.strata import LIVE_BIRTH
+from engine.trace import trace
 from engine.uniforms import Cohorts
 from gravida import RunSpec
 from gravida.inputs import doubts
@@ -20,7 +22,7 @@ from tests.support.inputs import figures, loaded
 from tests.support.models import assert_within_sampling_error, built_in, model_of
 from tests.support.runs import TINY, figures_file
 
-SEEDS, WOMEN = 30, 400
+WOMEN = 6000
 
 
 @pytest.mark.parametrize("causes", ["composite", "subcauses"])
@@ -29,24 +31,33 @@ def test_every_country_is_consistent_and_its_baseline_gives_back_its_inputs(caus
     inputs = load_inputs(RunSpec(groups=["all"], model=model, uncertainty=False))
     assert (len(inputs.locations), inputs.warnings) == (204, [])
 
-    options, death_ratios = Options(causes=causes), []
+    options, ratios = Options(causes=causes), []
     for name, given in inputs.locations.items():
         draw = Sampler(given, options).draw(None)
-        cohorts = Cohorts(name, 0, range(SEEDS), WOMEN)
-        by_seed = simulate(model_of(["baseline"], options, draw), cohorts).totals[:, 0]
-        totals = dict(zip(QUANTITIES, by_seed.T, strict=True))
+        baseline, cohort = model_of(["baseline"], options, draw), Cohorts(name, 0, [0], WOMEN)
+        totals = dict(zip(QUANTITIES, simulate(baseline, cohort).totals[0, 0], strict=True))
+        (women,) = trace(baseline, *chunks(baseline, cohort, WOMEN))
+
         births = WOMEN * live_births(given) / draw.pregnancies_per_year(options.age_range).sum()
-        deaths = births * maternal_mortality_ratio(given, causes) / 100_000
-        assert_within_sampling_error(totals["deaths"], deaths, what=name)
-        assert_within_sampling_error(totals["live_births"], births, what=name)
-        born = totals["live_births"]
-        stillbirths = born * given.of("stillbirth_ratio")[0].mean
-        np.testing.assert_allclose(totals["stillbirths"], stillbirths, rtol=1e-6, err_msg=name)
-        newborn_deaths = born * given.of("neonatal_mortality")[0].mean
-        assert_within_sampling_error(totals["newborn_deaths"] - newborn_deaths, 0, what=name)
-        death_ratios.append(totals["deaths"].mean() / deaths)
+        stillbirths = totals["live_births"] * given.of("stillbirth_ratio")[0].mean
+        assert totals["stillbirths"] == pytest.approx(stillbirths, rel=1e-6), name
+        targets = {
+            "live_births": (births, women["pregnancy_outcome"] == LIVE_BIRTH),
+            "deaths": (
+                births * maternal_mortality_ratio(given, causes) / 100_000,
+                women["expected_deaths"],
+            ),
+            "newborn_deaths": (
+                births * given.of("neonatal_mortality")[0].mean,
+                women["newborn_risk"],
+            ),
+        }
+        for quantity, (target, by_woman) in targets.items():
+            error = by_woman.std() * np.sqrt(WOMEN)
+            assert abs(totals[quantity] - target) <= 5 * error, (name, quantity)
+        ratios.append([totals[quantity] / target for quantity, (target, _) in targets.items()])
     # Together, the countries show a bias that is too small to see in one.
-    assert_within_sampling_error(np.array(death_ratios), 1)
+    assert_within_sampling_error(np.array(ratios), 1)
 
 
 def test_a_countrys_files_hold_its_figures_and_pass_the_checks_of_a_users():

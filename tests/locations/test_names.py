@@ -51,6 +51,7 @@ def test_a_name_that_is_no_one_countrys_is_not_guessed(name):
         ("Korea", "did you mean 'North Korea' or 'South Korea'?"),
         ("Ivory Cost", "did you mean 'Cote d'Ivoire'?"),
         ("South Asia", "--group 'South Asia'"),
+        ("Kenya, Uganda", "a --location of its own"),
         ("Atlantis", "`gravida locations` lists"),
     ],
 )
