@@ -144,8 +144,9 @@ def locations_in_files(spec: RunSpec) -> list[str]:
     names = borrowers + [country.name for country in countries() if country not in taken]
     readings = read_layers(spec, names, own=set(names) - set(BUILT_IN))[1]
     met = {place for reading in readings for place in reading.places.met}
-    if known := [name for name in names if name in met]:
-        return known
+    if met & set(names):
+        met |= {place for reading in readings for place in reading.places.slips.values()}
+        return [name for name in names if name in met]
     others = {location_key(name): name for reading in readings for name in reading.places.others}
     return list(others.values()) if len(others) <= _FEW_PLACES else []
 

@@ -74,6 +74,8 @@ def test_check_checks_every_country_in_the_file(tmp_path, cli):
         "Chad, Ethiopia, Mali, Vietnam are"
         in cli("inputs", "check", figures_file(tmp_path, *rows))[1]
     )
+    misspelt = figures_file(tmp_path, *rows, "Tanzanya,male_share,,,0.5,,")
+    assert "did you mean 'Tanzania'?" in cli("inputs", "check", misspelt)[1]
     code, printed = cli("inputs", "check", figures_file(tmp_path, *rows, "Togo,male_share,,,51,,"))
     assert code == 2
     assert "row 6" in printed

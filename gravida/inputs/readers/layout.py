@@ -6,6 +6,7 @@ from pathlib import PurePath
 
 from gravida.errors import listing
 from gravida.inputs.parameters import ALL_INPUTS, LBWSG, LIFE_EXPECTANCY, PARAMETERS
+from gravida.inputs.readers import foreign
 from gravida.inputs.readers.reading import Reading
 from gravida.inputs.readers.row_places import LOCATION_COLUMNS
 from gravida.inputs.readers.sheets import Sheet
@@ -86,6 +87,18 @@ def lacking(sheet: Sheet, holds: dict[str, str | None], location: str | None) ->
     if ("mean" in holds or not holds) and not {"mean", *draw_columns(sheet)} & set(sheet.columns):
         absent.append("no 'mean' column, nor 'draw_0', 'draw_1', ...")
     return absent
+
+
+def refusal(sheet: Sheet, absent: list[str]) -> str:
+    headings = [heading for heading in sheet.headings.values() if heading]
+    who = foreign.exporter(headings)
+    advice = "Add what it lacks"
+    if absent == ["no 'parameter' column"] and not who:
+        advice = "Add one, give the file as PARAMETER=PATH (`gravida inputs show` lists them)"
+    return (
+        f"{sheet.name}: {f'an export of {who}, which ' if who else ''}has {', and '.join(absent)} "
+        f"(its columns: {listing(headings, 12)}). {advice}, or {foreign.TO_A_TEMPLATE}"
+    )
 
 
 def name_unread(sheet: Sheet, read: Collection[str], reading: Reading) -> None:

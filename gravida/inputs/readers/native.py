@@ -5,17 +5,17 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
-from engine.strata import AGE_GROUP_YEARS, SEXES
-from gravida.errors import listing, suggestion
-from gravida.inputs.figures import INPUT_AGES, Figure, Key
+from engine.strata import SEXES
+from gravida.errors import suggestion
+from gravida.inputs.figures import Figure, Key
 from gravida.inputs.parameters import ALL_INPUTS, LBWSG, LIFE_EXPECTANCY, PARAMETERS
-from gravida.inputs.readers import foreign, ihme, layout, units
+from gravida.inputs.readers import ihme, layout, units
 from gravida.inputs.readers.categories import category_of
 from gravida.inputs.readers.cells import CellError, Numbers, as_text
 from gravida.inputs.readers.reading import Reading, checked, checked_interval, mean_of
 from gravida.inputs.readers.row_places import LOCATION_COLUMNS
 from gravida.inputs.readers.sheets import Row, Sheet
-from gravida.inputs.readers.strata import age_span, sex_of
+from gravida.inputs.readers.strata import age_groups, sex_of
 from gravida.locations.names import GLOBAL
 from gravida.text import from_inert, slug
 
@@ -35,23 +35,11 @@ def read_native(sheet: Sheet, reading: Reading, parameter: str | None) -> None:
     holds = layout.value_columns(sheet, parameter)
     location = None if LIFE_EXPECTANCY.name in holds else layout.implied_location(sheet, reading)
     if absent := layout.lacking(sheet, holds, location):
-        reading.problems.append(_refusal(sheet, absent))
+        reading.problems.append(layout.refusal(sheet, absent))
         return
     if location:
         reading.warnings.append(f"{sheet.name}: it names no location, and is taken as {location}'s")
     _Table(sheet, reading, holds, location).read()
-
-
-def _refusal(sheet: Sheet, absent: list[str]) -> str:
-    headings = [heading for heading in sheet.headings.values() if heading]
-    who = foreign.exporter(headings)
-    advice = "Add what it lacks"
-    if absent == ["no 'parameter' column"] and not who:
-        advice = "Add one, give the file as PARAMETER=PATH (`gravida inputs show` lists them)"
-    return (
-        f"{sheet.name}: {f'an export of {who}, which ' if who else ''}has {', and '.join(absent)} "
-        f"(its columns: {listing(headings, 12)}). {advice}, or {foreign.TO_A_TEMPLATE}"
-    )
 
 
 @dataclass
@@ -187,31 +175,10 @@ class _Table:
             sex == "male" and parameter in _OF_WOMEN
         ):
             self.reading.unused["not for women"] += 1
+        elif groups := age_groups(row, parameter, self.reading.needs.ages):
+            yield from groups
         else:
-            yield from self._age_groups(row, parameter)
-
-    def _age_groups(self, row: Row, parameter: str) -> list[int] | list[None]:
-        span, ages = age_span(row), PARAMETERS[parameter].ages
-        column = next((c for c in ("age_start", "age", "age_id") if c in row), "age_start")
-        is_a_total = span is None and ihme.code(row, "age") in ("22", "all_ages")
-        if span is None and ages == "by age" and not (is_a_total and "parameter" not in row):
-            raise CellError(column, f"the age group is missing: {parameter} is by age")
-        if span is None and ages != "by age":
-            return [None] if ages == "all ages" else list(INPUT_AGES)
-        if ages == "all ages":
-            raise CellError(column, f"{parameter} is the same at all ages: leave the ages blank")
-        start, end = span or (0, 0)
-        if start in INPUT_AGES and end == start + AGE_GROUP_YEARS:
-            return [int(start)]
-        needed = self.reading.needs.ages
-        if start <= end and (end <= min(needed) or start >= max(needed) + AGE_GROUP_YEARS):
             self.reading.unused["not one of the run's age groups"] += 1
-            return []
-        raise CellError(
-            column,
-            f"ages {start:g} to {end:g} overlap or miss the five-year groups: "
-            "give a row for each of 10-14, 15-19, ... 50-54",
-        )
 
     def _blank(self, number: int, row: Row, location: str, parameter: str, key: Key) -> Figure:
         """The figure, without its values."""

@@ -26,7 +26,10 @@ def read_into(reading: Reading, files: Iterable[InputFile]) -> None:
         reading.start(set(reading.own) - both)
         _read_parts(reading, parts)
     reading.took_as_own |= reading.places.namesakes.keys()
-    reading.warnings += [f"{reading.file}: {slip}" for slip in reading.places.slips]
+    reading.warnings += [
+        f"{reading.file}: the rows for '{name}' are not used; did you mean '{place}'?"
+        for name, place in reading.places.slips.items()
+    ]
     reading.warnings += [
         f"{reading.file}: the rows for {place} are used, though their id, {gbd_id}, is not that of "
         "the country of this name"

@@ -30,7 +30,7 @@ class RowPlaces:
         # Places met under their country's id, and those met under its name but another id.
         self.by_id: set[str] = set()
         self.namesakes: dict[str, str] = {}
-        self.slips: list[str] = []
+        self.slips: dict[str, str] = {}  # the place that a name may have been meant for
 
     def of_row(self, row: Row, is_typed: bool = True) -> str | None:
         """Names that were typed, and not downloaded, may be misspelt."""
@@ -101,4 +101,4 @@ class RowPlaces:
             self.met.add(place)
             raise CellError("location", f"'{name}' is unknown; did you mean '{place}'?")
         if scores[place] >= _MAYBE_A_SLIP:
-            self.slips.append(f"the rows for '{name}' are not used; did you mean '{place}'?")
+            self.slips[name] = place

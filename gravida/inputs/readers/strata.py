@@ -1,10 +1,13 @@
 """A row's age group and sex. A GBD id wins over a name that is translated or mangled."""
 
 import re
+from collections.abc import Collection
 from contextlib import suppress
 
 from engine.strata import AGE_GROUP_YEARS
 from gravida.inputs.figures import INPUT_AGES
+from gravida.inputs.parameters import PARAMETERS
+from gravida.inputs.readers import ihme
 from gravida.inputs.readers.cells import CellError, as_text, is_blank
 from gravida.inputs.readers.sheets import Row
 from gravida.text import slug
@@ -20,6 +23,31 @@ _SEXES = {
     "male": ("male", "males", "m", "men", "1"),
     "both": ("both", "both_sexes", "3"),
 }
+
+
+def age_groups(row: Row, parameter: str, needed: Collection[int]) -> list[int] | list[None]:
+    """Those that the row gives the parameter for; `[None]` for one that does not vary with age."""
+    span, ages = age_span(row), PARAMETERS[parameter].ages
+    column = next((c for c in ("age_start", "age", "age_id") if c in row), "age_start")
+    if span is None and ages != "by age":
+        return [None] if ages == "all ages" else list(INPUT_AGES)
+    if span is None:
+        # IHME's files give a total beside the age groups.
+        if "parameter" not in row and ihme.code(row, "age") in (_GBD_ALL_AGES, "all_ages"):
+            return []
+        raise CellError(column, f"the age group is missing: {parameter} is by age")
+    if ages == "all ages":
+        raise CellError(column, f"{parameter} is the same at all ages: leave the ages blank")
+    start, end = span
+    if span in _GBD_AGES.values():
+        return [int(start)]
+    if start <= end and (end <= min(needed) or start >= max(needed) + AGE_GROUP_YEARS):
+        return []
+    raise CellError(
+        column,
+        f"ages {start:g} to {end:g} overlap or miss the five-year groups: "
+        "give a row for each of 10-14, 15-19, ... 50-54",
+    )
 
 
 def age_span(row: Row) -> Span | None:

@@ -66,9 +66,10 @@ _NUMERATORS = {
 _DOLLARS = "(constant_)?(2023_)?(usd|(us_)?dollars?)(_2023)?(_(per|a)_(course|daly(_averted)?))?"
 _COUNTED = {"women": f"{_WOMEN}|persons|people", "US$": _DOLLARS}
 
-_ADVICE = {
+_ANY_ADVICE = "Convert it, and change or empty this cell"
+_ADVICE = {  # by parameter or unit
     "per woman-year": "Give it for all women of the age group, pregnant or not, in a year",
-    "per live birth": "For s in each 1,000 of all births, live or still, write s / (1000 - s)",
+    "stillbirth_ratio": "For s in each 1,000 of all births, live or still, write s / (1000 - s)",
     "US$": "Give it in US dollars of 2023",
 }
 _METRICS = {"1": "number", "2": "percent", "3": "rate"}
@@ -113,7 +114,7 @@ def _column_factor(column: str, text: str, parameter: Parameter) -> Fraction:
     # A number under `denominator` may be the size of a survey.
     found = None if column == "denominator" and words.isdigit() else _factor(words, parameter)
     if found is None:
-        advice = _ADVICE.get(parameter.unit, "Convert it, and change or empty this cell")
+        advice = _ADVICE.get(parameter.name) or _ADVICE.get(parameter.unit, _ANY_ADVICE)
         raise CellError(
             column,
             f"'{text[:60]}' cannot be converted exactly: {parameter.name} is {_in(parameter)}. "
@@ -146,7 +147,10 @@ def _factor(words: str, parameter: Parameter) -> Fraction | None:
     if unit in _DENOMINATORS:
         counted = [each for start, each in _NUMERATORS.items() if parameter.name.startswith(start)]
         before = f"(({'|'.join(['rate', *counted])})_)?"
-        pattern = f"{before}per_{_SIZE}(_?({_DENOMINATORS[unit]}))?"
+        after = (
+            "(live_?)?births?" if parameter.name == "neonatal_mortality" else _DENOMINATORS[unit]
+        )
+        pattern = f"{before}per_{_SIZE}(_?({after}))?"
         if match := re.fullmatch(pattern, words):
             return Fraction(1, _size(match["size"]))
     return None
