@@ -26,15 +26,7 @@ def read_into(reading: Reading, files: Iterable[InputFile]) -> None:
         reading.start(set(reading.own) - both)
         _read_parts(reading, parts)
     reading.took_as_own |= reading.places.namesakes.keys()
-    reading.warnings += [
-        f"{reading.file}: the rows for '{name}' are not used; did you mean '{place}'?"
-        for name, place in reading.places.slips.items()
-    ]
-    reading.warnings += [
-        f"{reading.file}: the rows for {place} are used, though their id, {gbd_id}, is not that of "
-        "the country of this name"
-        for place, gbd_id in reading.places.namesakes.items()
-    ]
+    reading.warnings += [f"{reading.file}: {remark}" for remark in reading.places.remarks()]
 
 
 def _read_parts(reading: Reading, files: list[InputFile]) -> None:

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Collection
 
+from gravida.errors import listing
 from gravida.inputs.readers.cells import CellError, as_text, is_blank
 from gravida.inputs.readers.sheets import Row
 from gravida.locations.countries import Country, country_of, likeness
@@ -31,6 +32,7 @@ class RowPlaces:
         self.by_id: set[str] = set()
         self.namesakes: dict[str, str] = {}
         self.slips: dict[str, str] = {}  # the place that a name may have been meant for
+        self.strangers: list[str] = []  # other typed names that are no known place's
 
     def of_row(self, row: Row, is_typed: bool = True) -> str | None:
         """Names that were typed, and not downloaded, may be misspelt."""
@@ -94,6 +96,21 @@ class RowPlaces:
             self.spelt.add(place)
         return place, ""
 
+    def remarks(self) -> list[str]:
+        """Where rows may have gone to another place than their author meant."""
+        said = [
+            f"the rows for '{name}' are not used; did you mean '{place}'?"
+            for name, place in self.slips.items()
+        ]
+        if self.strangers:
+            names = listing([repr(name) for name in self.strangers])
+            said.append(f"rows are not used for {names}: no country, and no place of the run")
+        return said + [
+            f"the rows for {place} are used, though their id, {gbd_id}, is not that of the "
+            "country of this name"
+            for place, gbd_id in self.namesakes.items()
+        ]
+
     def _point_out_slip(self, name: str) -> None:
         scores = {place: likeness(name, place) for place in self._by_spelling.values()}
         place = max(scores, key=scores.__getitem__)
@@ -102,3 +119,5 @@ class RowPlaces:
             raise CellError("location", f"'{name}' is unknown; did you mean '{place}'?")
         if scores[place] >= _MAYBE_A_SLIP:
             self.slips[name] = place
+        else:
+            self.strangers.append(name)
