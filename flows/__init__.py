@@ -2,6 +2,10 @@
 
 import os
 
+from gravida import refuse_shadowing
+
+refuse_shadowing("engine", "tasks")
+
 # Prefect reads these when it is imported, and the processes that we start inherit them.
 NO_TELEMETRY = {
     "DO_NOT_TRACK": "1",

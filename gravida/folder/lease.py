@@ -159,7 +159,13 @@ def hold(store: Store) -> Iterator[Lease]:
         raise InputError(f"{store.url}: another run is writing here{who}. Wait for it, or stop it")
     store.clear_scratch()  # which stops an earlier holder that was paused in a write
     with _beating(lease, record, expiry / BEATS_PER_EXPIRY):
-        yield lease
+        try:
+            yield lease
+        except Exception:
+            # A run that has lost its folder may first trip over the new run's files.
+            with suppress(StorageError):
+                lease.confirm(Store(store.url, patience=0))
+            raise
 
 
 @contextmanager

@@ -1,16 +1,19 @@
 import json
 import shutil
+import signal
 import subprocess
 import sys
 from contextlib import ExitStack
 
+import psutil
 import pytest
 
 import gravida
 from gravida.folder import lease
 from gravida.storage import s3
 from gravida.storage.store import Store
-from tests.support.runs import SMALL, assert_same_results
+from tests.support.processes import Process, wait_for
+from tests.support.runs import SMALL, SMALL_FLAGS, assert_same_results
 
 pytestmark = pytest.mark.xdist_group("storage")
 
@@ -76,6 +79,57 @@ def test_nothing_is_written_after_the_run_has_ended_or_its_folder_was_replaced(t
     shutil.rmtree(store.url)
     with lease.hold(store), pytest.raises(lease.LeaseLostError, match="removed or replaced"):
         ended.store().write("late", b"")
+
+
+def test_an_error_after_a_takeover_is_put_down_to_the_takeover(tmp_path):
+    def overtaken():
+        with lease.hold(Store(tmp_path)):
+            (tmp_path / "work/leases/000002.json").write_text("{}")
+            raise KeyError("a draw that only the other run has")
+
+    with pytest.raises(lease.LeaseLostError):
+        overtaken()
+
+
+SLEEPS_AS_IT_SENDS_A_TABLE = """
+import os, signal, sys
+from gravida.storage.s3 import Bucket
+from gravida_cli.main import main
+
+def sleepy(self, request, path, real=Bucket._call, naps=[signal.SIGSTOP], **arguments):
+    if request == "put_object" and "/tables/" in path and naps:
+        os.kill(os.getpid(), naps.pop())
+    return real(self, request, path, **arguments)
+
+Bucket._call = sleepy
+sys.exit(main(sys.argv[1:]))
+"""
+
+
+def test_a_run_that_wakes_on_s3_leaves_its_successors_results_and_a_stale_table_is_noticed(
+    bucket, tmp_path, clean_run, cli
+):
+    flags = ["--direct", *SMALL_FLAGS, "--draws", "2", "--out", bucket]
+    command = ["-c", SLEEPS_AS_IT_SENDS_A_TABLE, "run", *flags]
+    with Process(tmp_path, "python", *command, GRAVIDA_LEASE_SECONDS="1") as sleeper:
+        process = psutil.Process(sleeper.popen.pid)
+        sleeper.wait_until(lambda: process.status() == psutil.STATUS_STOPPED, "it sleeps")
+        wait_for(lambda: not lease.is_held(Store(bucket)), "its lease to run out")
+        gravida.simulate(SMALL, out=bucket)
+        process.send_signal(signal.SIGCONT)
+        assert sleeper.finish() == 1
+    assert "another run has taken this folder over" in sleeper.output
+    assert_same_results(bucket, clean_run)
+
+    # As a store without conditional writes would have left it.
+    stale = gravida.simulate(SMALL, draws=2)
+    Store(bucket).write("tables/deaths.parquet", Store(stale.path).read("tables/deaths.parquet"))
+    assert cli("status", bucket)[0] == 1
+    assert cli("export", bucket, "--to", "csv", "--out", tmp_path / "csv")[0] == 1
+    with pytest.raises(gravida.GravidaError, match=r"deaths\.parquet"):
+        assert gravida.open_run(bucket).passed
+    gravida.simulate(SMALL, out=bucket)
+    assert_same_results(bucket, clean_run)
 
 
 HOLDS_UNTIL_TOLD = """
