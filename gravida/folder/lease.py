@@ -19,7 +19,7 @@ from typing import Any
 
 import psutil
 
-from gravida.errors import GravidaError, InputError, StorageError
+from gravida.errors import GravidaError, InputError, StorageError, StorageUnavailableError
 from gravida.folder.folder import LEASES
 from gravida.storage import waits
 from gravida.storage.store import FIRST_CONTACT_SECONDS, Store
@@ -182,6 +182,8 @@ def _beating(lease: Lease, record: Callable[[bool], bytes], every: float) -> Ite
                 store.write(_file(lease.number), record(is_last))
             except LeaseLostError:
                 return
+            except StorageUnavailableError:  # which workers on other machines cannot show here
+                waits.announce(f"the storage of {lease.url} to answer")
             except StorageError:
                 continue  # a missed beat only lets the lease expire, which is safe
 

@@ -38,7 +38,11 @@ def announce(what: str, limit: float | None = None) -> None:
     if now - _said_at.get(what, -math.inf) < REPEAT_SECONDS:
         return
     _said_at[what] = now
-    text = f"Waiting for {what}" if limit is None else f"Waiting up to {limit:,.0f} s for {what}"
+    text = (
+        f"Waiting for {what}"
+        if limit is None
+        else f"Waiting up to {math.ceil(limit):,} s for {what}"
+    )
     _log.warning(text)
     for listener in listeners:
         listener(text)

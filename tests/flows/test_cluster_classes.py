@@ -5,17 +5,21 @@ import os
 import signal
 from contextlib import suppress
 
+import dask
 import pytest
+from prefect import task
 from pydantic import ValidationError
 
 from flows.cluster import task_runner
 from flows.cluster_classes import cluster_class
-from gravida.errors import InputError
+from flows.fan_out import run_each
+from gravida.errors import GravidaError, InputError
 from gravida.spec.execution import Execution
 from tests.support.runs import TINY
 
 pytestmark = pytest.mark.xdist_group("clusters")
 
+ON_LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
 REJECTS = "echo 'sbatch: error: invalid partition specified: short' >&2; exit 1"
 QUEUES = 'cat "$1" > job-$$.sh; echo Submitted batch job $$'
 RUNS = """cat "$1" > job.sh
@@ -72,15 +76,25 @@ def test_the_wait_for_a_queue_ends(slurm, monkeypatch):
         pass
 
 
+def test_the_run_stops_once_its_last_job_has_ended(slurm, tmp_path):
+    execution = Execution(**slurm(RUNS, worker_extra_args=ON_LOOPBACK, nanny=False))
+    with (
+        dask.config.set({"distributed.deploy.lost-worker-timeout": "0.1s"}),
+        task_runner(execution, 1) as runner,
+    ):
+        os.killpg(int((tmp_path / "job.pid").read_text()), signal.SIGKILL)
+        with pytest.raises(GravidaError, match="all its workers have ended"):
+            list(run_each(runner, task(lambda: None), [{}]))
+
+
 def test_a_job_gets_its_secrets_and_variables_and_a_failed_check_fails_the_prefect_run(
     slurm, start_run, served, tmp_path
 ):
     fault = "import engine.weeks; engine.weeks.POSTPARTUM_WEEKS = 5"
-    on_loopback = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
     execution = slurm(
         RUNS,
         local_directory="scratch/${SLURM_JOB_ID}",
-        worker_extra_args=["--preload", "'${FAULT}'", *on_loopback],
+        worker_extra_args=["--preload", "'${FAULT}'", *ON_LOOPBACK],
         nanny=False,
     )
     spec = TINY | {"name": "faulty", "execution": execution}

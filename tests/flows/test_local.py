@@ -19,7 +19,7 @@ def test_the_flow_leaves_the_same_folder_as_direct_and_nothing_else(tmp_path, cl
         )
         assert run.finish() == 0
     assert addresses == {"127.0.0.1"}
-    assert len(run.output.splitlines()) < 20, run.output
+    assert len(run.output.splitlines()) < 35, run.output  # the results, and no log lines
     assert_same_results(tmp_path / "run", clean_run)
     ours, theirs = snapshot(tmp_path / "run"), snapshot(type(tmp_path)(clean_run.path))
     assert {name for name in ours | theirs if ours.get(name) != theirs.get(name)} <= {

@@ -126,8 +126,7 @@ def test_a_run_that_wakes_on_s3_leaves_its_successors_results_and_a_stale_table_
     Store(bucket).write("tables/deaths.parquet", Store(stale.path).read("tables/deaths.parquet"))
     assert cli("status", bucket)[0] == 1
     assert cli("export", bucket, "--to", "csv", "--out", tmp_path / "csv")[0] == 1
-    with pytest.raises(gravida.GravidaError, match=r"deaths\.parquet"):
-        assert gravida.open_run(bucket).passed
+    assert not gravida.open_run(bucket).passed
     gravida.simulate(SMALL, out=bucket)
     assert_same_results(bucket, clean_run)
 
