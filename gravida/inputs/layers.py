@@ -116,7 +116,7 @@ def load_inputs(spec: RunSpec, complete: bool = True) -> Inputs:
         warnings += far_totals(inputs, donor, spec.model.causes)
     if problems:
         raise InputError(*condensed(problems))
-    warnings += remarks(places, spec)
+    warnings += remarks(places, layers, spec)
     warnings += filter(None, [left_out(spec.groups, places.locations)])
     if places.locations != spec.locations:
         spec = spec.model_copy(update={"locations": places.locations})

@@ -7,10 +7,10 @@ the name that was typed, which seeds its random numbers, even where a country ha
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 
-from gravida.errors import InputError
+from gravida.errors import InputError, listing
 from gravida.inputs import consistency
 from gravida.inputs.built_in import country_figures
-from gravida.inputs.figures import Figure
+from gravida.inputs.figures import BUILT_IN_FILE, Figure
 from gravida.inputs.overlay import Layers
 from gravida.inputs.parameters import ALL_INPUTS
 from gravida.locations.countries import country_of, did_you_mean, near_misses, same_place
@@ -91,7 +91,7 @@ def hint_for_unknown(name: str) -> str:
     return "`gravida locations` lists the countries"
 
 
-def remarks(places: Places, spec: RunSpec) -> list[str]:
+def remarks(places: Places, layers: Layers, spec: RunSpec) -> list[str]:
     """Where a name may not give what its user thinks."""
     said = [
         f"borrow_from names {borrower}, which is not in the run"
@@ -105,11 +105,20 @@ def remarks(places: Places, spec: RunSpec) -> list[str]:
                 f"Gravida has built-in figures for {country.name}, and this run does not use "
                 f"them. To use them, take {name} out of borrow_from"
             )
-        elif country and name in places.own:
-            said.append(
-                f"Your files describe {name} in full. Only the newborn and economic figures that "
-                f"they lack are taken from the built-in country {country.name}"
-            )
-        elif location_key(typed) == "congo":
+        elif location_key(typed) == "congo" and name not in places.own:
             said.append(f"'{typed}' is taken as the {name}. The Democratic Republic is 'DRC'")
+    described = [
+        name for name in places.locations if name in places.own and name not in places.donors
+    ]
+    if takers := [name for name in described if _takes_built_in(layers, name)]:
+        countries = listing([_country_name(name) for name in takers])
+        said.append(
+            f"Your files describe {listing(takers)} in full. Only the newborn and economic figures "
+            f"that they lack are the built-in ones of {countries}"
+        )
     return said
+
+
+def _takes_built_in(layers: Layers, name: str) -> bool:
+    figures = (layers.get(name, p.name, None) for p in ALL_INPUTS.values() if p.is_extra)
+    return any(figure and figure.file == BUILT_IN_FILE for figure in figures)

@@ -45,6 +45,7 @@ def test_a_place_described_in_full_takes_none_of_a_countrys_figures(format_1, tm
     assert inputs.spec.locations == [name]
     assert ours.of("male_share")[0].location == "Global"
     assert not ours.of("death_rate_sepsis")
+    assert any(f"describe {name} in full" in w for w in inputs.warnings) == (name != "South Asia")
     assert {f.grade for f in ours.all() if f.location == name} <= {"user", "reported", "derived"}
     assert {f.parameter for f in ours.all() if f.location == name and f.grade != "user"} == (
         set()
