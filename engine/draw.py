@@ -68,6 +68,7 @@ class Draw:
     yld_rate: Mapping[str, Floats]
     lbwsg: BirthCategories
     life_table: LifeTable
+    # NaN at the ages for which it is not given.
     hemoglobin_paf_maternal_disorders: Floats | None = None
     severe_anemia_paf_hemorrhage: Floats | None = None
     birth_weight_gap_low_bmi_anemic: float = 0

@@ -42,7 +42,9 @@ def risk_curves(draw: Draw, options: Options) -> RiskCurves:
     mean_severe_rr = 1 + severe * (draw.severe_anemia_rr_hemorrhage - 1)
 
     def scale(mean: Floats | float, paf: Floats | None) -> Singles:
-        return np.asarray(1 - paf if options.cap_cases and paf is not None else 1 / mean, "f4")
+        if paf is None or not options.cap_cases:
+            return np.asarray(1 / mean, "f4")
+        return np.where(np.isnan(paf), 1 / mean, 1 - paf).astype(np.float32)
 
     return RiskCurves(
         slope=slope.astype(np.float32),

@@ -62,7 +62,7 @@ def _in_scenario(
 
 def _newborn_columns(risks: NewbornRisks, luck: Singles, women: Columns) -> Columns:
     """Without a live birth there is no risk, and no death."""
-    live = (women["pregnancy_outcome"] == LIVE_BIRTH).nonzero()[0]
+    live = ((women["pregnancy_outcome"] == LIVE_BIRTH) & (women["sex"] >= 0)).nonzero()[0]
     baby = [women[name].take(live) for name in ("sex", "gestational_age", "birth_weight")]
     risk, death = np.zeros(len(luck)), np.zeros(len(luck), np.int8)
     risk[live] = risks.total.take(square(*baby))

@@ -6,7 +6,7 @@ import pyarrow as pa
 from engine.strata import AGE_STARTS
 from gravida.folder.by_location import codes_of
 from gravida.inputs.consistency import ages_needed
-from gravida.inputs.draws import Drawn
+from gravida.inputs.draws import Drawn, may_have_gaps
 from gravida.spec.run_spec import RunSpec
 
 
@@ -17,7 +17,7 @@ def as_table(spec: RunSpec, location: str, drawn: Drawn) -> pa.Table:
     values = np.hstack([each[:, needed] if each.shape[1] > 1 else each for each in drawn.values()])
     index = np.tile(np.arange(len(keys), dtype=np.int32), len(values))
     parameters, age_starts = zip(*keys, strict=True)
-    return pa.table(
+    table = pa.table(
         {
             "location": pa.DictionaryArray.from_arrays(0 * index, [location]),
             "draw": np.repeat(spec.draw_ids, len(keys)),
@@ -26,6 +26,7 @@ def as_table(spec: RunSpec, location: str, drawn: Drawn) -> pa.Table:
             "value": values.ravel(),
         }
     )
+    return table.filter(~np.isnan(values.ravel())) if np.isnan(values).any() else table
 
 
 def from_table(spec: RunSpec, table: pa.Table, widths: dict[str, int]) -> Drawn:
@@ -38,6 +39,6 @@ def from_table(spec: RunSpec, table: pa.Table, widths: dict[str, int]) -> Drawn:
         values[at] = batch["value"].to_numpy(zero_copy_only=False)
     nearest = np.abs(np.subtract.outer(AGE_STARTS, ages)).argmin(axis=1)
     drawn = {name: values[i][:, nearest[: widths[name]]] for i, name in enumerate(names)}
-    if lacking := [name for name, each in drawn.items() if not np.isfinite(each).all()]:
+    if lacking := [n for n, each in drawn.items() if np.isnan(each).any() and not may_have_gaps(n)]:
         raise ValueError(f"values of {lacking[0]} are missing")
     return drawn

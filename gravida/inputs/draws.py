@@ -11,7 +11,7 @@ from scipy.special import betaincinv, ndtri
 from engine.arrays import Floats
 from engine.draw import BirthCategories, Draw, LifeTable, Options
 from engine.strata import AGE_STARTS, SEXES
-from gravida.inputs.figures import Figure, LocationInputs
+from gravida.inputs.figures import INPUT_AGES, Figure, LocationInputs
 from gravida.inputs.parameters import LIFE_EXPECTANCY, PARAMETERS, Distribution, Parameter
 from gravida.locations.names import GLOBAL
 
@@ -93,7 +93,7 @@ class _Parameters:
                 continue
             if parameter.ages != "all ages":
                 # 55-59 takes 50-54's figures, and so does any age that the run leaves out.
-                given = _for_every_age(given)
+                given = _for_every_age(given, may_have_gaps(parameter.name))
             self._columns[parameter] = _Column(given)
             if parameter.universal or any(figure.location == GLOBAL for figure in given):
                 self._shared.add(parameter.percentile_set or parameter.name)
@@ -183,9 +183,18 @@ def _as_fields(values: Mapping[str, Any]) -> dict[str, Any]:
     return given
 
 
-def _for_every_age(figures: list[Figure]) -> list[Figure]:
+def may_have_gaps(parameter: str) -> bool:
+    """A PAF is NaN at an age that it is not given for, and the engine then integrates its own."""
+    return "_paf_" in parameter
+
+
+def _for_every_age(figures: list[Figure], has_gaps: bool) -> list[Figure]:
     by_age = {figure.key: figure for figure in figures}
-    return [by_age.get(age) or _nearest(figures, age) for age in AGE_STARTS]
+    gap = replace(figures[0], mean=np.nan, interval=None, draws={})
+    return [
+        by_age.get(min(age, INPUT_AGES[-1])) or (gap if has_gaps else _nearest(figures, age))
+        for age in AGE_STARTS
+    ]
 
 
 def _nearest(figures: list[Figure], age: int) -> Figure:

@@ -105,7 +105,9 @@ class Integrals:
 
         def against_average(rr: Floats, paf: Floats | None) -> Floats:
             average = np.einsum("avk,ak,v->a", rr, self._mass, in_force)
-            scale: Floats = 1 - paf if capped and paf is not None else 1 / average
+            scale: Floats = 1 / average
+            if capped and paf is not None:
+                scale = np.where(np.isnan(paf), scale, 1 - paf)
             return rr * scale[:, None, None]
 
         steps = np.maximum(120 - level, 0) / 10

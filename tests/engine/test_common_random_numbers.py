@@ -30,20 +30,22 @@ def assert_identical(first, second):
 @pytest.mark.parametrize("chunk", [97, 1000, 5001, 11_000])
 def test_results_do_not_depend_on_chunk_size(options, chunk):
     model = model_of(SCENARIOS, options)
-    pairs = zip(
-        simulate(model, cohorts(3, 5001)), simulate(model, cohorts(3, 5001), chunk), strict=True
-    )
-    for together, cut_up in pairs:
-        assert_identical(together, cut_up)
+    together, cut_up = simulate(model, cohorts(3, 5001)), simulate(model, cohorts(3, 5001), chunk)
+    assert_identical(together.tables, cut_up.tables)
+    np.testing.assert_array_equal(together.totals, cut_up.totals)
+    np.testing.assert_array_equal(together.arms, cut_up.arms)
 
 
 def test_a_scenario_does_not_depend_on_the_others_in_the_run():
     other = Scenario(Coverage(mms=0.31), Coverage(bep=0.77, ifa=0.1))
-    (alone,) = simulate(model_of(["baseline"]), cohorts())
-    (among,) = simulate(model_of([other, "baseline", "mms"]), cohorts())
+    alone = simulate(model_of(["baseline"]), cohorts())
+    among = simulate(model_of([other, "baseline", "mms"]), cohorts())
     assert_identical(
-        {key: values[0] for key, values in alone.items()}, {k: v[1] for k, v in among.items()}
+        {key: values[0] for key, values in alone.tables.items()},
+        {key: values[1] for key, values in among.tables.items()},
     )
+    np.testing.assert_array_equal(alone.totals[:, 0], among.totals[:, 1])
+    np.testing.assert_array_equal(alone.arms, among.arms)
 
 
 @given(st.integers(0, 500), st.integers(1, 200), st.sampled_from(Decision))
@@ -74,7 +76,7 @@ def test_the_streams_are_uniform_and_unrelated():
 def test_without_effects_every_scenario_is_the_baseline(options):
     shifts = [name for name in vars(central(options)) if "_shift" in name]
     draw = central(options, mms_stillbirth_rr=1, bep_stillbirth_rr=1, **dict.fromkeys(shifts, 0))
-    (tables,) = simulate(model_of(SCENARIOS, options, draw), cohorts())
+    tables = simulate(model_of(SCENARIOS, options, draw), cohorts()).tables
     for (table, _), values in tables.items():
         summed = values.sum(axis=-1) if TABLES[table][-1] == "intervention" else values
         assert summed.any()

@@ -67,6 +67,7 @@ def test_the_engine_agrees_with_the_weekly_model_cell_by_cell(causes, aging, var
         aging=aging,
         cap_cases=variant in (1, 2),
         birth_effects=variant != 1,
+        newborns=variant != 1,
         background_morbidity=variant >= 2,
         min_live_birth_weeks=[20, 0, 25, 0][variant],
         min_stillbirth_weeks=[24, 0, 29, 24][variant],
@@ -75,12 +76,12 @@ def test_the_engine_agrees_with_the_weekly_model_cell_by_cell(causes, aging, var
     draw = harsh_draw(np.random.default_rng([variant, aging, len(causes)]))
     scenarios = [SCENARIOS["baseline"], SCENARIOS["targeted_bep_mms"], MIXED]
     model, cohort, seen = model_of(scenarios, options, draw), Cohorts("Test", variant, [7], 400), []
-    (tables,) = simulate(model, cohort, chunk=151, observe=lambda w: seen.append(Births.of(w)))
+    tables = simulate(model, cohort, 151, lambda w: seen.append(Births.of(model, w))).tables
 
     weekly = WeekByWeek(draw, options)
     for number, scenario in enumerate(scenarios):
         expected, births = weekly.run(scenario, Uniforms(cohort, 0, cohort.size))
-        for table, column in COLUMNS:
+        for table, column in set(COLUMNS) - {("newborn_deaths", "value")}:
             is_count = table not in ("ylls", "ylds") and column == "value"
             np.testing.assert_allclose(
                 tables[table, column][number],

@@ -1,10 +1,11 @@
-"""The eight faults that reached real runs of IHME's model, each planted in the engine."""
+"""Faults planted in the engine: eight that reached real runs of IHME's model, and newer ones."""
 
 from dataclasses import replace
 
 import numpy as np
 
-from engine import causes, course, hemoglobin, model, weeks
+from engine import birth_chances, causes, course, hemoglobin, model, newborns, simulate, weeks
+from engine.groups import Groups
 from engine.strata import LIVE_BIRTH, MMS
 from engine.tally import Tally
 
@@ -18,11 +19,10 @@ def partial_term_turns_into_births(patch):
     """A few of them, on MMS: those of one band, BMI and anemia."""
 
     def change(assignment, *_):
-        assignment.outcome[:, 0] = np.where(assignment.product[:, 0] >= MMS, LIVE_BIRTH, 0)
-        rows = np.arange(assignment.scenarios)[:, None] * 4 + assignment.outcome
-        bmi_anemia = np.arange(assignment.profiles) // 8 % 4
-        shape, fine = assignment._fine_shape, (rows * 4 + bmi_anemia) * 4 + assignment.product
-        assignment._sums[4, shape] = assignment._summing_matrix(fine, shape, assignment.product, 4)
+        outcome, product = assignment.outcome, assignment.product
+        outcome[:, 0] = np.where(product[:, 0] >= MMS, LIVE_BIRTH, 0)
+        everyone = np.ones(product.shape, bool)
+        assignment.in_scenarios = Groups(everyone, product, outcome, assignment.bmi_anemia)
         return assignment
 
     _after(patch, model, "Assignment", change)
@@ -92,3 +92,67 @@ def no_deaths_at_50(patch):
 
 def short_postpartum(patch):
     patch.setattr(weeks, "POSTPARTUM_WEEKS", 5)
+
+
+def newborn_risk_from_the_unshifted_birth(patch):
+    """In the expected values. The next fault does the same to the counts."""
+    real = model.overlaps
+
+    def unshifted(draw, options, effects):
+        none = {name: 0 * getattr(effects, name) for name in ("grams", "ifa_weeks", "mms_weeks")}
+        return real(draw, options, replace(effects, **none))
+
+    patch.setattr(model, "overlaps", unshifted)
+
+
+def newborn_deaths_counted_from_the_unshifted_birth(patch):
+    real = Tally._add_newborn_deaths
+
+    def unshifted(tally, *arguments):
+        whole, effects = tally.model, tally.model.birth_effects
+        none = {name: 0 * getattr(effects, name) for name in ("grams", "ifa_weeks", "mms_weeks")}
+        tally.model = replace(whole, birth_effects=replace(effects, **none))
+        real(tally, *arguments)
+        tally.model = whole
+
+    patch.setattr(Tally, "_add_newborn_deaths", unshifted)
+
+
+def late_risk_calibrated_on_all_births(patch):
+    patch.setattr(newborns, "survivors", lambda births, q_early: births)
+
+
+def late_target_not_for_survivors(patch):
+    _after(patch, newborns, "targets", lambda r, _: np.array([r[0], r[1] * (1 - r[0])]))
+
+
+def averted_stillbirths_expected_to_survive(patch):
+    real = model.birth_chances
+
+    def chances(*arguments):
+        with patch.context() as inner:
+            _after(inner, birth_chances, "live_births", lambda live, _: live * [[1], [0]])
+            deaths = real(*arguments)[..., -1:]
+        return np.concatenate([real(*arguments)[..., :-1], deaths], axis=-1)
+
+    patch.setattr(model, "birth_chances", chances)
+
+
+def averted_stillbirths_never_counted_dead(patch):
+    def change(_, tally, women):
+        tally.newborn_deaths[:, np.arange(tally.newborn_deaths.shape[1]) % 8 >= 2] = 0
+
+    _after(patch, Tally, "add", change)
+
+
+def newborn_sexes_swapped(patch):
+    _after(patch, newborns, "targets", lambda r, _: r[:, ::-1])
+
+
+def newborn_relative_risks_of_the_other_sex(patch):
+    real = newborns.grid.square
+    patch.setattr(newborns.grid, "square", lambda sex, *size: real(1 - sex, *size))
+
+
+def arms_of_the_other_bmi_group(patch):
+    _after(patch, simulate, "results_of", lambda found, _: replace(found, arms=found.arms[::-1]))

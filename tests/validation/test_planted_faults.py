@@ -4,6 +4,8 @@ import gravida
 from gravida.validation.judge import failed_checks, status_by_check
 from tests.support import faults
 
+CHANCES = "expected_births_follow_chances"
+
 
 @pytest.mark.parametrize(
     ("fault", "checks"),
@@ -20,13 +22,22 @@ from tests.support import faults
         (faults.no_maternal_ylds, ["maternal_ylds_by_age"]),
         (faults.no_deaths_at_50, ["expected_deaths_by_age", "baseline_deaths_match_inputs"]),
         (faults.short_postpartum, ["postpartum_duration"]),
+        (faults.newborn_risk_from_the_unshifted_birth, [CHANCES, "newborn_risk_and_death"]),
+        (faults.newborn_deaths_counted_from_the_unshifted_birth, ["newborn_table_counts_births"]),
+        (faults.late_risk_calibrated_on_all_births, [CHANCES, "newborn_risk_and_death"]),
+        (faults.late_target_not_for_survivors, [CHANCES, "baseline_newborn_deaths_match_input"]),
+        (faults.averted_stillbirths_expected_to_survive, [CHANCES]),
+        (faults.averted_stillbirths_never_counted_dead, ["newborn_table_counts_births"]),
+        (faults.newborn_sexes_swapped, [CHANCES, "newborn_deaths_by_sex_and_period"]),
+        (faults.newborn_relative_risks_of_the_other_sex, ["newborn_deaths_by_sex_and_period"]),
+        (faults.arms_of_the_other_bmi_group, ["scenarios_match_arms", "arms_hold_every_woman"]),
     ],
     ids=lambda value: getattr(value, "__name__", ""),
 )
-def test_a_historical_fault_fails_by_name_at_the_default_size(monkeypatch, fault, checks):
+def test_a_planted_fault_fails_by_name_at_the_default_size(monkeypatch, fault, checks):
     fault(monkeypatch)
     with pytest.warns(gravida.GravidaWarning, match="validation check"):
-        run = gravida.simulate()
+        run = gravida.simulate(outputs={"births": False})
     assert not run.passed
     assert set(checks) <= set(failed_checks(run.validation))
 
