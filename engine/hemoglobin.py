@@ -1,12 +1,14 @@
 """Hemoglobin in g/L: its distribution, the IFA shift, and anemia."""
 
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
-from scipy.special import gammainc, gammaincinv
+from scipy.special import gammainc
 
 from engine.arrays import Codes, Flags, Floats, Indices, Singles, codes
 from engine.draw import Draw
+from engine.gamma import GammaQuantiles
 from engine.lookup import Curves
 from engine.uniforms import SMALLEST_UNIFORM
 
@@ -50,20 +52,39 @@ def percentile_score(percentile: Singles) -> Singles:
     return score
 
 
+class _Knots:
+    """The percentile scores at which the quantiles are tabled. They are the same in every draw."""
+
+    def __init__(self) -> None:
+        last = int(-np.log2(2 * SMALLEST_UNIFORM))
+        self.scores = scores = np.linspace(-last, last, 2 * last * _KNOTS_PER_OCTAVE + 1)
+        tail = np.interp(np.abs(scores), np.arange(last + 1), 0.5 ** np.arange(1, last + 2))
+        self.loglog = np.log(-np.log(np.where(scores < 0, 1 - tail, tail)))  # ln(-ln(1 - p))
+
+        # The gamma's quantile is nearly linear in `loglog`, so it is taken between fewer points.
+        fewer = np.linspace(self.loglog[0], self.loglog[-1], 512)
+        self._gamma = GammaQuantiles(-np.expm1(-np.exp(fewer)))
+        self._before = fewer.searchsorted(self.loglog, side="right").clip(1, len(fewer) - 1) - 1
+        self._onward = (self.loglog - fewer[self._before]) / np.diff(fewer)[self._before]
+
+    def gamma(self, mean: Floats, shape: Floats) -> Floats:
+        """[age group, knot]"""
+        exact = mean * self._gamma.over_mean(shape.ravel())
+        quantiles: Floats = np.diff(exact).take(self._before, axis=1)
+        quantiles *= self._onward
+        quantiles += exact.take(self._before, axis=1)
+        return quantiles
+
+
+_knots = cache(_Knots)
+
+
 def quantile_curves(draw: Draw) -> Curves:
     """Own level by percentile score, in rows of (age group, is gamma)."""
-    last = int(-np.log2(2 * SMALLEST_UNIFORM))
-    scores = np.linspace(-last, last, 2 * last * _KNOTS_PER_OCTAVE + 1)
-    tail = np.interp(np.abs(scores), np.arange(last + 1), 0.5 ** np.arange(1, last + 2))
-    loglog = np.log(-np.log(np.where(scores < 0, 1 - tail, tail)))  # ln(-ln(1 - p))
-
-    mean, shape = draw.hemoglobin_mean[:, None], _gamma_shape(draw)
-    gumbel = mean + _gumbel_scale(draw) * (np.euler_gamma + loglog)
-    # The gamma's quantile is slow to compute, but nearly linear in `loglog`.
-    fewer = np.linspace(loglog[0], loglog[-1], 512)
-    exact = gammaincinv(shape, -np.expm1(-np.exp(fewer))) * mean / shape
-    gamma = np.array([np.interp(loglog, fewer, row) for row in exact])
-    return Curves(scores, np.stack([gumbel, gamma], axis=1))
+    knots, mean = _knots(), draw.hemoglobin_mean[:, None]
+    gumbel = mean + _gumbel_scale(draw) * (np.euler_gamma + knots.loglog)
+    gamma = knots.gamma(mean, _gamma_shape(draw))
+    return Curves(knots.scores, np.stack([gumbel, gamma], axis=1))
 
 
 def own_level(curves: Curves, age_group: Indices, is_gamma: Flags, score: Singles) -> Singles:

@@ -22,10 +22,10 @@ class Categorical:
     def __init__(self, shares: Floats) -> None:
         cumulative = shares.cumsum(axis=1)
         self._edges = (cumulative / cumulative[:, -1:] + np.arange(len(shares))[:, None]).ravel()
-        slot_edges = np.arange(len(shares) * self._SLOTS + 1) / self._SLOTS
-        at_start = self._edges.searchsorted(slot_edges[:-1], side="right")
-        at_end = self._edges.searchsorted(slot_edges[1:], side="left")
-        self._category_of_slot = np.where(at_start == at_end, at_start, -1)
+        in_slots = self._edges * self._SLOTS
+        slots_of_each = np.diff(np.ceil(in_slots).astype(np.intp), prepend=0)
+        self._category_of_slot = np.arange(len(in_slots)).repeat(slots_of_each)
+        self._category_of_slot[in_slots[in_slots % 1 > 0].astype(np.intp)] = -1
 
     def sample(self, uniforms: Singles, row: Indices | None = None) -> Indices:
         slot = (uniforms * self._SLOTS).astype(np.intp)
@@ -46,7 +46,8 @@ class Curves:
         self._knots_per_unit = float((len(knots) - 1) / (knots[-1] - knots[0]))
         self._row_length = len(knots)
         self._values = values.astype(np.float32)
-        self._steps = np.diff(values, append=values[..., -1:]).astype(np.float32)
+        self._steps = np.zeros_like(self._values)
+        self._steps[..., :-1] = np.diff(values)
 
     def at(self, x: Singles, row: Indices | None = None) -> Singles:
         position: Singles = (x - self._first) * self._knots_per_unit

@@ -120,7 +120,6 @@ def _all_moments(integrals: Integrals) -> dict[tuple[str, str], Moments]:
             found |= {(f"cases_by_{by}", cause.name): m for by, m in integrals.cases(cause).items()}
         if _has_burden(cause, integrals):
             found |= {(name, cause.name): m for name, m in integrals.deaths(cause).items()}
-            found["ylds", cause.name] = integrals.ylds(cause)
             (deaths, slack), spread = (
                 integrals.input_deaths(cause),
                 found["expected_deaths", cause.name],

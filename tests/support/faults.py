@@ -8,6 +8,7 @@ from engine import birth_chances, causes, course, hemoglobin, model, newborns, s
 from engine.groups import Groups
 from engine.strata import LIVE_BIRTH, MMS
 from engine.tally import Tally
+from gravida.steps import direct
 
 
 def _after(patch, owner, name, change):
@@ -47,6 +48,7 @@ def interventions_counted_every_week(patch):
 
 
 def effect_sampled_per_woman(patch):
+    patch.setattr(direct, "THREADS", 1)  # it patches as it goes
     real_course, real_shift = course._Hazards.course, hemoglobin.ifa_shift
 
     def each_her_own(hazards, treated):
@@ -127,6 +129,7 @@ def late_target_not_for_survivors(patch):
 
 
 def averted_stillbirths_expected_to_survive(patch):
+    patch.setattr(direct, "THREADS", 1)  # it patches as it goes
     real = model.birth_chances
 
     def chances(*arguments):

@@ -4,7 +4,7 @@ from scipy import stats
 
 from gravida import RunSpec
 from gravida.spec.model import PRESETS
-from gravida.validation import integrals, tails
+from gravida.validation import hemoglobin_bins, integrals, tails
 from gravida.validation.formulas import Formulas
 from tests.engine.test_reference_totals import REFERENCE
 from tests.support.models import central
@@ -45,7 +45,7 @@ def test_the_targets_are_the_reference_totals(preset):
     for quantity, values in {
         "deaths": found.deaths(disorders)["deaths"].mean,
         "ylls": found.deaths(disorders)["ylls"].mean,
-        "ylds.maternal_disorders": found.ylds(disorders).mean,
+        "ylds.maternal_disorders": found.deaths(disorders)["ylds"].mean,
         "cases.maternal_hemorrhage": found.cases(bleeding)["anemia"].mean,
         "person_time.moderate": years[..., 2],
         "person_time.postpartum": years[:, 2],
@@ -63,5 +63,5 @@ def test_the_integrals_are_as_accurate_as_the_checks_assume(monkeypatch):
         return found.deaths(found.causes[0])["deaths"].mean
 
     coarse = deaths()
-    monkeypatch.setattr(integrals, "BIN_WIDTH", 0.02)
+    monkeypatch.setattr(hemoglobin_bins, "BIN_WIDTH", 0.02)
     np.testing.assert_allclose(coarse, deaths(), rtol=integrals.RELATIVE_ACCURACY / 3)
