@@ -2,7 +2,6 @@
 
 import io
 from collections.abc import Sequence
-from contextlib import nullcontext
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,7 +10,6 @@ import pandas as pd
 from engine.arrays import Floats, Indices
 from engine.strata import STRATA
 from gravida.folder.by_location import codes_of
-from gravida.folder.damage import DamagedError as DamagedError
 from gravida.folder.damage import reading
 from gravida.folder.folder import ARMS, TOTALS, Folder, table_file
 from gravida.folder.layout import (
@@ -60,10 +58,6 @@ def totals_of(folder: Folder, location: str) -> Floats:
     """[draw, seed, scenario, measure]. What the file lacks is NaN."""
     keys = totals_keys(folder.spec)
     return np.moveaxis(_as_array(folder, TOTALS, location, keys, folder.measures, np.nan), 0, -1)
-
-
-def read_totals(folder: Folder) -> dict[str, Floats]:
-    return {location: totals_of(folder, location) for location in folder.spec.locations}
 
 
 def arms_of(folder: Folder, location: str) -> dict[str, Floats]:
@@ -134,14 +128,3 @@ def table_sums(
             values = batch[column].to_numpy(zero_copy_only=False)
             sums += np.bincount(_row_numbers(batch, axes), values, sums.size).reshape(sums.shape)
     return sums
-
-
-class StoredTables(nullcontext["StoredTables"]):
-    def __init__(self, folder: Folder) -> None:
-        super().__init__(self)
-        self._folder = folder
-
-    def sums(
-        self, table: str, location: str, by: list[str], column: str = "value"
-    ) -> Floats | None:
-        return table_sums(self._folder, table, location, by, column)

@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 from gravida.folder.blocks import BLOCK_WOMEN
 from gravida.steps import finish, spread
 from gravida.steps.batch import Work, leased_folder, simulate_batch
-from gravida.steps.plan import batches
+from gravida.steps.plan import batches, location_groups
 from gravida.steps.start import Job
 
 T = TypeVar("T")
@@ -40,7 +40,7 @@ def run_direct(job: Job, progress: Progress = lambda *_: None, with_report: bool
         def do_all(work: list[Work]) -> list[Any]:
             return [each.do(lease) for each in work]
 
-        groups = [tuple(spec.locations)]
+        groups = location_groups(spec, 1)
         progress(done, spec.cells, "aggregating")
         spread.aggregate_all(lease, do_all, groups)
         progress(done, spec.cells, "validating")

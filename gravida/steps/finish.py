@@ -115,6 +115,7 @@ def write_report(folder: Folder) -> None:
     from gravida.report import page  # matplotlib is slow to import
 
     folder.store.write(names.REPORT, page.render(folder).encode())
+    folder.store.remove(folder.store.files(names.REPORTS))  # they may no longer be true
 
 
 def conclude(folder: Folder, checks: pd.DataFrame) -> None:

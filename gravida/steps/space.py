@@ -1,4 +1,7 @@
-"""Roughly how much a run will write, and whether the disk can hold it."""
+"""Roughly how much a run will write, and whether the disk will take it."""
+
+import os
+from pathlib import Path
 
 from gravida.errors import InputError
 from gravida.spec.run_spec import RunSpec
@@ -31,6 +34,13 @@ def in_words(size: int) -> str:
 
 
 def require_space(store: Store, spec: RunSpec) -> None:
+    if not store.remote:  # found out here, before a server and a cluster are started for nothing
+        nearest = next(
+            each for each in (Path(store.url), *Path(store.url).parents) if each.exists()
+        )
+        if not nearest.is_dir() or not os.access(nearest, os.W_OK):
+            what = "is read-only" if nearest.is_dir() else "is a file"
+            raise InputError(f"cannot write to {store.url}: {nearest} {what}")
     free, needed = store.free_bytes(), bytes_to_write(spec)
     if free is None or needed <= free:
         return

@@ -56,7 +56,10 @@ class Bins:
             started = np.arange(len(manual.AGES)) - older
             anemic = in_bins(np.minimum(below, under_100[:, started]))
             if_anemic, if_not = draw.low_bmi_if_anemic, draw.low_bmi_if_not_anemic
-            shares += [mass, anemic * if_anemic[started, None] + (mass - anemic) * if_not[started, None]]
+            shares += [
+                mass,
+                anemic * if_anemic[started, None] + (mass - anemic) * if_not[started, None],
+            ]
         return np.stack(shares, axis=1)
 
     def _anemia(self, loss: float) -> Floats:
@@ -67,7 +70,7 @@ class Bins:
         return is_at
 
     def _weeks(self, scenarios: Sequence[Scenario]) -> Floats:
-        """[state, a, s, v, p, o, w]: the weeks that the average woman spends there, for each of w."""
+        """[state, a, s, v, p, o, w]: the weeks that the average woman spends there."""
         f = self._f
         older = _WEEK * manual.YEARS_PER_WEEK / 5 * f.options.aging
         origins = np.array([1 - older, older])[: self._origins]

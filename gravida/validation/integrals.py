@@ -57,7 +57,9 @@ class Integrals:
         self._of = {
             cause.name: _Cause(
                 cause,
-                h if (cause.name, f.options.causes) == ("maternal_hemorrhage", "composite") else self._m,
+                h
+                if (cause.name, f.options.causes) == ("maternal_hemorrhage", "composite")
+                else self._m,
                 self._bins,
                 f.options.cap_cases,
             )

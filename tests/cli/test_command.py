@@ -95,7 +95,7 @@ def test_ctrl_c_is_no_traceback_even_where_a_library_wraps_it(cli, monkeypatch, 
 
     before = signal.signal(signal.SIGINT, signal.default_int_handler)
     request.addfinalizer(lambda: signal.signal(signal.SIGINT, before))
-    monkeypatch.setattr("gravida.steps.aggregate", wrapping)
+    monkeypatch.setattr("gravida.steps.aggregate.aggregate", wrapping)
     code, printed = cli("run", "--direct", *TINY_FLAGS)
     assert (code, "To resume" in printed) == (130, True)
 
@@ -110,32 +110,32 @@ def test_inputs_show_gives_units_grades_and_sources(cli):
 
 
 def test_a_filled_template_brings_a_new_country(cli):
-    assert cli("inputs", "template", "--location", "Kenya", "--out", "kenya.csv")[0] == 0
-    assert cli("inputs", "template", "--location", "Kenya", "--out", "kenya.csv")[0] == 2
-    code, printed = cli("inputs", "check", "kenya.csv", "--location", "Kenya")
+    assert cli("inputs", "template", "--location", "Kano", "--out", "kano.csv")[0] == 0
+    assert cli("inputs", "template", "--location", "Kano", "--out", "kano.csv")[0] == 2
+    code, printed = cli("inputs", "check", "kano.csv", "--location", "Kano")
     assert (code, "row 2, column 'mean': is blank" in printed) == (2, True)
 
     filled = cli("inputs", "template", "--location", "Nigeria")[1]
-    assert len(filled.splitlines()) == len(Path("kenya.csv").read_text().splitlines())
+    assert len(filled.splitlines()) == len(Path("kano.csv").read_text().splitlines())
     Path("same.csv").write_text(filled)
     assert (
         figures("same.csv", location="Nigeria").fingerprint() == built_in("Nigeria").fingerprint()
     )
-    Path("kenya.csv").write_text(filled.replace("Nigeria", "Kenya"))
-    code, printed = cli("inputs", "check", "kenya.csv")
-    assert (code, "Kenya has no figures for lbwsg" in printed) == (2, True)
+    Path("kano.csv").write_text(filled.replace("Nigeria", "Kano"))
+    code, printed = cli("inputs", "check", "kano.csv")
+    assert (code, "Kano has no figures for lbwsg" in printed) == (2, True)
     code, printed = cli(
         "run",
         "--direct",
         *TINY_FLAGS,
         "--location",
-        "Kenya",
+        "Kano",
         "--inputs",
-        "kenya.csv",
+        "kano.csv",
         "--set",
-        "borrow_from={Kenya: Nigeria}",
+        "borrow_from={Kano: Nigeria}",
     )
-    assert (code, "Kenya borrows 116 figures from Nigeria: lbwsg" in printed) == (0, True)
+    assert (code, "Kano borrows 116 figures from Nigeria: lbwsg" in printed) == (0, True)
 
 
 def test_the_wheel_runs_outside_the_checkout_without_importing_prefect_or_dask(tmp_path):

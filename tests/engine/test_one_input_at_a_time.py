@@ -13,10 +13,10 @@ from tests.support.models import built_in, by_seed, keep, model_of
 MODELS = [
     Options(cap_cases=True),
     Options(causes="subcauses", background_morbidity=True),
-    Options(birth_effects=False),
+    Options(birth_effects=False, newborns=False),
 ]
 HEMOGLOBIN = {"anemia", "cases", "deaths", "ylds"}
-ALL = HEMOGLOBIN | {"ages", "outcomes", "weight", "gestation", "bmi", "products"}
+ALL = HEMOGLOBIN | {"ages", "outcomes", "weight", "gestation", "bmi", "products", "newborns"}
 
 # By the start of a name, the first that fits: what must move, and what else may. Whatever changes
 # who dies also changes postpartum time, and with it anemia and its YLDs.
@@ -45,11 +45,17 @@ MOVES = {
     "ifa_gestation": ({"gestation"}, set()),
     "mms_gestation_shift_late": ({"gestation"}, set()),
     "mms_gestation_shift_early": (set(), {"gestation"}),  # it cannot carry a birth to 37 weeks
+    "neonatal_": ({"newborns"}, set()),
     "incidence_": ({"cases"}, {"anemia", "ylds", "deaths"}),
     "death_rate_hemorrhage": (set(), HEMOGLOBIN),  # in the composite model, only non-fatal cases
     "death_rate_": ({"deaths"}, {"anemia", "ylds"}),
     "yld_rate_": ({"ylds"}, set()),
 }
+# To which the newborns' risks are calibrated.
+MOVE_THE_BASELINE_BIRTHS = (
+    *("male_share", "hemoglobin_mean", "hemoglobin_sd", "low_bmi", "ifa_coverage"),
+    *("birth_weight_gap", "ifa_birth_weight", "ifa_gestation"),
+)
 
 
 def outputs(inputs, options):
@@ -58,8 +64,10 @@ def outputs(inputs, options):
     )
     draw = Sampler(inputs, options).draw(None)
     scenarios = ["baseline", "targeted_bep_mms", "targeted_bep_baseline", bep_for_all]
-    t = by_seed(model_of(scenarios, options, draw), 1, 40_000)
+    model = model_of(scenarios, options, draw)
+    t = by_seed(model, 1, 40_000)
     return {
+        "newborns": model.newborns.total if options.newborns else 0,
         "ages": keep(t, "pregnancies", "age_group"),
         "outcomes": keep(t, "pregnancies", "age_group", "pregnancy_outcome"),
         "weight": keep(t, "pregnancies", "age_group", "low_birth_weight"),
@@ -78,9 +86,11 @@ def unchanged():
     return {options: outputs(built_in(), options) for options in MODELS}
 
 
-@pytest.mark.parametrize("name", PARAMETERS)
+@pytest.mark.parametrize("name", [name for name, p in PARAMETERS.items() if not p.is_economic])
 def test_an_input_moves_only_the_outputs_that_it_should(name, unchanged):
     must, may = next(moves for start, moves in MOVES.items() if name.startswith(start))
+    if name.startswith(MOVE_THE_BASELINE_BIRTHS):
+        may = may | {"newborns"}
     absent = {
         age: Figure("Ethiopia", name, age, 0.1 if "paf" in name else 1e-4) for age in INPUT_AGES
     }

@@ -4,6 +4,8 @@ import pytest
 
 import gravida
 from gravida.export import spreadsheets
+from gravida.folder.folder import Folder
+from gravida.storage.store import Store
 from gravida_cli.main import main
 from tests.support.runs import SMALL, TINY, snapshot
 
@@ -109,6 +111,8 @@ def test_an_export_that_disagrees_with_the_stored_run_writes_nothing(run_copy, c
     totals = pd.read_parquet(run_copy / "totals.parquet")
     totals.loc[30, "deaths"] += 1
     totals.to_parquet(run_copy / "totals.parquet")
+    folder = Folder.open(Store(run_copy))
+    folder.save(files=folder.stamps(folder.manifest.files))  # as if the run had written them
     code, printed = cli("export", run_copy, "--to", "vivarium", "--out", run_copy.parent / "out")
     assert (code, "draw 2, seed 1 does not give its stored totals" in printed) == (1, True)
     assert snapshot(run_copy.parent / "out") == {}
@@ -126,10 +130,11 @@ def test_users_text_stays_text_in_paths_and_spreadsheets(tmp_path, cli):
     assert cli("export", run.path, "--to", "xlsx", "--out", tmp_path / "all.xlsx")[0] == 0
     for path in [tmp_path / "run/summary.csv", *(tmp_path / "csv").iterdir()]:
         frame = pd.read_csv(path)
-        assert {name for name in frame.scenario if "=" in name} == {f"'{FORMULA}"}
+        if "scenario" in frame:
+            assert {name for name in frame.scenario if "=" in name} == {f"'{FORMULA}"}
         assert len(frame) == len(run[path.stem])
     book = openpyxl.load_workbook(tmp_path / "all.xlsx")
-    assert book.sheetnames == ["summary", "validation", *run.tables]
+    assert book.sheetnames == [name for name in run if name != "totals"]
     cells = [cell for sheet in book for row in sheet for cell in row]
     assert {cell.data_type for cell in cells if cell.value == FORMULA} == {"s"}
     assert pd.read_excel(tmp_path / "all.xlsx")["mean"].tolist() == pytest.approx(

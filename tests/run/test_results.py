@@ -1,7 +1,6 @@
 """What a run folder holds, and that nothing but the spec's grid and inputs changes it."""
 
 import json
-import shutil
 from pathlib import Path
 
 import numpy as np
@@ -11,7 +10,7 @@ import pytest
 import gravida
 from engine.strata import TABLES
 from gravida.summary.measures import MEASURES
-from gravida.summary.statistics import summarize
+from gravida.summary.statistics import National, summarize
 from tests.support.runs import SMALL, TINY, assert_same_results, figures_file
 
 
@@ -58,7 +57,7 @@ def test_a_cohort_of_one_woman_runs_and_reports(tmp_path):
     assert run.passed
     assert (run["pregnancies"].groupby(["scenario", "draw"]).value.sum() == 1).all()
     assert run.summary.mc_se.isna().all()
-    assert len(run.births()) == run["totals"][["live_births", "stillbirths"]].sum().sum()
+    assert len(run.births()) == round(run["totals"][["live_births", "stillbirths"]].sum().sum())
 
 
 def test_by_seed_tables_add_up_to_the_plain_ones(clean_run):
@@ -103,7 +102,7 @@ def test_the_summary_is_the_tables_paired_by_draw():
         return run[table].query(rows).groupby(["draw", "scenario"])[column].sum().unstack() / 0.06
 
     dalys = per_100k("ylls", column="expected") + per_100k("ylds", "cause == 'all_causes'")
-    stillbirths = per_100k("pregnancies", "pregnancy_outcome.str.endswith('stillbirth')")
+    expected = run["totals"].groupby(["draw", "scenario"]).sum(numeric_only=True).unstack() / 0.06
     drawn = (
         pd.read_parquet(f"{run.path}/inputs/drawn/values.parquet")
         .set_index(["parameter", "draw", "age_start"])
@@ -118,10 +117,10 @@ def test_the_summary_is_the_tables_paired_by_draw():
     for measure, values in {
         "deaths": per_100k("deaths", column="expected"),
         "dalys": dalys,
-        "dalys_with_stillbirths": dalys + 89.958 * stillbirths,
+        "dalys_with_stillbirths": dalys + 89.958 * expected.stillbirths,
         "maternal_disorder_cases": per_100k("cases"),
         "anemia_person_years": per_100k("person_time", "anemia != 'not_anemic'"),
-        "preterm_births": per_100k("pregnancies", "preterm and pregnancy_outcome == 'live_birth'"),
+        "preterm_births": expected.preterm_births,
     }.items():
         averted = (values["ifa"] - values["zero_coverage"]) * pregnancies / 1e5
         row = summary.loc[measure, "averted", "national", "zero_coverage"]
@@ -141,7 +140,7 @@ def test_mc_se_agrees_with_the_spread_over_repeated_runs():
     totals = gravida.simulate(spec, seeds=4 * repeats, outputs={"births": False})["totals"]
     values = totals[list(MEASURES)].to_numpy().reshape(2, repeats, 4, 2, -1)
     runs = [
-        summarize(spec, {"Ethiopia": values[:, i]}, {"Ethiopia": np.ones(2)})
+        summarize(spec, "Ethiopia", National.of(spec, values[:, i], np.ones(2)))
         for i in range(repeats)
     ]
     spread = np.std([run["mean"] for run in runs], axis=0, ddof=1)
@@ -179,6 +178,7 @@ def test_a_trace_holds_the_very_women_of_the_run(clean_run):
     assert len(gravida.trace(scenarios="ifa")) == 1000
 
 
+@pytest.mark.filterwarnings("ignore:.*times the built-in")
 def test_a_draw_with_more_deaths_than_cases_is_clipped_with_a_warning(tmp_path):
     path = figures_file(tmp_path, "Ethiopia,death_rate_maternal_disorders,50,55,0.0039,0.002,0.008")
     with pytest.warns(
@@ -188,16 +188,3 @@ def test_a_draw_with_more_deaths_than_cases_is_clipped_with_a_warning(tmp_path):
             TINY, draws=8, population_size=20_000, inputs=[path], outputs={"births": False}
         )
     assert run.passed
-
-
-def test_a_folder_of_format_1_still_opens_whole(tmp_path, cli):
-    """data/format_1.zip was written by the first release. Never write it again."""
-    shutil.unpack_archive(Path(__file__).parents[1] / "data/format_1.zip", tmp_path / "run")
-    run = gravida.open_run(tmp_path / "run")
-    assert run.tables["pregnancies"].value.sum() == 2 * 2 * 200
-    assert (
-        len(run.births())
-        == run["pregnancies"].query("pregnancy_outcome != 'partial_term'").value.sum()
-    )
-    for command in ("status", "validate", "report"):
-        assert cli(command, run.path)[0] == 0

@@ -1,4 +1,5 @@
 import json
+import re
 import shutil
 import subprocess
 import sys
@@ -52,9 +53,10 @@ def test_expanding_adds_only_what_is_new(tmp_path, simulated):
 def test_a_damaged_file_is_noticed_and_redone(run_copy, clean_run, simulated, cli, pattern, mishap):
     file = next(run_copy.glob(pattern))
     file.unlink() if mishap == "deleted" else file.write_bytes(file.read_bytes()[:-9])
-    assert "24 of 36 cells done" in cli("status", run_copy)[1]
+    done = int(re.search(r"(\d+) of 36 cells done", cli("status", run_copy)[1])[1])
+    assert done in ((24,) if "births" in pattern else (12, 24))  # a work file may hold two draws
     gravida.simulate(SMALL, out=run_copy, execution={"cells_per_task": 5})
-    assert sum(block.cells for block in simulated) == 12
+    assert sum(block.cells for block in simulated) == 36 - done
     assert_same_results(run_copy, clean_run)
 
 
@@ -104,10 +106,10 @@ def test_a_killed_run_resumes_to_a_clean_one(tmp_path, clean_run, cli, marker, n
 def test_a_failing_cell_is_named_while_the_rest_finish(tmp_path, clean_run, cli, monkeypatch):
     real = batch.simulate_block
 
-    def faulty(folder, held, block):
+    def faulty(folder, part, block):
         if block.draw == 1 and 1 in block.seeds and "mms" in block.scenarios:
             raise ArithmeticError("planted")
-        real(folder, held, block)
+        real(folder, part, block)
 
     with monkeypatch.context() as patch:
         patch.setattr(batch, "simulate_block", faulty)

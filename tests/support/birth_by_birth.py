@@ -1,4 +1,4 @@
-"""The manual's newborns as plainly as they can be written: one birth, or one category, at a time."""
+"""The manual's newborns as plainly as can be: one birth, or one category, at a time."""
 
 import csv
 import math

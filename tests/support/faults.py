@@ -4,7 +4,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from engine import birth_chances, causes, course, hemoglobin, model, newborns, simulate, weeks
+from engine import (
+    birth_chances,
+    causes,
+    cohort,
+    course,
+    hemoglobin,
+    model,
+    newborns,
+    simulate,
+    weeks,
+)
 from engine.groups import Groups
 from engine.strata import LIVE_BIRTH, MMS
 from engine.tally import Tally
@@ -159,3 +169,7 @@ def newborn_relative_risks_of_the_other_sex(patch):
 
 def arms_of_the_other_bmi_group(patch):
     _after(patch, simulate, "results_of", lambda found, _: replace(found, arms=found.arms[::-1]))
+
+
+def too_many_boys(patch):
+    _after(patch, cohort, "pregnancy_risks", lambda risks, *_: replace(risks, male_share=0.535))

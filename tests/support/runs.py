@@ -5,7 +5,6 @@ from pathlib import Path
 import pandas as pd
 
 import gravida
-from engine.strata import TABLES
 
 SMALL = {"draws": 3, "seeds": 2, "population_size": 3000}
 SMALL_FLAGS = ["--draws", "3", "--seeds", "2", "--population-size", "3000"]
@@ -13,9 +12,10 @@ TINY = {"draws": 1, "seeds": 1, "population_size": 500}
 
 
 def assert_same_results(path, expected):
-    """To the last bit, in the tables, the summary and the births."""
+    """To the last bit, in every table and in the births."""
     run = gravida.open_run(path)
-    for name in (*TABLES, "summary", "totals"):
+    assert list(run) == list(expected)
+    for name in run.keys() - {"validation"}:  # which counts the births files
         pd.testing.assert_frame_equal(run[name], expected[name], check_exact=True)
     if expected.spec.outputs.births:
         births = run.births()
@@ -27,7 +27,8 @@ def assert_same_results(path, expected):
 
 
 def snapshot(folder):
-    return {str(p.relative_to(folder)): p.read_bytes() for p in folder.rglob("*") if p.is_file()}
+    files = (path for path in Path(folder).rglob("*") if path.is_file())
+    return {str(path.relative_to(folder)): path.read_bytes() for path in files}
 
 
 def figures_file(folder, *rows, name="figures.csv"):

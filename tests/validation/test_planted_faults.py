@@ -65,4 +65,4 @@ def test_a_planted_fault_fails_by_name_at_the_default_size(monkeypatch, fault, c
 def test_a_correct_run_passes_many_distinct_checks(spec):
     statuses = status_by_check(gravida.simulate(spec).validation)
     assert "fail" not in statuses.values
-    assert (statuses == "pass").sum() >= 45
+    assert (statuses == "pass").sum() >= 50

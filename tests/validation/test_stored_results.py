@@ -4,6 +4,7 @@ import pytest
 
 import gravida
 from gravida.validation.judge import failed_checks, status_by_check
+from tests.support import faults
 from tests.support.runs import TINY
 
 
@@ -17,6 +18,7 @@ def with_first(column, change):
 
 
 BIRTHS = "births/location=Ethiopia/scenario=mms/draw=0/*"
+DRAWN = "inputs/drawn/values.parquet"
 
 
 @pytest.mark.parametrize(
@@ -41,7 +43,7 @@ BIRTHS = "births/location=Ethiopia/scenario=mms/draw=0/*"
         ),
         ("tables/person_time.parquet", lambda f: f.drop(columns="anemia"), ["tables_intact"]),
         ("tables/ylds.parquet", with_first("cause", lambda v: "gout"), ["tables_intact"]),
-        ("tables/ylds.parquet", lambda f: pd.concat([f, f[:1].assign(draw=99)]), ["tables_intact"]),
+        ("tables/ylds.parquet", lambda f: pd.concat([f, f[:1].assign(draw=99)]), ["nothing_stray"]),
         ("tables/transitions.parquet", lambda f: f[:0], ["transitions"]),
         ("tables/cases.parquet", None, ["tables_intact"]),
         ("summary.parquet", with_first("mean", lambda v: v * 2), ["summary_matches_totals"]),
@@ -52,6 +54,11 @@ BIRTHS = "births/location=Ethiopia/scenario=mms/draw=0/*"
             ["birth_weight_shifts", "births_match_simulation"],
         ),
         (BIRTHS, lambda f: f[1:], ["births_intact", "births_match_simulation"]),
+        ("arms.parquet", lambda f: f.assign(ylds=f.ylds * 1.001), ["scenarios_match_arms"]),
+        ("arms.parquet", lambda f: f[1:], ["arms_hold_every_woman", "files_intact"]),
+        ("combined.parquet", lambda f: f.assign(mean=f["mean"] * 1.001), ["combined_adds_up"]),
+        (DRAWN, lambda f: f.assign(value=f.value * 1.000001), ["draws_follow_inputs"]),
+        (BIRTHS, lambda f: f.assign(newborn_death="none"), ["newborn_risk_and_death"]),
         (BIRTHS, None, ["births_intact"]),
     ],
 )
@@ -72,6 +79,7 @@ def test_the_same_rows_saved_another_way_still_pass(run_copy, cli):
     code, printed = cli("validate", run_copy)
     assert code == 0
     assert "the first 3,000 women of seed 0" in printed
+    assert gravida.open_run(run_copy).passed
 
 
 def test_altered_inputs_are_not_judged_against(run_copy, cli):
@@ -87,3 +95,36 @@ def test_too_little_data_is_inconclusive_with_its_reason():
     assert statuses["deaths_by_age"] == statuses["births_intact"] == "inconclusive"
     assert "too few women" in reasons["deaths_by_age"]
     assert "outputs.births off" in reasons["births_intact"]
+
+
+def test_without_its_drawn_values_a_run_fails_and_says_why(run_copy, cli):
+    (run_copy / DRAWN).unlink()
+    code, printed = cli("validate", run_copy)
+    assert (code, "values.parquet is missing" in printed) == (3, True)
+
+
+# Its 60 women have, by a chance of 6 in 10 million, too many girls in one LBWSG category.
+UNLUCKY = {"draws": [0, 49, 99], "seeds": 1, "population_size": 20, "scenarios": ["baseline"]}
+
+
+def test_a_sample_that_fails_by_chance_is_tried_again_on_other_women():
+    run = gravida.simulate(UNLUCKY)
+    again = run.validation[run.validation.evidence.str.contains("Tried again on other women")]
+    assert run.passed
+    assert set(again.check) == {"lbwsg_categories"}
+
+
+def test_a_fault_that_only_a_sample_shows_fails_on_the_other_women_too(monkeypatch, cli, tmp_path):
+    faults.too_many_boys(monkeypatch)
+    code, printed = cli("run", "--direct", "--draws=2", "--seeds=1", "--out", tmp_path)
+    assert (code, "FAILED male_share" in printed) == (3, True)
+    assert "Tried again on other women" in printed
+    assert "under 1 correct run in 1,000. Run it on other women, such as --seeds '[1]'" in printed
+
+
+def test_locations_share_the_chance_of_a_false_alarm():
+    def limit(*locations):
+        checks = gravida.simulate(TINY, locations=locations, outputs={"births": False}).validation
+        return float(checks[checks.check == "age_structure"].evidence.iloc[2].split()[-1])
+
+    assert limit("Ethiopia", "Kenya", "Mali", "Peru") == pytest.approx(limit("Ethiopia") / 4, 0.5)

@@ -13,6 +13,8 @@ from gravida.validation.formulas import IS_LOW_BMI
 from gravida.validation.tallies import Tallies
 
 _IN_GROUP = np.array([~IS_LOW_BMI, IS_LOW_BMI], float)  # [BMI group, bmi_anemia]
+# In each cohort, a scenario and its two arms each round up to 320 values of DALYs by 2**-33.
+_ROUNDING = 3 * 320 * 2.0**-33
 _ARMS = [f"{bmi} BMI on {product}" for bmi in BMI_GROUPS for product in PRODUCTS]
 
 
@@ -24,12 +26,14 @@ def scenarios_match_arms(t: Tallies) -> Iterator[Evidence]:
     mixed = shares @ by_arm.reshape(len(by_arm), 8, -1)
     is_fixed = np.array([scenario.is_all_or_nothing for scenario in t.scenarios])
     names = np.array([scenario.name for scenario in t.scenarios], object)
+    rounding = _ROUNDING * len(t.spec.seed_ids)
     if is_fixed.any():
         yield Identity(
             observed=totals[:, is_fixed],
             expected=mixed[:, is_fixed],
             strata=t.measures,
             scenarios=list(names[is_fixed]),
+            absolute=rounding,
         )
     if not is_fixed.all():
         ceilings = _most_for_one_woman(t)
@@ -42,7 +46,7 @@ def scenarios_match_arms(t: Tallies) -> Iterator[Evidence]:
             mean=mean,
             mean_square=mean * ceiling,
             ceiling=ceiling,
-            slack=RELATIVE * mean,
+            slack=RELATIVE * mean + rounding / t.women * (mean > 0),
             strata=list(ceilings),
             scenarios=list(names[~is_fixed]),
         )

@@ -1,0 +1,63 @@
+"""A file of results is read only if it is the one that run.json names."""
+
+import shutil
+
+import pytest
+
+import gravida
+from gravida.errors import InputError
+from tests.support.runs import SMALL, assert_same_results, snapshot
+
+
+@pytest.fixture(scope="module")
+def smaller_run():
+    return gravida.simulate(SMALL, draws=2)
+
+
+@pytest.mark.parametrize(
+    ("name", "file"),
+    [
+        ("deaths", "tables/deaths.parquet"),
+        ("summary", "summary.parquet"),
+        ("arms", "arms.parquet"),
+        ("plan", "decision/plan.parquet"),
+    ],
+)
+def test_no_reader_trusts_another_runs_file(run_copy, clean_run, smaller_run, cli, name, file):
+    shutil.copy(f"{smaller_run.path}/{file}", run_copy / file)
+    run = gravida.open_run(run_copy)
+    assert not run.passed
+    for read in (lambda: run[name], run.decide):
+        with pytest.raises(gravida.GravidaError, match=f"{file} is not the file that run.json"):
+            read()
+    export = ["export", "--to", "csv", "--out", run_copy.parent / "csv"]
+    for command in (["status"], ["report"], ["decide"], export):
+        code, printed = cli(*command, run_copy)
+        assert (code, file in printed) == (1, True)
+    assert not (run_copy.parent / "csv").exists()
+
+    gravida.simulate(SMALL, out=run_copy)
+    assert_same_results(run_copy, clean_run)
+
+
+def test_an_open_run_follows_its_folder_when_that_is_expanded(run_copy):
+    run = gravida.open_run(run_copy)
+    gravida.simulate(SMALL, draws=[7], out=run_copy)
+    assert set(run["deaths"].draw) == {0, 1, 2, 7}
+    assert run.passed
+
+
+def test_a_folder_that_cannot_be_written_to_is_judged_and_left_alone(run_copy, cli, monkeypatch):
+    def refused(store):
+        raise InputError("cannot write to work/leases/000002.json: Read-only file system")
+
+    monkeypatch.setattr("gravida_cli.runs.hold", refused)  # file modes do not stop root
+    before = snapshot(run_copy)
+    code, printed = cli("validate", run_copy)
+    assert (code, "0 failed" in printed, "nothing in it was changed" in printed) == (0, True, True)
+    assert "lease" not in printed
+
+    (run_copy / "tables/ylls.parquet").unlink()
+    code, printed = cli("validate", run_copy)
+    assert (code, "FAILED tables_intact" in printed) == (3, True)
+    assert snapshot(run_copy) == {k: v for k, v in before.items() if k != "tables/ylls.parquet"}

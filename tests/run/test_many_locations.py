@@ -1,0 +1,118 @@
+"""Arms, the total over locations, and the steps that are done for groups of them."""
+
+import shutil
+import subprocess
+import sys
+from types import SimpleNamespace
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import gravida
+from gravida.steps import direct, space
+from tests.run.test_resume import KILL_AT_WRITE
+from tests.support.runs import SMALL, assert_same_results, figures_file, snapshot
+
+PLACES = ["Nigeria", "Kenya", "Ethiopia"]
+THREE = {"locations": PLACES, "draws": 3, "seeds": 2, "population_size": 400}
+FLAGS = [*(f"--location={name}" for name in PLACES), "--draws=3", "--seeds=2"]
+
+
+@pytest.fixture(scope="module")
+def three():
+    return gravida.simulate(THREE)
+
+
+def test_the_total_is_added_up_within_each_draw(three):
+    assert set(three.summary.location) == set(PLACES)
+    drawn = pd.read_parquet(f"{three.path}/inputs/drawn/values.parquet")
+    by_age = (
+        drawn.dropna().pivot(index=["location", "draw", "age_start"], columns="parameter").value
+    )
+    ratio = drawn.query("parameter == 'stillbirth_ratio'").set_index(["location", "draw"]).value
+    rate = by_age.fertility_rate * (1 + ratio)
+    rate += by_age.incidence_ectopic + by_age.incidence_abortion_miscarriage
+    pregnancies = (by_age.population * rate).groupby(["location", "draw"]).sum()
+
+    deaths = three["totals"].pivot(index=["location", "draw", "seed"], columns="scenario")
+    averted = (deaths.newborn_deaths.baseline - deaths.newborn_deaths.mms) / 400 * pregnancies
+    by_seed = averted.groupby(["location", "draw"])
+    national = by_seed.mean().groupby("draw").sum()
+    noise = (by_seed.var() / 2).groupby("draw").sum()
+    rows = three["combined"].set_index(["scenario", "measure", "comparison", "scale"]).sort_index()
+    row = rows.loc["mms", "newborn_deaths", "averted", "national"]
+    assert [row["mean"], row.lower, row.upper, row.mc_se] == pytest.approx(
+        [national.mean(), *national.quantile([0.025, 0.975]), np.sqrt(noise.mean() / 3)]
+    )
+    assert rows.loc["mms", "newborn_deaths", "averted", "per_100k"]["mean"] == pytest.approx(
+        (1e5 * national / pregnancies.groupby("draw").sum()).mean()
+    )
+
+
+def test_arms_give_scenarios_that_the_run_did_not_have(three):
+    other = gravida.simulate(THREE, scenarios=[{"name": "x", "normal_bmi": {"bep": 1}}])
+    pd.testing.assert_frame_equal(other["arms"], three["arms"], check_exact=True)
+    arms = three["arms"]
+    assert list(arms)[:7] == [
+        *("location", "draw", "bmi", "intervention", "age_group"),
+        *("pregnancies", "partial_term"),
+    ]
+    taken = arms[arms.intervention == np.where(arms.bmi == "normal", "bep", "uncovered")]
+    mixed = taken.groupby(["location", "draw"]).sum(numeric_only=True)
+    totals = other["totals"].drop(columns=["seed", "scenario"]).groupby(["location", "draw"]).sum()
+    assert (mixed.pregnancies == 800).all()
+    np.testing.assert_allclose(mixed.loc[totals.index, list(totals)], totals, atol=1e-7)
+
+
+IN_PIECES = """
+from gravida.steps import direct
+direct.location_groups = lambda spec, _: [(each,) for each in spec.locations]
+"""
+
+
+def test_locations_that_are_finished_apart_give_the_same_files(three, tmp_path, monkeypatch):
+    monkeypatch.setattr(direct, "location_groups", lambda *_: [PLACES[:2], PLACES[2:]])
+    apart = gravida.simulate(THREE)
+    for name in three:
+        pd.testing.assert_frame_equal(apart[name], three[name], check_exact=True)
+    assert not [name for name in snapshot(apart.path) if "pieces" in name]
+
+
+@pytest.mark.parametrize(
+    ("marker", "nth"),
+    [("/pieces/", 15), ("/tables/", 2), ("/combined", 1), ("/validation", 1), ("/decision/", 3)],
+    ids=["aggregating", "joining", "summarizing", "validating", "deciding"],
+)
+def test_a_run_killed_in_a_later_step_resumes_to_the_same_rows(three, tmp_path, marker, nth):
+    arguments = ["run", "--direct", *FLAGS, "--population-size=400", f"--out={tmp_path}"]
+    script = IN_PIECES + KILL_AT_WRITE
+    assert (
+        subprocess.run([sys.executable, "-c", script, marker, str(nth), *arguments]).returncode
+        == -9
+    )
+    with pytest.raises(gravida.GravidaError, match="not finished"):
+        gravida.open_run(tmp_path)
+    gravida.simulate(THREE, out=tmp_path)
+    assert_same_results(tmp_path, three)
+    assert not list(tmp_path.glob("work/pieces/*"))
+
+
+def test_new_prices_do_not_stop_a_resume(run_copy, clean_run):
+    prices = figures_file(run_copy.parent, "Ethiopia,cost_ifa,,,9,,", "Global,cost_mms_extra,,,2,,")
+    run = gravida.simulate(SMALL, inputs=[prices], economics={"discount_rate": 0}, out=run_copy)
+    pd.testing.assert_frame_equal(run["arms"], clean_run["arms"])
+    assert run["scenarios"].cost.max() > clean_run["scenarios"].cost.max()
+
+
+def test_a_run_says_roughly_what_it_will_write(clean_run):
+    written = sum(map(len, snapshot(clean_run.path).values()))
+    assert 0.7 < space.bytes_to_write(clean_run.spec) / written < 1.4
+
+
+def test_a_run_that_the_disk_cannot_hold_is_refused_before_it_starts(cli, tmp_path, monkeypatch):
+    monkeypatch.setattr(shutil, "disk_usage", lambda _: SimpleNamespace(free=2_000_000_000))
+    code, printed = cli("run", "--draws=100", "--seeds=80", "--out", tmp_path / "run")
+    assert (code, "but the disk has 2 GB free" in printed) == (2, True)
+    assert "outputs.births=false" in printed
+    assert not list(tmp_path.iterdir())
