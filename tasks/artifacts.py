@@ -36,7 +36,8 @@ def _summary(folder: Folder, decision: Decision, has_failed: bool) -> str:
         *(f"Warning: {warning}." for warning in decision.warnings),
         f"Results are in {folder.store.url}",
     ]
-    return "\n\n".join([f"**{basis.FAILED}**"] * has_failed + [*map(_markdown, blocks)])
+    text = "\n\n".join(map(_markdown, blocks))
+    return f"**{basis.FAILED}**\n\n{text}" if has_failed else text
 
 
 def _show_effects(folder: Folder) -> None:

@@ -88,6 +88,12 @@ class Comparison:
         shares: Floats = self.acceptability[self.thresholds.searchsorted(self.threshold)]
         return shares
 
+    @property
+    def next_dearer(self) -> int | None:
+        """The scenario that a higher threshold would choose."""
+        beyond = [each for each in self.frontier.hull if self.frontier.icer[each] > self.threshold]
+        return next((each for each in beyond if each != self.best), None)
+
     def compared_with(self, scenario: int) -> str | None:
         """The scenario that its ICER is against."""
         previous = self.frontier.previous[scenario]

@@ -26,6 +26,8 @@ class Case:
     compared_with: str | None
     cost: float
     dalys_averted: float
+    next_dearer: str | None  # on the frontier
+    next_icer: float
 
 
 def sensitivity(
@@ -62,7 +64,7 @@ def _other_countings(counting: Counting, has_newborns: bool) -> dict[str, Counti
 
 
 def _case(name: str, comparison: Comparison) -> Case:
-    best = comparison.best
+    best, dearer = comparison.best, comparison.next_dearer
     return Case(
         name,
         comparison.names[best],
@@ -70,4 +72,6 @@ def _case(name: str, comparison: Comparison) -> Case:
         comparison.compared_with(best),
         float(comparison.cost[:, best].mean()),
         float(comparison.dalys[:, best].mean()),
+        next_dearer=None if dearer is None else comparison.names[dearer],
+        next_icer=np.nan if dearer is None else float(comparison.frontier.icer[dearer]),
     )

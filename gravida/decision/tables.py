@@ -63,7 +63,8 @@ def sensitivity(locations: Mapping[str, Priced]) -> pd.DataFrame:
         for case in priced.cases
     ]
     kinds = {"location": str, "case": str, "best_buy": str, "icer": float, "compared_with": str}
-    return _frame(rows, kinds | {COST: float, DALYS: float})
+    kinds |= {COST: float, DALYS: float, "next_dearer": str, "next_icer": float}
+    return _frame(rows, kinds)
 
 
 def steps(spending: Spending) -> pd.DataFrame:

@@ -11,9 +11,10 @@ import numpy as np
 from scipy.special import fdtrc
 
 from engine.arrays import Floats
-from gravida.economics.rounding import RELATIVE_TOLERANCE, tolerance
+from gravida.economics.rounding import tolerance
 
 FALSE_INPUT_RATE = 0.01  # the chance that an outcome is given any input that does not move it
+NEXT_TO_NOTHING = 1e-9  # of a sum of squares
 DEGREE = 3
 MIN_DRAWS_FOR_EACH_TERM = 3
 LINKED_AT = 5  # standard errors of a rank correlation: chance gets there once in a million
@@ -79,16 +80,16 @@ class Inputs:
         basis = np.linalg.qr(self._terms(given))[0]
         left = deviations - basis @ (basis.T @ deviations)
         unexplained = left @ left
-        if unexplained <= RELATIVE_TOLERANCE * (deviations @ deviations):
+        if unexplained <= NEXT_TO_NOTHING * (deviations @ deviations):
             return np.ones(len(columns))
         terms = self._rank_cubics[columns]
         terms = terms - basis @ (basis.T @ terms)
         overlap = left @ terms  # [input, term]
         # The small ridge lets an input take only two or three values, or repeat another.
-        gram = terms.mT @ terms + RELATIVE_TOLERANCE * self._draws * np.eye(DEGREE)
+        gram = terms.mT @ terms + NEXT_TO_NOTHING * self._draws * np.eye(DEGREE)
         gain = (overlap * np.linalg.solve(gram, overlap[..., None])[..., 0]).sum(axis=1)
         freedom = self._draws - 1 - DEGREE * (len(given) + 1)
-        remainder = (unexplained - gain).clip(RELATIVE_TOLERANCE * unexplained)
+        remainder = (unexplained - gain).clip(NEXT_TO_NOTHING * unexplained)
         chances: Floats = fdtrc(DEGREE, freedom, (gain / DEGREE) / (remainder / freedom))
         return chances
 

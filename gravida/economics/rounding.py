@@ -4,7 +4,7 @@ import numpy as np
 
 from engine.arrays import Floats
 
-RELATIVE_TOLERANCE = 1e-9
+RELATIVE_TOLERANCE = 1e-7
 
 
 def tolerance(values: Floats) -> float:

@@ -53,7 +53,9 @@ def in_brief(choice: Choice, spec: RunSpec) -> str:
         return verdict(choice)
     if best["scenario"] == spec.reference or best[DALYS] <= 0 or best[COST] <= 0:
         return f"{verdict(choice)} {_other_thresholds(choice)}"
-    sure = f", and is best in {percent(best['probability_best'])} of draws" * has_uncertainty(spec)
+    sure = ""
+    if has_uncertainty(spec):
+        sure = f", and is best in {percent(best['probability_best'])} of draws"
     return (
         f"{verdict(choice)} Against {names.quoted(spec.reference)} it averts "
         f"{amount(best[DALYS])} DALYs a year for {dollars(best[COST])} more{sure}."
@@ -126,15 +128,16 @@ def _how_sure(choice: Choice, spec: RunSpec) -> str:
 
 
 def _other_thresholds(choice: Choice) -> str:
-    lowest, dearer = choice.best["icer"], choice.next_dearer
-    if dearer is None:
+    main = choice.cases[0]
+    lowest, highest = main["icer"], main["next_icer"]
+    if math.isnan(highest):
         if math.isnan(lowest):
             return "It is the best buy whatever a DALY is worth."
         return f"It stays the best buy as long as a DALY is worth {dollars(lowest)} or more."
     start = "up" if math.isnan(lowest) else f"from {dollars(lowest)}"
     return (
-        f"It stays the best buy while a DALY is worth {start} to {dollars(dearer['icer'])}; "
-        f"above that, {names.quoted(dearer['scenario'])} is."
+        f"It stays the best buy while a DALY is worth {start} to {dollars(highest)}; "
+        f"above that, {names.quoted(main['next_dearer'])} is."
     )
 
 

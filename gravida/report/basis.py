@@ -40,15 +40,15 @@ class Doubts:
 
     @property
     def cell(self) -> Cell:
-        notes = ["UN maternal mortality differs twofold"] * bool(self.mortality)
-        notes += ["GBD's stillbirths"] * self.has_gbd_births
+        notes = ["UN maternal mortality differs twofold"] if self.mortality else []
+        notes += ["GBD's stillbirths"] if self.has_gbd_births else []
         text = ", ".join(self.borrowed) or "none"
         return Cell(text, f"({'; '.join(notes)})" if notes else "", len(self.borrowed))
 
 
 def ranking_doubt(ranked: Iterable[Doubts]) -> list[str]:
     is_mixed = len({each.has_gbd_births for each in ranked}) > 1
-    return [doubts.GBD_BIRTHS] * is_mixed
+    return [doubts.GBD_BIRTHS] if is_mixed else []
 
 
 def doubts_in_all(everyone: Sequence[Doubts]) -> list[str]:
@@ -74,8 +74,8 @@ def inputs_of(folder: Folder, decision: Decision | None, location: str) -> Locat
 
 
 def what_is_counted(folder: Folder, economics: Economics) -> str:
-    whose = ["mothers"] + ["newborns"] * folder.options.newborns
-    whose += ["stillbirths"] * economics.count_stillbirths
+    whose = ["mothers", "newborns"] if folder.options.newborns else ["mothers"]
+    whose += ["stillbirths"] if economics.count_stillbirths else []
     rate = economics.discount_rate
     discounted = f"discounted at {100 * rate:.3g}% a year" if rate else "not discounted"
     left_out = "" if economics.count_stillbirths else " Stillbirths are left out."

@@ -51,7 +51,9 @@ def of_a_decision(folder: Folder, decision: Decision) -> Iterator[Block]:
         yield budget.plan_table(plan)
     if len(plan.steps):
         first = plan.steps[:MAX_STEPS_SHOWN]
-        some = f", {len(first)} of {len(plan.steps):,} steps" * (len(first) < len(plan.steps))
+        some = (
+            f", {len(first)} of {len(plan.steps):,} steps" if len(first) < len(plan.steps) else ""
+        )
         yield budget.league_table(plan, first, f"The league table: cheapest DALYs first{some}")
     yield from _locations(folder, decision)
     yield f"{basis.what_is_counted(folder, decision.economics)} {interval_note(spec)}"
@@ -62,10 +64,10 @@ def _answer_in_brief(folder: Folder, decision: Decision) -> str:
     if len(folder.spec.locations) > 1:
         return f"{countries.verdict(countries.ranked(folder, decision))} {plan}".strip()
     (only,) = choice.choices(decision).values()
-    has_budget = decision.economics.budget is not None
-    return answer.in_brief(only, folder.spec) + f" {plan}" * (
-        has_budget or len(only.scenarios) == 1
-    )
+    best_buy = answer.in_brief(only, folder.spec)
+    if decision.economics.budget is None and len(only.scenarios) > 1:
+        return best_buy
+    return f"{best_buy} {plan}"
 
 
 def _locations(folder: Folder, decision: Decision | None) -> Iterator[Block]:

@@ -17,6 +17,7 @@ from gravida.report.formatting import (
     amount,
     dollars,
     estimate_of,
+    in_words,
     inline,
     percent,
     records,
@@ -64,17 +65,20 @@ def in_brief(plan: Plan) -> str:
     if plan.bought.empty:
         return _why_nothing(plan)
     dalys = f"{inline(estimate_of(total, DALYS))} DALYs a year"
+    what = in_words([names.PRODUCTS[product] for product in plan.bought.to_product.unique()])
     if budget is None:
         return (
-            f"Within antenatal care, the steps that are worth their cost in {where} take an extra "
-            f"{dollars(total[COST])} a year, and avert {dalys}."
+            f"For women in antenatal care, an extra {dollars(total[COST])} a year is worth "
+            f"spending on {what} in {where}. It averts {dalys}."
         )
     if not plan.is_whole:
         return (
             f"Of an extra {dollars(budget)} a year for all locations, the plan spends "
-            f"{dollars(total[COST])} in {where}, and averts {dalys} there."
+            f"{dollars(total[COST])} on {what} in {where}, and averts {dalys} there."
         )
-    return f"An extra {dollars(budget)} a year, spent best in {where}, averts {dalys}."
+    return (
+        f"An extra {dollars(budget)} a year is best spent on {what} in {where}. It averts {dalys}."
+    )
 
 
 def _why_nothing(plan: Plan) -> str:
@@ -109,7 +113,7 @@ def details(plan: Plan) -> list[str]:
         )
     if budget is not None and plan.is_whole:
         useful = plan.steps.cost.sum()
-        left = f", which leaves {dollars(budget - useful)} unspent" * bool(budget > useful)
+        left = f", which leaves {dollars(budget - useful)} unspent" if budget > useful else ""
         sentences.append(f"Useful steps run out at {dollars(useful)}{left}.")
     return sentences
 
@@ -140,7 +144,7 @@ def league_table(plan: Plan, steps: pd.DataFrame, title: str) -> Table:
     rows = [
         [
             _step_cell(step, plan.has_many_locations),
-            Cell(dollars(step["icer"]), "(above the threshold)" * step["above_threshold"]),
+            Cell(dollars(step["icer"]), "(above the threshold)" if step["above_threshold"] else ""),
             Cell(dollars(step[COST])),
             Cell(amount(step[DALYS])),
             Cell(_how_much(step["share_bought"])),
@@ -153,9 +157,12 @@ def league_table(plan: Plan, steps: pd.DataFrame, title: str) -> Table:
 
 def _step_cell(step: Row, with_location: bool) -> Cell:
     start, end = (names.PRODUCTS[step[side]] for side in ("from_product", "to_product"))
-    where = f"{step['location']}: " * with_location
+    change = {"uncovered": f"Start {end}", "mms": f"Add {end} to {start}"}.get(
+        step["from_product"], f"Switch from {start} to {end}"
+    )
+    where = f"{step['location']}: " if with_location else ""
     return Cell(
-        f"{step['step']}. {where}{end} in place of {start}",
+        f"{step['step']}. {where}{change}",
         f"({names.BMI_GROUPS[step['bmi']]}, {names.WOMEN[step['women']]})",
     )
 

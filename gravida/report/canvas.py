@@ -26,7 +26,7 @@ GREY = "0.6"
 # In inches. Margins are worked out from the labels: matplotlib's own layout draws everything
 # twice, which is a tenth of a default run.
 WIDTH, TOP, RIGHT, BOTTOM, LEFT = 4.4, 0.32, 0.25, 0.5, 0.8
-LETTER, LINE = 0.078, 0.15
+LETTER, LINE = 0.072, 0.15
 
 _STYLE: Any = {
     "font.size": 9,
@@ -58,7 +58,7 @@ def _letters(text: str) -> float:
 
 
 def _wrapped(names: Sequence[str]) -> list[str]:
-    return [textwrap.fill(name, int(22 * len(name) / _letters(name))) for name in names]
+    return [textwrap.fill(name, int(24 * len(name) / _letters(name))) for name in names]
 
 
 def _tallest(labels: Sequence[str]) -> float:
@@ -114,9 +114,9 @@ def styled() -> Iterator[None]:
         yield
 
 
-def few_ticks(axis: Axis, most: int = 4) -> None:
+def few_ticks(axis: Axis, most: int = 5) -> None:
     """Round numbers, written out. Ticks are most of what a plot costs to draw."""
-    axis.set_major_locator(MaxNLocator(most, steps=[1, 2, 5, 10]))
+    axis.set_major_locator(MaxNLocator(most, steps=[1, 2, 2.5, 5, 10]))
     axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value + 0:,.10g}"))
 
 

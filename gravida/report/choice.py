@@ -53,12 +53,6 @@ class Choice:
         on_it = [row for row in self.scenarios if row["status"] == ON_FRONTIER]
         return sorted(on_it, key=lambda row: row[COST])
 
-    @property
-    def next_dearer(self) -> Row | None:
-        """The one that a higher threshold would choose."""
-        beyond = (row for row in self.frontier if row["icer"] > self.threshold)
-        return next((row for row in beyond if not row["best_buy"]), None)
-
 
 def choices(decision: Decision) -> dict[str, Choice]:
     cases, information = by_location(decision.sensitivity), by_location(decision.information)
@@ -94,17 +88,18 @@ def scenarios_table(choice: Choice, spec: RunSpec) -> Table:
             estimate_of(row, DALYS),
             icer_cell(row),
             estimate_of(row, "net_benefit", dollars),
-            *[Cell(percent(row["probability_best"]))] * has_uncertainty(spec),
         ]
         for row in in_order
     ]
-    return Table(
+    if has_uncertainty(spec):
+        headings.append("Best in")
+        for cells, row in zip(rows, in_order, strict=True):
+            cells.append(Cell(percent(row["probability_best"]), "of draws"))
+    title = (
         f"{choice.location}: a year, against {names.quoted(spec.reference)}, with a DALY worth "
-        f"{dollars(choice.threshold)}",
-        headings + ["Draws where best"] * has_uncertainty(spec),
-        rows,
-        marked=[in_order.index(choice.best)],
+        f"{dollars(choice.threshold)}"
     )
+    return Table(title, headings, rows, marked=[in_order.index(choice.best)])
 
 
 def cases_table(choice: Choice) -> Table:
@@ -114,17 +109,24 @@ def cases_table(choice: Choice) -> Table:
             names.scenario_cell(case["best_buy"]),
             icer_cell(case),
             Cell(amount(case[DALYS])),
+            _next_dearer_cell(case),
         ]
         for case in choice.cases
     ]
     main = choice.best["scenario"]
     return Table(
         f"{choice.location}: the best buy under other assumptions",
-        ["Assumption", "Best buy", "Cost of a DALY", "DALYs averted a year"],
+        ["Assumption", "Best buy", "Cost of a DALY", "DALYs averted", "The next DALYs cost"],
         rows,
         words=(0, 1),
         marked=[i for i, case in enumerate(choice.cases) if case["best_buy"] != main],
     )
+
+
+def _next_dearer_cell(case: Row) -> Cell:
+    if math.isnan(case["next_icer"]):
+        return Cell("none to buy")
+    return Cell(dollars(case["next_icer"]), f"(with {names.quoted(case['next_dearer'])})")
 
 
 def information_table(choice: Choice) -> Table | None:

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import pandas as pd
 
@@ -18,8 +18,6 @@ from gravida.report.formatting import Cell, Row, Table, amount, dollars, in_word
 from gravida.summary.measures import LABELS
 
 FEW_LOCATIONS = 3  # up to so many, each is shown in full
-
-_NOTHING = Cell("n/a")
 
 
 @dataclass(frozen=True)
@@ -74,23 +72,7 @@ def decisions_table(
     title: str, countries: Sequence[Country], doubts: Mapping[str, Doubts]
 ) -> Table:
     """What to buy in each, and what the plan does there."""
-    rows = [[Cell(c.name), *_decided(c), doubts[c.name].cell] for c in countries]
-    headings = ["Location", "The plan spends", "DALYs it averts", "Best buy", "Its cost of a DALY"]
-    return Table(title, [*headings, "Threshold", "Borrowed figures"], rows, words=(0, 3, 6))
-
-
-def _decided(country: Country) -> list[Cell]:
-    choice = country.choice
-    if choice is None:
-        return [_NOTHING, _NOTHING, Cell("no prices"), _NOTHING, _NOTHING]
-    icer = icer_cell(choice.best)
-    best = [Cell(names.scenario(choice.best["scenario"])), Cell(icer.text, order=icer.order)]
-    return [
-        Cell(dollars(country.cost), order=country.cost),
-        Cell(amount(country.dalys), order=country.dalys),
-        *(best if len(choice.scenarios) > 1 else [_NOTHING, _NOTHING]),
-        Cell(dollars(choice.threshold), order=choice.threshold),
-    ]
+    return _table(title, countries, doubts, [_decided(country) for country in countries])
 
 
 def table_of_all(
@@ -100,28 +82,54 @@ def table_of_all(
     summary: pd.DataFrame,
 ) -> Table:
     """The decisions, where there are any, beside the deaths that one scenario averts."""
-    spec = folder.spec
-    comparison, scenarios = results.compared(spec)
+    comparison, scenarios = results.compared(folder.spec)
     popular = [name for name, _ in best_buys(countries).most_common() if name in scenarios]
-    scenario = [*popular, scenarios[-1]][0]
+    scenario = popular[0] if popular else scenarios[-1]
     measures = [m for m in results.headline(folder) if not m.startswith("dalys")]
     effects = _national(summary, comparison, scenario)
+    has_decisions = any(country.choice for country in countries)
 
-    decided = decisions_table("", countries, doubts)
-    kept = slice(None, -1 if any(country.choice for country in countries) else 1)
+    rows = []
+    for country in countries:
+        deaths = {LABELS[m]: results.cell_of(effects[country.name, m]) for m in measures}
+        rows.append((_decided(country) if has_decisions else {}) | deaths)
+    whose = f"under {names.quoted(scenario)}"
+    if comparison == "averted":
+        whose = (
+            f"that {names.quoted(scenario)} averts against {names.quoted(folder.spec.reference)}"
+        )
+    title = f"A year in each location. Deaths and stillbirths are those {whose}"
+    return _table(title, countries, doubts, rows)
+
+
+def _table(
+    title: str,
+    countries: Sequence[Country],
+    doubts: Mapping[str, Doubts],
+    columns: Sequence[Mapping[str, Cell]],
+) -> Table:
+    """`columns` are each country's cells, by heading."""
+    headings = ["Location", *columns[0], "Borrowed figures"]
     rows = [
-        [*row[kept], *(results.cell_of(effects[country.name, m]) for m in measures), row[-1]]
-        for country, row in zip(countries, decided.rows, strict=True)
+        [Cell(country.name), *cells.values(), doubts[country.name].cell]
+        for country, cells in zip(countries, columns, strict=True)
     ]
-    averted = " averted" * (comparison == "averted")
-    headings = [*decided.headings[kept], *(LABELS[m] + averted for m in measures)]
-    against = f", against {names.quoted(spec.reference)}" * (comparison == "averted")
-    return Table(
-        f"A year in each. Deaths and stillbirths are for {names.quoted(scenario)}{against}",
-        [*headings, decided.headings[-1]],
-        rows,
-        words=(0, *[3] * ("Best buy" in headings), len(headings)),
-    )
+    of_words = ("Location", "Best buy", "Borrowed figures")
+    return Table(title, headings, rows, [i for i, name in enumerate(headings) if name in of_words])
+
+
+def _decided(country: Country) -> dict[str, Cell]:
+    headings = ["The plan spends", "DALYs it averts", "Best buy", "Its cost of a DALY", "Threshold"]
+    cells = dict.fromkeys(headings, Cell("n/a"))
+    if (choice := country.choice) is None:
+        return cells | {"Best buy": Cell("no prices")}
+    cells["The plan spends"] = Cell(dollars(country.cost), order=country.cost)
+    cells["DALYs it averts"] = Cell(amount(country.dalys), order=country.dalys)
+    cells["Threshold"] = Cell(dollars(choice.threshold), order=choice.threshold)
+    if len(choice.scenarios) > 1:
+        cells["Best buy"] = Cell(names.scenario(choice.best["scenario"]))
+        cells["Its cost of a DALY"] = replace(icer_cell(choice.best), note="")
+    return cells
 
 
 def _national(summary: pd.DataFrame, comparison: str, scenario: str) -> dict[tuple[str, str], Row]:

@@ -41,7 +41,7 @@ def _dollar_axis(what: str, largest: float) -> tuple[float, str]:
 
 def _daly_axis(largest: float) -> tuple[float, str]:
     size, word = _unit(largest)
-    return size, "DALYs averted a year" + f" ({word}s)" * bool(word)
+    return size, "DALYs averted a year" + (f" ({word}s)" if word else "")
 
 
 def _range(row: Row, column: str, size: float) -> tuple[float, float]:
@@ -71,8 +71,8 @@ def plane(choice: Choice) -> Image:
     best = choice.best[DALYS] / per_x, choice.best[COST] / per_y
     ring = axes.plot(*best, "o", markersize=13, color="black", markerfacecolor="none")
     axes.set(title="What each choice costs and averts", xlabel=x_label, ylabel=y_label)
-    few_ticks(axes.xaxis, 5)
-    few_ticks(axes.yaxis, 5)
+    few_ticks(axes.xaxis, 6)
+    few_ticks(axes.yaxis, 6)
     alt = f"The cost-effectiveness plane of {choice.location}, with its frontier"
     return canvas.image(alt, [*keys, *frontier, *ring])
 
@@ -94,12 +94,14 @@ def acceptability(choice: Choice, table: pd.DataFrame) -> Image:
     canvas = Canvas(legend=[*map(names.scenario, ever_best.values()), threshold], height=HEIGHT)
     (axes,), keys = canvas.axes, []
     for position, name in ever_best.items():
-        keys += axes.plot(curves.index.to_numpy(), 100 * curves[name], **line_style(position))
+        keys += axes.plot(
+            curves.index.to_numpy(), 100 * curves[name], linewidth=2, **line_style(position)
+        )
     keys.append(axes.axvline(max(choice.threshold, low), color=GREY, linewidth=1))
     _log_axis(axes, low, high)
     axes.set(title="How often each choice is the best", ylim=(-2, 102))
     axes.set(xlabel="What a DALY is worth (US$)", ylabel="Draws where it is best (%)")
-    few_ticks(axes.yaxis, 5)
+    few_ticks(axes.yaxis, 6)
     return canvas.image(f"The acceptability curves of {choice.location}", keys)
 
 
@@ -129,8 +131,8 @@ def budget_curve(plan: Plan) -> Image:
     per_x, x_label = _dollar_axis("Extra spending a year", widest)
     per_y, y_label = _daly_axis(tallest)
 
-    legend = ["The best use of each sum", "The plan", *["95% interval"] * has_band]
-    canvas = Canvas(legend=legend, height=HEIGHT)
+    legend = ["Spent best", "The plan", "95% interval"]
+    canvas = Canvas(legend=legend if has_band else legend[:2], columns=3, height=HEIGHT)
     (axes,) = canvas.axes
     keys = [*axes.plot(cost / per_x, dalys / per_y, color=COLOURS[0], linewidth=2)]
     keys += axes.plot(
@@ -142,8 +144,8 @@ def budget_curve(plan: Plan) -> Image:
         band = [axes.fill_between(cost / per_x, lower, upper, color=COLOURS[0], alpha=0.15, lw=0)]
     axes.set(title="What a budget averts", xlabel=x_label, ylabel=y_label)
     axes.set(xlim=(0, 1.02 * widest / per_x), ylim=(0, 1.05 * tallest / per_y))
-    few_ticks(axes.xaxis, 5)
-    few_ticks(axes.yaxis, 5)
+    few_ticks(axes.xaxis, 6)
+    few_ticks(axes.yaxis, 6)
     return canvas.image("DALYs averted against the budget", [*keys, *band])
 
 
@@ -156,5 +158,5 @@ def ranking(title: str, places: Sequence[str], values: Floats, what: str) -> Ima
     (axes,) = canvas.axes
     axes.barh(range(len(places)), values / size, color=COLOURS[0], height=0.7)
     axes.set(title=title, xlabel=label)
-    few_ticks(axes.xaxis)
+    few_ticks(axes.xaxis, 4)
     return canvas.image(f"{title}: {label}")

@@ -35,7 +35,7 @@ def effects(folder: Folder, summary: pd.DataFrame) -> list[plots.Effect]:
     for measure in results.headline(folder):
         chosen = [rows[scenario, measure] for scenario in scenarios]
         estimates = [(row["mean"], row["lower"], row["upper"]) for row in chosen]
-        unit = "averted " * (comparison == "averted") + results.SCALES["per_100k"]
+        unit = ("averted " if comparison == "averted" else "") + results.SCALES["per_100k"]
         found.append(
             plots.Effect(LABELS[measure], unit, [*map(names.scenario, scenarios)], estimates)
         )

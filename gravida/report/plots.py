@@ -28,7 +28,7 @@ def effects(panels: Sequence[Effect], kind: str = "svg") -> Image:
         axes.hlines(range(len(mean)), lower, upper, color=COLOURS[0], linewidth=2)
         axes.plot(mean, range(len(mean)), "o", color=COLOURS[0])
         axes.set(title=panel.title, xlabel=panel.unit)
-        few_ticks(axes.xaxis)
+        few_ticks(axes.xaxis, 4)
     return canvas.image("; ".join(f"{p.title}, {p.unit}" for p in panels), kind=kind)
 
 
@@ -76,6 +76,6 @@ def curves(
     axes.axvline(mark, color=GREY, linewidth=0.8)
     drawn = [axes.plot(x, y, **line_style(i))[0] for i, y in enumerate(lines)]
     axes.set(title=title, xlabel=labels[0], ylabel=labels[1])
-    few_ticks(axes.xaxis, 5)
+    few_ticks(axes.xaxis)
     few_ticks(axes.yaxis)
     return canvas.image(f"{title}: {labels[1]} by {labels[0]}, for each scenario", drawn)
