@@ -94,7 +94,7 @@ def _analysed(folder: Folder, inputs: LocationInputs, economics: Economics) -> P
     by_arm = arms.against_nothing(prices, counting)
 
     ifa_coverage = drawn["ifa_coverage"][:, 0]
-    mix = Mix.of(spec, ifa_coverage)
+    mix = Mix.of(folder, ifa_coverage)
     by_scenario = {name: mix.total(each) for name, each in by_arm.items()}
     comparison = Comparison(spec.scenario_names, by_scenario, threshold)
     reach = Reach(ifa_coverage, prices.antenatal_care_coverage)

@@ -6,12 +6,12 @@ from functools import cached_property
 import numpy as np
 
 from engine.arrays import Floats
+from engine.scenarios import Coverage
 from gravida.decision.amounts import COST, DALYS, Amounts
 from gravida.economics.benefit import acceptability, best_buy, net_benefit
 from gravida.economics.frontier import Frontier, frontier
 from gravida.economics.rounding import difference
-from gravida.spec.run_spec import RunSpec
-from gravida.spec.scenarios import Coverage
+from gravida.folder.folder import Folder
 
 # Round numbers at even steps on a log scale, from US$1 to US$1,000,000 a DALY.
 _DECADE = np.array([100, 125, 160, 200, 250, 320, 400, 500, 630, 800])
@@ -24,12 +24,13 @@ class Mix:
     reference: int
 
     @classmethod
-    def of(cls, spec: RunSpec, ifa_coverage: Floats) -> "Mix":
+    def of(cls, folder: Folder, ifa_coverage: Floats) -> "Mix":
         shares = [
             [_shares(scenario.normal_bmi, ifa_coverage), _shares(scenario.low_bmi, ifa_coverage)]
-            for scenario in spec.definitions.values()
+            for scenario in folder.scenarios.values()
         ]
-        return cls(np.moveaxis(np.array(shares), -1, 0), spec.scenario_names.index(spec.reference))
+        reference = folder.spec.scenario_names.index(folder.spec.reference)
+        return cls(np.moveaxis(np.array(shares), -1, 0), reference)
 
     def total(self, arms: Floats) -> Floats:
         """[draw, bmi, product] to [draw, scenario], measured from the reference scenario."""

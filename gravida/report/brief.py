@@ -49,6 +49,8 @@ def of_a_decision(folder: Folder, decision: Decision) -> Iterator[Block]:
             if len(each.scenarios) > 1:
                 yield from (choice.scenarios_table(each, spec), choice.cases_table(each))
         yield budget.plan_table(plan)
+    elif cases := countries.cases_table(countries.ranked(folder, decision)):
+        yield cases
     if len(plan.steps):
         first = plan.steps[:MAX_STEPS_SHOWN]
         some = (

@@ -26,7 +26,7 @@ GREY = "0.6"
 # In inches. Margins are worked out from the labels: matplotlib's own layout draws everything
 # twice, which is a tenth of a default run.
 WIDTH, TOP, RIGHT, BOTTOM, LEFT = 4.4, 0.32, 0.25, 0.5, 0.8
-LETTER, LINE = 0.072, 0.15
+LETTER, LINE, ROW = 0.072, 0.145, 0.27
 
 _STYLE: Any = {
     "font.size": 9,
@@ -80,7 +80,7 @@ class Canvas:
         lines = [line for row in rows for line in row.splitlines()]
         left = 0.2 + LETTER * max(map(_letters, lines)) if rows else LEFT
         bottom = BOTTOM + math.ceil(len(legend) / columns) * (_tallest(self._legend) + 0.05)
-        inner = (WIDTH - left - RIGHT, len(rows) * (_tallest(rows) + 0.1) if rows else height)
+        inner = (WIDTH - left - RIGHT, len(rows) * max(_tallest(rows), ROW) if rows else height)
         width, height = WIDTH + (panels - 1) * (inner[0] + 2 * RIGHT), TOP + inner[1] + bottom
         self._figure = Figure((width, height))
         self.axes: list[Axes] = []

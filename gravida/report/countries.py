@@ -1,6 +1,6 @@
 """Many locations side by side: their total, and a row for each."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
@@ -8,6 +8,7 @@ import pandas as pd
 
 from gravida.decision.amounts import COST, DALYS
 from gravida.decision.decision import Decision
+from gravida.decision.sensitivity import MAIN
 from gravida.errors import counted
 from gravida.folder.folder import COMBINED, Folder
 from gravida.folder.stored import read_frame
@@ -41,22 +42,42 @@ def ranked(folder: Folder, decision: Decision | None) -> list[Country]:
     return sorted(countries, key=lambda country: (-country.dalys, country.choice is None))
 
 
-def best_buys(countries: Sequence[Country]) -> Counter[str]:
-    compared = [c.choice for c in countries if c.choice and len(c.choice.scenarios) > 1]
-    return Counter(choice.best["scenario"] for choice in compared)
+def best_buys(countries: Sequence[Country]) -> dict[str, Counter[str]]:
+    """By case, the main one first: in how many locations each scenario is the best buy."""
+    tallies: defaultdict[str, Counter[str]] = defaultdict(Counter)
+    for country in countries:
+        if country.choice and len(country.choice.scenarios) > 1:
+            for case in country.choice.cases:
+                tallies[case["case"]][case["best_buy"]] += 1
+    return dict(tallies)
 
 
 def verdict(countries: Sequence[Country]) -> str:
-    counts = best_buys(countries)
-    if not counts:
+    """The best buys, and the assumption that takes most from the commonest."""
+    if not (tallies := best_buys(countries)):
         return ""
-    (first, wins), *others = counts.most_common()
-    if not others:
-        where = f"all {wins} locations" if wins == len(countries) else counted(wins, "location")
-        return f"The best buy is {names.quoted(first)} in {where}."
-    tally = [f"{names.quoted(first)} in {counted(wins, 'location')}"]
+    (first, wins), *others = tallies[MAIN].most_common()
+    where = f"all {wins} locations" if wins == len(countries) else counted(wins, "location")
+    tally = [f"{names.quoted(first)} in {where}"]
     tally += [f"{names.quoted(name)} in {count}" for name, count in others]
-    return f"By each one's threshold, the best buy is {in_words(tally)}."
+    sentence = f"By each one's threshold, the best buy is {in_words(tally)}."
+    hardest = min(tallies, key=lambda case: tallies[case][first])
+    if (left := tallies[hardest][first]) < wins:
+        when = names.capitalised(names.CASES[hardest])
+        sentence += f" {when}, {names.quoted(first)} is the best buy in {left or 'none'}."
+    return sentence
+
+
+def cases_table(countries: Sequence[Country]) -> Table | None:
+    if not (tallies := best_buys(countries)):
+        return None
+    winners = [name for name, _ in sum(tallies.values(), Counter[str]()).most_common()]
+    rows = [
+        [Cell(names.capitalised(names.CASES[case])), *(Cell(str(wins[name])) for name in winners)]
+        for case, wins in tallies.items()
+    ]
+    title = "In how many locations each is the best buy, under other assumptions"
+    return Table(title, ["Assumption", *map(names.scenario, winners)], rows)
 
 
 def total_table(folder: Folder, measures: Sequence[str]) -> Table | None:
@@ -83,7 +104,8 @@ def table_of_all(
 ) -> Table:
     """The decisions, where there are any, beside the deaths that one scenario averts."""
     comparison, scenarios = results.compared(folder.spec)
-    popular = [name for name, _ in best_buys(countries).most_common() if name in scenarios]
+    wins = best_buys(countries).get(MAIN, Counter())
+    popular = [name for name, _ in wins.most_common() if name in scenarios]
     scenario = popular[0] if popular else scenarios[-1]
     measures = [m for m in results.headline(folder) if not m.startswith("dalys")]
     effects = _national(summary, comparison, scenario)
@@ -109,12 +131,12 @@ def _table(
     columns: Sequence[Mapping[str, Cell]],
 ) -> Table:
     """`columns` are each country's cells, by heading."""
-    headings = ["Location", *columns[0], "Borrowed figures"]
+    headings = ["Location", *columns[0], "Borrowed figures (and other doubts)"]
     rows = [
         [Cell(country.name), *cells.values(), doubts[country.name].cell]
         for country, cells in zip(countries, columns, strict=True)
     ]
-    of_words = ("Location", "Best buy", "Borrowed figures")
+    of_words = ("Location", "Best buy", "Borrowed figures (and other doubts)")
     return Table(title, headings, rows, [i for i, name in enumerate(headings) if name in of_words])
 
 

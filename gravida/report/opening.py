@@ -14,9 +14,9 @@ from gravida.report.basis import Doubts
 from gravida.report.canvas import Image
 from gravida.report.formatting import Table, has_uncertainty
 
-MAX_RANKED = 15
+MAX_RANKED = 10
 STEPS_PAST_THE_PLAN = 10  # that the league table shows before it is unfolded
-MAX_STEPS_UNFOLDED = 25
+MAX_STEPS_UNFOLDED = 20
 
 
 @dataclass(frozen=True)
@@ -49,6 +49,7 @@ class Overview:
     verdict: str
     total: Table | None
     table: Table
+    cases: Table | None
     doubts: list[str]
 
 
@@ -98,7 +99,7 @@ def rankings(plan: budget.Plan) -> list[Image]:
     sums = plan.groups.groupby("location")[[COST, DALYS]].sum()
     cheapest = plan.steps.drop_duplicates("location").set_index("location").icer
     ranked = [
-        ("Where it averts most", sums[DALYS].nlargest(MAX_RANKED), DALYS),
+        ("Where the plan averts most", sums[DALYS].nlargest(MAX_RANKED), DALYS),
         ("Where the money goes", sums[COST].nlargest(MAX_RANKED), "Extra spending a year"),
         ("The cheapest DALYs", cheapest[:MAX_RANKED], "A DALY, in its first step"),
     ]
@@ -115,5 +116,6 @@ def overview(folder: Folder, decision: Decision | None, doubts: Mapping[str, Dou
         countries.verdict(ranked),
         countries.total_table(folder, results.headline(folder)),
         countries.table_of_all(folder, ranked, doubts, read_frame(folder, SUMMARY)),
+        countries.cases_table(ranked),
         [*basis.doubts_in_all(list(doubts.values())), *basis.ranking_doubt(doubts.values())],
     )

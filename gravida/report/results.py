@@ -28,7 +28,7 @@ def leading(folder: Folder) -> list[str]:
 
 def whose_dalys(folder: Folder) -> str:
     whose = "mothers' and newborns'" if folder.options.newborns else "mothers' alone"
-    return f"In the scenarios' own results, DALYs are not discounted, and are the {whose}."
+    return f"In the tables of deaths, DALYs are the {whose}, and are not discounted."
 
 
 def compared(spec: RunSpec) -> tuple[str, list[str]]:
