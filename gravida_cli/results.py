@@ -13,6 +13,7 @@ from gravida.report import basis, brief
 from gravida.report.formatting import Table
 from gravida.validation.judge import status_by_check
 from gravida_cli import terminal
+from gravida_cli.tables import show_table
 
 MAX_WARNINGS_SHOWN = 12
 
@@ -33,10 +34,7 @@ def show(blocks: Iterable[brief.Block]) -> None:
     for block in blocks:
         terminal.say()
         if isinstance(block, Table):
-            terminal.paragraph(block.title)
-            rows = [[(cell.text, cell.note) for cell in row] for row in block.rows]
-            numbers = [i for i in range(len(block.headings)) if i not in block.words]
-            terminal.table_with_notes(block.headings, rows, numbers)
+            show_table(block)
         else:
             terminal.paragraph(block)
 

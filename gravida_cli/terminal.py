@@ -16,6 +16,10 @@ def _console(stderr: bool = False) -> Console:
     return console
 
 
+def width() -> int:
+    return _console().width
+
+
 def say(text: object = "") -> None:
     _console().print(str(text), soft_wrap=True)
 
@@ -40,18 +44,6 @@ def table(
     for row in rows:
         shown.add_row(*row)
     _console().print(shown)
-
-
-def table_with_notes(
-    headings: Sequence[str], rows: Sequence[Sequence[tuple[str, str]]], numbers: Sequence[int]
-) -> None:
-    """Each cell's note beside its text, or under it where the terminal is too narrow."""
-
-    def joined(between: str) -> list[list[str]]:
-        return [[between.join(cell).strip() for cell in row] for row in rows]
-
-    width = sum(max(map(len, column)) + 3 for column in zip(headings, *joined(" "), strict=True))
-    table(headings, joined(" " if width <= _console().width else "\n"), numbers)
 
 
 @contextmanager

@@ -16,6 +16,7 @@ from gravida.report.formatting import (
     has_uncertainty,
     in_words,
     inline,
+    number,
     percent,
 )
 from gravida.spec.economics import Economics
@@ -65,11 +66,15 @@ def in_brief(choice: Choice, spec: RunSpec) -> str:
 def deaths_averted(row: Row) -> str:
     """`426 fewer maternal deaths and 12 more stillbirths`"""
     changes = [
-        f"{amount(abs(row[column]))} {'fewer' if row[column] > 0 else 'more'} {what}"
+        f"{_people(abs(row[column]))} {'fewer' if row[column] > 0 else 'more'} {what}"
         for column, what in _DEATHS.items()
         if row.get(column)
     ]
     return in_words(changes) or "no change in deaths"
+
+
+def _people(count: float) -> str:
+    return amount(count) if count >= 100 else number(count, 2 if count >= 1 else 1)
 
 
 def counted_the_other_way(row: Row, economics: Economics) -> str:
@@ -85,13 +90,14 @@ def _averts(choice: Choice, spec: RunSpec, economics: Economics) -> str:
     if best["scenario"] == spec.reference:
         return "Nothing more, as the other scenarios are measured from this one."
     if best[DALYS] >= 0:
-        dalys = f"averts {inline(estimate_of(best, DALYS))}"
+        dalys, caution = f"averts {inline(estimate_of(best, DALYS))}", ""
     else:
+        caution = " It wins only by the money that it frees, so check the prices and the threshold."
         ends = [-best[column] for column in (DALYS, f"{DALYS}_upper", f"{DALYS}_lower")]
         dalys = f"adds {inline(estimate(ends[0], ends[1], ends[2], amount))}"
     return (
         f"Against {names.quoted(spec.reference)}, it {dalys} DALYs a year, with "
-        f"{deaths_averted(best)}. {counted_the_other_way(best, economics)}"
+        f"{deaths_averted(best)}. {counted_the_other_way(best, economics)}{caution}"
     )
 
 

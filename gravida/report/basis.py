@@ -14,6 +14,7 @@ from gravida.report.formatting import Cell, Table, dollars, estimate, in_words, 
 from gravida.spec.economics import Economics
 
 FAILED = "Validation failed: do not quote these numbers."
+MAX_NAMED = 4  # locations, in one sentence
 
 
 @dataclass(frozen=True)
@@ -34,8 +35,8 @@ class Doubts:
     def sentences(self) -> list[str]:
         found = [self.mortality] if self.mortality else []
         if self.borrowed:
-            what = in_words(self.borrowed)
-            found.insert(0, f"For {self.location}, these figures are other places': {what}.")
+            what = ", ".join(self.borrowed)
+            found.insert(0, f"{self.location} borrows these figures from other places: {what}.")
         return found
 
     @property
@@ -52,17 +53,22 @@ def ranking_doubt(ranked: Iterable[Doubts]) -> list[str]:
 
 
 def doubts_in_all(everyone: Sequence[Doubts]) -> list[str]:
-    """How many locations the gravest doubts touch."""
+    """Which locations the gravest doubts touch."""
+
+    def which(touched: list[str]) -> str:
+        is_few = len(touched) <= MAX_NAMED
+        return in_words(touched) if is_few else f"{len(touched)} of the {len(everyone)} locations"
+
     found = []
-    if borrowing := sum("IFA coverage" in each.borrowed for each in everyone):
+    if borrowing := [each.location for each in everyone if "IFA coverage" in each.borrowed]:
         found.append(
-            f"IFA coverage, the largest source of error, is borrowed from other places for "
-            f"{borrowing} of the {len(everyone)} locations."
+            "IFA coverage, the largest source of error, is borrowed from other places for "
+            f"{which(borrowing)}."
         )
-    if far_off := sum(bool(each.mortality) for each in everyone):
+    if far_off := [each.location for each in everyone if each.mortality]:
         found.append(
-            f"For {far_off} of the {len(everyone)}, the UN's maternal mortality ratio is over "
-            "twice, or under half, the one that these figures give."
+            f"For {which(far_off)}, the UN's maternal mortality ratio is over twice, or under "
+            "half, the one that these figures give."
         )
     return found
 

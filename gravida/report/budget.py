@@ -135,7 +135,7 @@ def plan_table(plan: Plan) -> Table:
     ]
     headings = ["Women", "On IFA today", "On IFA", "On MMS", "On BEP"]
     title = "The plan: who gets what, and what that adds in a year"
-    return Table(title, [*headings, "Extra cost", "DALYs averted"], rows)
+    return Table(title, [*headings, "Extra cost", "DALYs averted"], rows, has_spare_notes=True)
 
 
 def league_table(plan: Plan, steps: pd.DataFrame, title: str) -> Table:
@@ -144,7 +144,7 @@ def league_table(plan: Plan, steps: pd.DataFrame, title: str) -> Table:
     rows = [
         [
             _step_cell(step, plan.has_many_locations),
-            Cell(dollars(step["icer"]), "(above the threshold)" if step["above_threshold"] else ""),
+            Cell(dollars(step["icer"]), "(over threshold)" if step["above_threshold"] else ""),
             Cell(dollars(step[COST])),
             Cell(amount(step[DALYS])),
             Cell(_how_much(step["share_bought"])),
@@ -158,7 +158,7 @@ def league_table(plan: Plan, steps: pd.DataFrame, title: str) -> Table:
 def _step_cell(step: Row, with_location: bool) -> Cell:
     start, end = (names.PRODUCTS[step[side]] for side in ("from_product", "to_product"))
     change = {"uncovered": f"Start {end}", "mms": f"Add {end} to {start}"}.get(
-        step["from_product"], f"Switch from {start} to {end}"
+        step["from_product"], f"From {start} to {end}"
     )
     where = f"{step['location']}: " if with_location else ""
     return Cell(

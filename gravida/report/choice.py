@@ -25,8 +25,8 @@ from gravida.report.formatting import (
 from gravida.spec.run_spec import RunSpec
 
 _OFF_THE_FRONTIER = {
-    DOMINATED: Cell("dominated", "(another is a better buy outright)"),
-    EXTENDEDLY_DOMINATED: Cell("extendedly dominated", "(a mix of others is a better buy)"),
+    DOMINATED: Cell("dominated", "(another is better outright)"),
+    EXTENDEDLY_DOMINATED: Cell("extendedly dominated", "(a mix of others is better)"),
 }
 
 
@@ -92,14 +92,14 @@ def scenarios_table(choice: Choice, spec: RunSpec) -> Table:
         for row in in_order
     ]
     if has_uncertainty(spec):
-        headings.append("Best in")
+        headings.append("Draws where best")
         for cells, row in zip(rows, in_order, strict=True):
-            cells.append(Cell(percent(row["probability_best"]), "of draws"))
+            cells.append(Cell(percent(row["probability_best"])))
     title = (
         f"{choice.location}: a year, against {names.quoted(spec.reference)}, with a DALY worth "
         f"{dollars(choice.threshold)}"
     )
-    return Table(title, headings, rows, marked=[in_order.index(choice.best)])
+    return Table(title, headings, rows, marked=[in_order.index(choice.best)], has_spare_notes=True)
 
 
 def cases_table(choice: Choice) -> Table:
@@ -120,6 +120,7 @@ def cases_table(choice: Choice) -> Table:
         rows,
         words=(0, 1),
         marked=[i for i, case in enumerate(choice.cases) if case["best_buy"] != main],
+        has_spare_notes=True,
     )
 
 

@@ -29,6 +29,7 @@ class Table:
     rows: Sequence[Sequence[Cell]]
     words: Sequence[int] = (0,)  # the columns that do not hold numbers
     marked: Sequence[int] = field(default_factory=list)  # the rows to stand out
+    has_spare_notes: bool = False  # which a narrow terminal may leave out
 
 
 def records(frame: pd.DataFrame) -> list[Row]:
@@ -75,6 +76,8 @@ def estimate(
     if shown(lower) == shown(upper):
         return Cell(shown(mean), order=mean)
     ends = [shown(end).replace("US$", "") for end in (lower, upper)]
+    if (unit := ends[1].partition(" ")[2]) and ends[0].endswith(unit):
+        ends[0] = ends[0].removesuffix(f" {unit}")
     return Cell(shown(mean), f"({ends[0]} to {ends[1]})", mean)
 
 

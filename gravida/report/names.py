@@ -15,11 +15,11 @@ SCENARIOS = {
 }
 PRODUCTS = {"uncovered": "nothing", "ifa": "IFA", "mms": "MMS", "bep": "BEP"}
 BMI_GROUPS = {"normal": "Normal BMI", "low": "Low BMI"}
-WOMEN = {"on_ifa": "on IFA today", "not_yet_reached": "in antenatal care, without IFA today"}
+WOMEN = {"on_ifa": "on IFA now", "not_yet_reached": "no IFA now"}
 
 # Each can end the sentence "The answer changes ...".
 CASES = {
-    sensitivity.MAIN: "as above",
+    sensitivity.MAIN: "as in the answer",
     "without_stillbirths": "without counting stillbirths",
     "with_stillbirths": "with stillbirths counted",
     "newborn_effects_as_in_trials": (
