@@ -33,17 +33,15 @@ class Plan:
     groups: pd.DataFrame  # rows of the decision's plan
     steps: pd.DataFrame
     is_whole: bool
+    has_many_locations: bool  # counting those without prices
 
     @classmethod
     def of(cls, decision: Decision, location: str | None = None) -> "Plan":
         groups, steps = decision.plan, decision.steps
+        has_many = location is None and groups.location.nunique() + len(decision.missing) > 1
         if location is not None:
             groups, steps = groups[groups.location == location], steps[steps.location == location]
-        return cls(decision.economics, groups, steps, len(groups) == len(decision.plan))
-
-    @property
-    def has_many_locations(self) -> bool:
-        return self.groups.location.nunique() > 1
+        return cls(decision.economics, groups, steps, len(groups) == len(decision.plan), has_many)
 
     @property
     def bought(self) -> pd.DataFrame:

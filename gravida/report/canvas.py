@@ -2,7 +2,6 @@
 
 import base64
 import io
-import math
 import textwrap
 import threading
 import unicodedata
@@ -12,6 +11,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import matplotlib as mpl
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
@@ -53,7 +53,7 @@ class Image:
 def _letters(text: str) -> float:
     """Its width, in average letters."""
     return sum(
-        1.7 if unicodedata.east_asian_width(c) in "WF" else 1 + 0.3 * c.isupper() for c in text
+        2 if unicodedata.east_asian_width(c) in "WF" else 1 + 0.3 * c.isupper() for c in text
     )
 
 
@@ -63,6 +63,11 @@ def _wrapped(names: Sequence[str]) -> list[str]:
 
 def _tallest(labels: Sequence[str]) -> float:
     return LINE * max((label.count("\n") + 1 for label in labels), default=0)
+
+
+def _legend_height(labels: Sequence[str], columns: int) -> float:
+    heights = np.array([_tallest([label]) + 0.05 for label in labels])
+    return max(float(column.sum()) for column in np.array_split(heights, columns))
 
 
 class Canvas:
@@ -79,7 +84,7 @@ class Canvas:
         rows, self._legend, self._columns = _wrapped(rows), _wrapped(legend), columns
         lines = [line for row in rows for line in row.splitlines()]
         left = 0.2 + LETTER * max(map(_letters, lines)) if rows else LEFT
-        bottom = BOTTOM + math.ceil(len(legend) / columns) * (_tallest(self._legend) + 0.05)
+        bottom = BOTTOM + _legend_height(self._legend, columns)
         inner = (WIDTH - left - RIGHT, len(rows) * max(_tallest(rows), ROW) if rows else height)
         width, height = WIDTH + (panels - 1) * (inner[0] + 2 * RIGHT), TOP + inner[1] + bottom
         self._figure = Figure((width, height))
