@@ -74,6 +74,12 @@ def in_brief(plan: Plan) -> str:
             f"Of an extra {dollars(budget)} a year for all locations, the plan spends "
             f"{dollars(total[COST])} on {what} in {where}, and averts {dalys} there."
         )
+    if (plan.steps.share_bought == 1).all() and budget > total[COST]:
+        return (
+            f"Of an extra {dollars(budget)} a year, {dollars(total[COST])} buys every useful step, "
+            f"and {dollars(budget - total[COST])} is left unspent. Spent on {what} in {where}, it "
+            f"averts {dalys}."
+        )
     return (
         f"An extra {dollars(budget)} a year is best spent on {what} in {where}. It averts {dalys}."
     )
@@ -86,8 +92,8 @@ def _why_nothing(plan: Plan) -> str:
     first = f"The first step costs {dollars(plan.steps.icer.iloc[0])} a DALY"
     if budget is None:
         return f"{first}, which is above the threshold, so the plan buys nothing."
-    why = "the money goes further elsewhere" if budget and not plan.is_whole else "there is none"
-    return f"{first}, but the plan spends nothing of the budget here, as {why}."
+    why = "the money goes further elsewhere" if budget else "the budget is 0"
+    return f"{first}, but the plan spends nothing here, as {why}."
 
 
 def details(plan: Plan) -> list[str]:
@@ -109,10 +115,8 @@ def details(plan: Plan) -> list[str]:
             f"{dollars(dear.cost @ dear.share_bought)} of it buys DALYs at more than the "
             "threshold: the health system could do more with that money elsewhere."
         )
-    if budget is not None and plan.is_whole:
-        useful = plan.steps.cost.sum()
-        left = f", which leaves {dollars(budget - useful)} unspent" if budget > useful else ""
-        sentences.append(f"Useful steps run out at {dollars(useful)}{left}.")
+    if budget is not None and plan.is_whole and (plan.steps.share_bought < 1).any():
+        sentences.append(f"Useful steps run out at {dollars(plan.steps.cost.sum())}.")
     return sentences
 
 

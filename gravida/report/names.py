@@ -49,6 +49,17 @@ _INPUTS = {
     "cost_bep_extra": "Price of BEP, over MMS",
 }
 
+_PUBLISHED = {
+    "maternal_mortality_ratio": "Maternal deaths for each 100,000 live births",
+    "women_15_49": "Women aged 15-49",
+    "stillbirth_ratio_gbd": "Stillbirths for each live birth",
+    "anemia_prevalence_pregnant_who": "Anemia in pregnancy",
+    "anemia_prevalence_any": "Anemia in pregnancy",
+    "anemia_prevalence_severe": "Severe anemia in pregnancy",
+    "anemia_yld_rate": "YLD rate of anemia",
+    "hemoglobin_paf_maternal_disorders": "Maternal disorders due to low hemoglobin",
+}
+
 
 def scenario(name: str) -> str:
     return SCENARIOS.get(name, name)
@@ -66,6 +77,11 @@ def scenario_cell(name: str) -> Cell:
 def input_cell(name: str) -> Cell:
     meaning = PARAMETERS[name].meaning if name in PARAMETERS else name
     return Cell(_INPUTS.get(name, meaning), f"({name})")
+
+
+def published(stratum: str) -> str:
+    """A figure of the outside evidence."""
+    return _PUBLISHED.get(stratum) or capitalised(stratum.replace("_", " "))
 
 
 def capitalised(text: str) -> str:

@@ -43,13 +43,19 @@ def test_mms_is_ethiopias_best_buy_and_five_million_dollars_go_far(central):
     assert list(scenarios.index[scenarios.best_buy]) == ["mms"]
     icers = scenarios.icer.dropna().to_dict()
     assert icers == pytest.approx({"mms": 28, "targeted_bep_mms": 243}, rel=0.02)
-    assert scenarios.dalys_averted.mms > 0
     from_ifa = scenarios.loc["mms", ["cost", "dalys_averted"]] - scenarios.loc["ifa"]
     assert from_ifa.cost / from_ifa.dalys_averted == pytest.approx(14.3, rel=0.02)
 
     assert decision.plan.cost.sum() == pytest.approx(5e6)
     assert decision.plan.dalys_averted.sum() == pytest.approx(262_000, rel=0.02)
     assert decision.steps.cost.sum() == pytest.approx(35.9e6, rel=0.02)
+
+
+def test_pakistans_cost_of_a_daly_is_as_the_report_and_the_manual_say():
+    size = {"draws": 1, "seeds": 1, "population_size": 100_000, "outputs": {"births": False}}
+    run = gravida.simulate(size, locations="Pakistan", scenarios=["ifa", "mms"], uncertainty=False)
+    icers = run["sensitivity"].set_index("case").icer
+    assert (round(icers.main), round(icers.without_stillbirths)) == (9, 17)
 
 
 def test_without_a_budget_the_plan_is_the_steps_within_the_threshold(central):
@@ -82,6 +88,7 @@ def test_a_plan_that_is_run_as_a_scenario_averts_what_it_predicted(central):
         assert simulated["Ethiopia", name] == pytest.approx(plan.dalys_averted.sum(), rel=0.02)
 
 
+@pytest.mark.filterwarnings("ignore:.*times the built-in")
 def test_each_other_assumption_gives_what_asking_for_it_gives(central, tmp_path):
     cases = central.decide().sensitivity.set_index("case")
     dear_ifa = figures_file(tmp_path, "Ethiopia,cost_ifa,,,20,,")

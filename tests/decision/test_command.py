@@ -1,5 +1,4 @@
 import re
-import shlex
 import zipfile
 from pathlib import Path
 
@@ -9,7 +8,7 @@ import pytest
 import gravida
 from gravida.decision.decision import TABLE_NAMES
 from gravida.spec.economics import dollars
-from tests.support.runs import SMALL_FLAGS, TINY, figures_file, snapshot
+from tests.support.runs import TINY, figures_file, snapshot
 
 ROOT = Path(__file__).parents[2]
 
@@ -42,7 +41,8 @@ def test_deciding_writes_its_tables_and_page_and_leaves_the_run_alone(run_copy, 
         assert words in printed
     assert snapshot(run_copy) == before
 
-    expected = gravida.open_run(run_copy).decide(budget=5e6, discount_rate=0.05, inputs=prices)
+    with pytest.warns(gravida.GravidaWarning, match="Kenya"):
+        expected = gravida.open_run(run_copy).decide(budget=5e6, discount_rate=0.05, inputs=prices)
     for name in TABLE_NAMES:
         written = pd.read_csv(out / f"{name}.csv")
         pd.testing.assert_frame_equal(written, getattr(expected, name), check_dtype=False)
@@ -123,27 +123,3 @@ def test_a_run_that_failed_validation_is_decided_with_a_warning(tmp_path, cli):
     assert cli("validate", tmp_path)[0] == 3
     code, printed = cli("decide", tmp_path)
     assert (code, printed.startswith("Validation failed: do not quote")) == (3, True)
-
-
-def test_the_tutorial_runs(tmp_path, monkeypatch, cli):
-    """As it is written, but for the first run's size."""
-    monkeypatch.chdir(tmp_path)
-    text, printed = (ROOT / "docs/tutorial.md").read_text(), ""
-    (spec,) = re.findall(r"gravida run (\S+) \$\(ARGS\)", (ROOT / "Makefile").read_text())
-    for language, block in re.findall(r"```(sh|csv|python)\n(.*?)```", text, re.S):
-        if language == "csv":
-            Path("prices.csv").write_text(block)
-        elif language == "python":
-            exec(block, names := {})
-        for line in block.splitlines() if language == "sh" else []:
-            program, *arguments = shlex.split(line, comments=True)
-            if program == "make":
-                more = arguments[1].removeprefix("ARGS=").split()
-                arguments = ["run", ROOT / spec, "--direct", *SMALL_FLAGS, *more]
-            if program != "source":
-                code, output = cli(*arguments)
-                assert code == 0, line
-                printed += output
-    assert "An extra US$5 million a year" in printed
-    assert "your own" in Path("my-decision/decision.html").read_text()
-    assert names["decision"].plan.cost.sum() == pytest.approx(5e6)

@@ -4,8 +4,9 @@ import pytest
 
 from gravida.folder.folder import Folder
 from gravida.report import brief
-from gravida.report.formatting import Table, amount, dollars, inline, percent
+from gravida.report.formatting import Cell, Table, amount, dollars, inline, percent
 from gravida.storage.store import Store
+from gravida_cli import tables, terminal
 from tests.support.runs import figures_file
 
 
@@ -60,3 +61,14 @@ def test_the_words_fit_the_answer(clean_run, tmp_path, change, phrases):
     text = "\n".join(lines)
     assert [phrase for phrase in phrases if phrase not in text] == []
     assert not re.search(r"\b(nan|inf|None|n/a)\b", text.replace("None of", ""))
+
+
+@pytest.mark.parametrize("width", [45, 80, 200])
+def test_a_table_fits_the_terminal_without_breaking_a_number(width, monkeypatch, capsys):
+    monkeypatch.setattr(terminal, "width", lambda: width)
+    cells = [Cell(f"{n},234,000", f"({n},000,000 to 9,{n}00,000)") for n in range(1, 6)]
+    headings = ["Scenario", *["DALYs of mothers and newborns"] * 5]
+    tables.show_table(Table("Title", headings, [[Cell("MMS for all", "(mms)"), *cells]]))
+    printed = capsys.readouterr().out
+    assert max(map(len, printed.splitlines())) <= width
+    assert all(cell.text in printed and cell.note in printed for cell in cells)
