@@ -3,14 +3,16 @@ import os
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # as the command does
 
-from benchmarks import commands, kernel
+from benchmarks import commands, countries, kernel, steps
 
 PARTS = {
     "engine": kernel.engine,
     "births": kernel.births,
+    "draw": steps.further_draw,
     "startup": commands.startup,
     "growth": commands.growth,
     "production": commands.production,
+    "countries": countries.countries,
 }
 
 parser = argparse.ArgumentParser("python -m benchmarks", description="Prints a Markdown table.")

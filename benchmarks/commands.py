@@ -10,7 +10,8 @@ from pathlib import Path
 from benchmarks.kernel import one_draw
 from benchmarks.measuring import GRAVIDA, Line, cost_of, run_cost, side_by_side
 
-PRODUCTION = str(Path(__file__).parents[1] / "deployments/specs/production.yaml")
+SPECS = Path(__file__).parents[1] / "deployments/specs"
+PRODUCTION = str(SPECS / "production.yaml")
 DRAWS, WORKERS = 100, 2
 FLAT = 1.25  # ten times the work in at most this much more memory
 

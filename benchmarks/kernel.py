@@ -40,9 +40,9 @@ def one_draw(
     return simulate_next, out
 
 
-def _twelve_uniforms() -> None:
+def twelve_uniforms(cohorts: int = SEEDS) -> None:
     generator = np.random.default_rng()
-    for _ in range(SEEDS):
+    for _ in range(cohorts):
         generator.random((12, COHORT))
 
 
@@ -50,7 +50,7 @@ def engine() -> Iterator[Line]:
     with ExitStack() as stack:
         seconds = side_by_side(
             {
-                "uniforms": _twelve_uniforms,
+                "uniforms": twelve_uniforms,
                 "default": one_draw(stack)[0],
                 "subcauses": one_draw(stack, causes="subcauses")[0],
                 "preset: vivarium": one_draw(stack, preset="vivarium")[0],

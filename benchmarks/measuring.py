@@ -44,34 +44,46 @@ def side_by_side(work: Mapping[str, Callable[[], object]], rounds: int) -> dict[
 
 
 @dataclass(frozen=True)
+class Moment:
+    seconds: float
+    workers_cpu: float  # so far, of the local Dask workers
+    output: str
+
+
+@dataclass(frozen=True)
 class Cost:
     seconds: float
     cpu_seconds: float
     megabytes: float  # the peak of its largest process
-    output: str
+    moments: list[Moment]
+
+
+def _cpu_of_workers(family: list[psutil.Process]) -> float:
+    workers = [each for each in family if "--multiprocessing-fork" in each.cmdline()]
+    return sum(each.cpu_times().user + each.cpu_times().system for each in workers)
 
 
 def cost_of(command: Sequence[str]) -> Cost:
-    before, started, peak = psutil.Process().cpu_times(), time.perf_counter(), 0
-    with tempfile.TemporaryFile("w+") as log:
+    before, started, peak, moments = psutil.Process().cpu_times(), time.perf_counter(), 0, []
+    with tempfile.NamedTemporaryFile() as log:
         process = psutil.Popen(command, stdout=log, stderr=log)
         while True:
             with suppress(psutil.Error):
                 family = [process, *process.children(recursive=True)]
                 peak = max(peak, *(each.memory_info().rss for each in family))
+                now, output = time.perf_counter() - started, Path(log.name).read_text()
+                moments.append(Moment(now, _cpu_of_workers(family), output))
             with suppress(psutil.TimeoutExpired):
-                status = process.wait(0.1)
+                status = process.wait(0.2)
                 break
         seconds, after = time.perf_counter() - started, psutil.Process().cpu_times()
-        log.seek(0)
-        output = log.read()
-    if status:
-        sys.stderr.write(output[-2000:])
-        raise subprocess.CalledProcessError(status, command)
+        if status:
+            sys.stderr.write(Path(log.name).read_text()[-2000:])
+            raise subprocess.CalledProcessError(status, command)
     cpu = (
         after.children_user + after.children_system - before.children_user - before.children_system
     )
-    return Cost(seconds, cpu, peak / 1e6, output)
+    return Cost(seconds, cpu, peak / 1e6, moments)
 
 
 def run_cost(*arguments: str, births: bool = False) -> Cost:

@@ -34,16 +34,15 @@ def quantile(parameter: Parameter, mean: Floats, lower: Floats, upper: Floats, p
     sd = (upper - lower) / (2 * Z_95)
     if parameter.distribution is Distribution.NORMAL:
         drawn: Floats = (mean + sd * ndtri(p)).clip(parameter.low, parameter.high)
-        return drawn
-    if parameter.distribution is Distribution.PROPORTION:
+    elif parameter.distribution is Distribution.PROPORTION:
         span = parameter.high - parameter.low
         drawn = parameter.low + span * _beta((mean - parameter.low) / span, sd / span, p)
-        return drawn
-    # A lower bound of 0 has no logarithm: mirror the upper one. A mean of 0 stays 0.
-    bottom = np.where(lower > 0, lower, mean**2 / upper)
-    sigma = np.log(upper / np.where(bottom > 0, bottom, upper)) / (2 * Z_95)
-    to_average = sigma**2 / 2 if parameter.distribution is Distribution.RATE else 0
-    drawn = mean * np.exp(sigma * ndtri(p) - to_average)
+    else:
+        # A lower bound of 0 has no logarithm: mirror the upper one. A mean of 0 stays 0.
+        bottom = np.where(lower > 0, lower, mean**2 / upper)
+        sigma = np.log(upper / np.where(bottom > 0, bottom, upper)) / (2 * Z_95)
+        to_average = sigma**2 / 2 if parameter.distribution is Distribution.RATE else 0
+        drawn = mean * np.exp(sigma * ndtri(p) - to_average)
     return drawn
 
 
@@ -76,8 +75,8 @@ class _Column:
         if varies.any():
             group = parameter.percentile_set or parameter.name
             p = np.array([[percentile(scope, group, draw)] for draw in draws])
-            figures = (each[varies] for each in (self.mean, self._lower, self._upper))
-            values[:, varies] = quantile(parameter, next(figures), next(figures), next(figures), p)
+            mean, lower, upper = self.mean[varies], self._lower[varies], self._upper[varies]
+            values[:, varies] = quantile(parameter, mean, lower, upper, p)
         return values
 
 

@@ -21,14 +21,16 @@ THREADS = 2  # NumPy and pyarrow release the GIL enough for that, but not for mo
 _BATCH_SECONDS = 0.5  # Ctrl-C waits for the batches that are under way
 
 
-def run_direct(job: Job, progress: Progress = lambda *_: None, with_report: bool = True) -> None:
+def run_direct(
+    job: Job, progress: Progress = lambda *_: None, with_report: bool = True, threads: int = THREADS
+) -> None:
     with job.running() as lease:
         folder = leased_folder(lease)
         spec, blocks = folder.spec, finish.remaining(folder)
         done, failures = spec.cells - sum(block.cells for block in blocks), list[str]()
         progress(done, spec.cells, "simulating")
         # Ctrl-C would have to wait long for a thread with a large cohort.
-        threads = THREADS if spec.population_size <= BLOCK_WOMEN else 1
+        threads = threads if spec.population_size <= BLOCK_WOMEN else 1
         work = batches(spec, blocks, threads, _BATCH_SECONDS)
         with closing(_on_threads(partial(simulate_batch, lease), work, threads)) as receipts:
             for receipt in receipts:

@@ -48,7 +48,8 @@ class Bins:
         below[..., 1:-1], below[..., -1] = self._f.hemoglobin_below(edges), 1
 
         def in_bins(below: Floats) -> Floats:
-            return np.diff(COMPONENT_SHARES[0] * below[0] + COMPONENT_SHARES[1] * below[1])
+            mixed: Floats = COMPONENT_SHARES[0] * below[0] + COMPONENT_SHARES[1] * below[1]
+            return np.diff(mixed)
 
         # BMI follows her starting level, in the age group that she started in.
         mass, under_100, shares = in_bins(below), below[..., 1 + edges.searchsorted(100), None], []
@@ -65,7 +66,7 @@ class Bins:
     def _anemia(self, loss: float) -> Floats:
         """[(under 15, older), v, k, n]: 1 where that is her anemia."""
         level = self._own * loss + self._shifts[:, None]
-        severity = sum(level < limit[:, None, None] for limit in _LIMITS.T)
+        severity = (level < _LIMITS.T[..., None, None]).sum(axis=0)
         is_at: Floats = np.eye(4).take(severity, axis=0)
         return is_at
 

@@ -58,7 +58,7 @@ def interventions_counted_every_week(patch):
 
 
 def effect_sampled_per_woman(patch):
-    patch.setattr(direct, "THREADS", 1)  # it patches as it goes
+    patch.setattr(direct, "BLOCK_WOMEN", 0)  # so one thread, as this patches as it goes
     real_course, real_shift = course._Hazards.course, hemoglobin.ifa_shift
 
     def each_her_own(hazards, treated):
@@ -139,7 +139,7 @@ def late_target_not_for_survivors(patch):
 
 
 def averted_stillbirths_expected_to_survive(patch):
-    patch.setattr(direct, "THREADS", 1)  # it patches as it goes
+    patch.setattr(direct, "BLOCK_WOMEN", 0)  # so one thread, as this patches as it goes
     real = model.birth_chances
 
     def chances(*arguments):
