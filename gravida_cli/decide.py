@@ -36,7 +36,7 @@ def decide(flags: Namespace) -> None:
     if has_failed:
         terminal.say(basis.FAILED)
     show(brief.of_a_decision(folder, decision))
-    show_warnings([*decision.warnings, *folder.manifest.warnings])
+    show_warnings(folder, decision)
     if out is not None:
         terminal.say(f"\nTables: {out.url}\nPage:   {out.address(PAGE)}")
     if has_failed:

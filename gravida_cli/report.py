@@ -2,8 +2,9 @@
 
 import os
 from argparse import Namespace
+from contextlib import ExitStack
 
-from gravida.errors import InputError, StorageError
+from gravida.errors import InputError
 from gravida.folder import folder as names
 from gravida.folder.folder import Folder
 from gravida.folder.lease import hold
@@ -13,8 +14,6 @@ from gravida.storage.store import Store, absolute
 from gravida.text import slug
 from gravida_cli import terminal
 from gravida_cli.out import outside_the_run
-
-LOCATIONS_PAGES = "reports"
 
 
 def report(flags: Namespace) -> None:
@@ -31,13 +30,14 @@ def report(flags: Namespace) -> None:
 
 
 def _into_the_run(store: Store, location: str | None, name: str) -> str:
-    name = name if location is None else f"{LOCATIONS_PAGES}/{name}"
-    try:
-        with hold(store) as lease:
-            page = render(Folder.open(store).require_finished(), location)
-            lease.store().write(name, page.encode())
-    except StorageError as error:
-        raise StorageError(f"{error}. To write the report elsewhere, give --out PATH") from None
+    name = name if location is None else f"{names.REPORTS}/{name}"
+    with ExitStack() as stack:
+        try:
+            lease = stack.enter_context(hold(store))
+        except InputError as error:  # it is read-only, or in use
+            raise InputError(f"{error}. To write the report elsewhere, give --out PATH") from None
+        page = render(Folder.open(store).require_finished(), location)
+        lease.store().write(name, page.encode())
     return store.address(name)
 
 

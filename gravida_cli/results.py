@@ -1,11 +1,12 @@
 """What the command prints of a finished run."""
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 
 import pandas as pd
 
 from gravida.decision import analysis
+from gravida.decision.decision import Decision
 from gravida.folder import folder as names
 from gravida.folder.folder import Folder
 from gravida.folder.stored import read_frame
@@ -15,15 +16,13 @@ from gravida.validation.judge import status_by_check
 from gravida_cli import terminal
 from gravida_cli.tables import show_table
 
-MAX_WARNINGS_SHOWN = 12
-
 
 def show_results(folder: Folder) -> None:
     decision = analysis.stored(folder) if folder.has_arms else None
     if folder.manifest.state == "failed_validation":
         terminal.say(f"\n{basis.FAILED}")
     show(brief.of_a_run(folder, decision))
-    show_warnings([*(decision.warnings if decision else []), *folder.manifest.warnings])
+    show_warnings(folder, decision)
     terminal.say()
     show_checks(folder)
     terminal.say(f"Results: {folder.store.url}")
@@ -39,11 +38,9 @@ def show(blocks: Iterable[brief.Block]) -> None:
             terminal.paragraph(block)
 
 
-def show_warnings(warnings: Sequence[str]) -> None:
-    for warning in warnings[:MAX_WARNINGS_SHOWN]:
-        terminal.note(f"Warning: {warning}.")
-    if (more := len(warnings) - MAX_WARNINGS_SHOWN) > 0:
-        terminal.note(f"There are {more:,} more warnings in {names.MANIFEST}.")
+def show_warnings(folder: Folder, decision: Decision | None) -> None:
+    for line in brief.warnings(folder, decision):
+        terminal.note(line)
 
 
 def show_checks(folder: Folder, checks: pd.DataFrame | None = None) -> None:

@@ -33,7 +33,7 @@ def _markdown(block: brief.Block) -> str:
 def _summary(folder: Folder, decision: Decision, has_failed: bool) -> str:
     blocks = [
         *brief.of_a_run(folder, decision, list(results.SCALES)),
-        *(f"Warning: {warning}." for warning in decision.warnings),
+        *brief.warnings(folder, decision),
         f"Results are in {folder.store.url}",
     ]
     text = "\n\n".join(map(_markdown, blocks))

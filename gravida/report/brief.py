@@ -3,7 +3,8 @@
 from collections.abc import Iterator, Sequence
 
 from gravida.decision.decision import Decision
-from gravida.folder.folder import SUMMARY, Folder
+from gravida.errors import counted
+from gravida.folder.folder import MANIFEST, SUMMARY, Folder
 from gravida.folder.stored import read_frame
 from gravida.report import answer, basis, budget, choice, countries, results
 from gravida.report.basis import Doubts
@@ -11,6 +12,7 @@ from gravida.report.formatting import Table, interval_note
 
 MAX_LOCATIONS_SHOWN = 10
 MAX_STEPS_SHOWN = 12
+MAX_WARNINGS_SHOWN = 20
 
 Block = str | Table
 
@@ -32,6 +34,14 @@ def of_a_run(
                 yield results.by_scenario(summary, spec, location, scale, measures)
     yield f"{interval_note(spec)} {results.whose_dalys(folder)}"
     yield from _locations(folder, decision)
+
+
+def warnings(folder: Folder, decision: Decision | None) -> list[str]:
+    found = [*(decision.warnings if decision else []), *folder.manifest.warnings]
+    lines = [f"Warning: {warning}." for warning in found[:MAX_WARNINGS_SHOWN]]
+    if (more := len(found) - MAX_WARNINGS_SHOWN) > 0:
+        lines.append(f"And {counted(more, 'more warning')}: a run's are all in {MANIFEST}.")
+    return lines
 
 
 def of_a_decision(folder: Folder, decision: Decision) -> Iterator[Block]:

@@ -10,6 +10,7 @@ from gravida.decision.decision import Decision
 from gravida.errors import counted
 from gravida.report import names
 from gravida.report.answer import counted_the_other_way, deaths_averted
+from gravida.report.basis import MAX_NAMED
 from gravida.report.formatting import (
     Cell,
     Row,
@@ -58,10 +59,10 @@ class Plan:
 
 def in_brief(plan: Plan) -> str:
     budget, total = plan.economics.budget, plan.total
-    places = plan.groups.location.unique()
-    where = places[0] if len(places) == 1 else counted(plan.bought.location.nunique(), "location")
     if plan.bought.empty:
         return _why_nothing(plan)
+    places = list(plan.bought.location.unique())
+    where = in_words(places) if len(places) <= MAX_NAMED else counted(len(places), "location")
     dalys = f"{inline(estimate_of(total, DALYS))} DALYs a year"
     what = in_words([names.PRODUCTS[product] for product in plan.bought.to_product.unique()])
     if budget is None:

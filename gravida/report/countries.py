@@ -57,7 +57,7 @@ def verdict(countries: Sequence[Country]) -> str:
     if not (tallies := best_buys(countries)):
         return ""
     (first, wins), *others = tallies[MAIN].most_common()
-    where = f"all {wins} locations" if wins == len(countries) else counted(wins, "location")
+    where = _all_of(wins) if wins == len(countries) else counted(wins, "location")
     tally = [f"{names.quoted(first)} in {where}"]
     tally += [f"{names.quoted(name)} in {count}" for name, count in others]
     sentence = f"By each one's threshold, the best buy is {in_words(tally)}."
@@ -66,6 +66,10 @@ def verdict(countries: Sequence[Country]) -> str:
         when = names.capitalised(names.CASES[hardest])
         sentence += f" {when}, {names.quoted(first)} is the best buy in {left or 'none'}."
     return sentence
+
+
+def _all_of(count: int) -> str:
+    return "both locations" if count == 2 else f"all {count} locations"
 
 
 def cases_table(countries: Sequence[Country]) -> Table | None:
@@ -84,7 +88,7 @@ def total_table(folder: Folder, measures: Sequence[str]) -> Table | None:
     """An older run did not keep the total."""
     if not folder.has_arms:
         return None
-    place = f"All {len(folder.spec.locations)} locations"
+    place = names.capitalised(_all_of(len(folder.spec.locations)))
     combined = read_frame(folder, COMBINED)
     return results.by_scenario(combined, folder.spec, place, "national", measures)
 

@@ -1,3 +1,4 @@
+import shutil
 from pathlib import Path
 
 import numpy as np
@@ -90,6 +91,15 @@ def test_the_report_is_rebuilt_from_the_folder_alone(run_copy, clean_run, cli):
     (run_copy / "report.html").unlink()
     assert cli("report", run_copy)[0] == 0
     assert (run_copy / "report.html").read_text() == Path(clean_run.path, "report.html").read_text()
+
+
+def test_a_folder_that_cannot_be_written_to_is_reported_elsewhere(run_copy, tmp_path, cli):
+    shutil.rmtree(run_copy / "work", ignore_errors=True)
+    (run_copy / "work").touch()  # no lease can be written, even by root
+    code, printed = cli("report", run_copy)
+    assert (code, "give --out PATH" in printed) == (2, True)
+    assert cli("report", run_copy, "--out", tmp_path / "pages")[0] == 0
+    assert (tmp_path / "pages/report.html").read_text() == (run_copy / "report.html").read_text()
 
 
 def test_the_report_says_what_it_cannot_show(tmp_path):
