@@ -60,7 +60,7 @@ def verdict(countries: Sequence[Country]) -> str:
     where = _all_of(wins) if wins == len(countries) else counted(wins, "location")
     tally = [f"{names.quoted(first)} in {where}"]
     tally += [f"{names.quoted(name)} in {count}" for name, count in others]
-    sentence = f"By each one's threshold, the best buy is {in_words(tally)}."
+    sentence = f"At each location's threshold, the best buy is {in_words(tally)}."
     hardest = min(tallies, key=lambda case: tallies[case][first])
     if (left := tallies[hardest][first]) < wins:
         when = names.capitalised(names.CASES[hardest])
