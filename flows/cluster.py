@@ -107,6 +107,10 @@ def check_workers(runner: DaskTaskRunner, lease: Lease) -> None:
         return why_not_ready(Lease(**fields), version, first_contact=True)
 
     answers = _ask_each(runner.client, limit, probe, vars(lease), code_version())
+    if any(lease.url in answer for answer in answers.values() if answer):
+        # The storage may have been away for everyone: wait until it answers here, and ask again.
+        lease.confirm(lease.store())
+        answers = _ask_each(runner.client, limit, probe, vars(lease), code_version())
     still_there = working(runner.client)
     problems = [
         f"the Dask worker at {worker} {problem}"
