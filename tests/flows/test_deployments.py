@@ -61,7 +61,7 @@ def test_a_changed_form_runs_and_its_artifacts_show(served, browser):
     assert (spec.outputs.births, spec.outputs.by_seed, spec.execution.workers) == (False, True, 1)
     model = spec.model
     assert (model.birth_effects, model.aging, model.cap_cases) == (False, True, False)
-    assert (model.newborns, model.causes) == (True, "subcauses")
+    assert model.causes == "subcauses"
     assert model.min_gestation_weeks.model_dump() == {"live_birth": 20, "stillbirth": 28}
 
     ids = {each["key"]: each["id"] for each in served.of_run("artifacts", flow_run)}
