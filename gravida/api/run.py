@@ -116,7 +116,8 @@ class Run(Mapping[str, pd.DataFrame]):
             count_stillbirths=count_stillbirths,
             bep_for=bep_for,
         )
-        for message in decision.warnings:
+        failed = ["The run failed validation: do not quote this decision"]
+        for message in decision.warnings + failed * (self._folder.manifest.state != "complete"):
             warnings.warn(message, GravidaWarning, stacklevel=2)
         return decision
 

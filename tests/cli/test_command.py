@@ -83,6 +83,8 @@ def test_a_failed_check_exits_3_and_keeps_the_results(cli, monkeypatch):
     code, printed = cli("run", "--direct", *TINY_FLAGS, "--out", "run")
     assert (code, "FAILED postpartum_duration" in printed) == (3, True)
     assert len(gravida.open_run("run").summary) > 0
+    with pytest.warns(gravida.GravidaWarning, match="failed validation"):
+        gravida.open_run("run").decide()
     assert "State: failed_validation" in cli("status", "run")[1]
 
 

@@ -124,10 +124,9 @@ def newborn_deaths_by_size(t: Tallies) -> Iterator[Evidence]:
 
 def _risks(s: Sample, women: Columns, live: Flags) -> Floats:
     """[period, woman]: by her baby's weight and gestation; 0 without a live birth."""
-    row, column = (
-        np.searchsorted(edges[1:-1], women[name][live], side="right")
-        for edges, name in [(WEEK_EDGES, "gestational_age"), (GRAM_EDGES, "birth_weight")]
-    )
+    weeks, grams = (women[name][live].astype(float) for name in ("gestational_age", "birth_weight"))
+    row = np.nan_to_num((weeks - 20) * 4).clip(0, len(WEEK_EDGES) - 2).astype(int)
+    column = np.nan_to_num(grams / 25).clip(0, len(GRAM_EDGES) - 2).astype(int)
     risks = np.zeros((2, len(live)))
     risks[:, live] = s.newborns.risks[:, women["sex"][live], row, column]
     return risks
