@@ -11,9 +11,11 @@ from prefect.states import Completed
 from engine import RESULT_VERSION
 from flows.folders import located, output_folder, root
 from flows.simulation import run_job
-from gravida.errors import InputError
+from gravida.errors import GravidaError
 from gravida.folder.folder import Folder
+from gravida.inputs.figures import Figure
 from gravida.inputs.layers import load_inputs
+from gravida.inputs.parameters import ALL_INPUTS
 from gravida.locations.names import BUILT_IN
 from gravida.spec.run_spec import RunSpec
 from gravida.steps.start import Job, folder_stem
@@ -25,7 +27,7 @@ PRODUCTION = RunSpec(name="production", draws=100, seeds=80)
 
 @flow(name="gravida-validation", persist_result=False)
 def nightly_validation(spec: RunSpec = NIGHTLY) -> str:
-    """Runs the three built-in countries into a new folder, and fails if any check does."""
+    """Runs Ethiopia, Nigeria and Pakistan into a new folder, and fails if any check does."""
     spec = located(spec)
     return run_job(Job.checked(spec, output_folder(spec, "")))
 
@@ -34,12 +36,19 @@ def nightly_validation(spec: RunSpec = NIGHTLY) -> str:
 def weekly_production(spec: RunSpec = PRODUCTION) -> str | State[None]:
     """The production run. It is skipped if one with this spec and these inputs is complete."""
     spec = located(spec)
-    inputs = {name: each.fingerprint() for name, each in load_inputs(spec).locations.items()}
+    inputs = {
+        name: [each.fingerprint(), [f.values for f in each.all() if _is_economic(f)]]
+        for name, each in load_inputs(spec).locations.items()
+    }
     settings = spec.resolved().model_dump(mode="json", exclude={"execution", "inputs"})
     digest = hashlib.sha256(json.dumps([RESULT_VERSION, settings, inputs]).encode()).hexdigest()
     # Named by what it computes, so an interrupted run is resumed the next week.
     store = Store.reach(f"{root()}/{folder_stem(spec)}-{digest[:16]}")
-    with suppress(InputError):
-        if Folder.open(store).manifest.state == "complete":
+    with suppress(GravidaError):
+        if Folder.open(store).require_finished().manifest.state == "complete":
             return Completed(name="Skipped", message=f"Unchanged since the run in {store.url}")
     return run_job(Job.checked(spec, store.url))
+
+
+def _is_economic(figure: Figure) -> bool:
+    return ALL_INPUTS[figure.parameter].is_economic

@@ -11,10 +11,12 @@ from gravida.errors import GravidaError, GravidaWarning, InputError
 if TYPE_CHECKING:
     from gravida.api.calls import simulate, trace
     from gravida.api.run import Run, open_run
+    from gravida.decision.decision import Decision
     from gravida.spec.run_spec import RunSpec
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
+    "Decision",
     "GravidaError",
     "GravidaWarning",
     "InputError",
@@ -27,6 +29,7 @@ __all__ = [
 
 # Imported on first use, so that `gravida --help` and Dask workers start quickly.
 _HOMES = {
+    "Decision": "decision.decision",
     "Run": "api.run",
     "RunSpec": "spec.run_spec",
     "open_run": "api.run",

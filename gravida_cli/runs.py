@@ -139,7 +139,8 @@ def export(flags: Namespace) -> None:
         raise InputError(f"--out {flags.out}: {place} is a file, where a folder is needed")
     try:
         if flags.to == "xlsx":
-            export_xlsx(folder, out, name)
+            for table in export_xlsx(folder, out, name):
+                terminal.note(f"Left out {table}, which is too long for a sheet. CSV has it.")
         elif flags.to == "csv":
             export_csv(folder, out)
         else:

@@ -54,7 +54,8 @@ def _inert(column: Any) -> Any:
     return pa.array(map(inert, column.dictionary.to_pylist()), pa.string()).take(column.indices)
 
 
-def export_xlsx(folder: Folder, out: Store, name: str) -> None:
+def export_xlsx(folder: Folder, out: Store, name: str) -> list[str]:
+    """Returns the tables that it left out: long ones that `drop_strata` cannot shorten."""
     from openpyxl import Workbook
     from openpyxl.cell import WriteOnlyCell
 
@@ -67,9 +68,10 @@ def export_xlsx(folder: Folder, out: Store, name: str) -> None:
 
     with ExitStack() as stack:
         files = dict(_opened(folder, stack))
-        if too_long := {
-            n: f.metadata.num_rows for n, f in files.items() if f.metadata.num_rows >= SHEET_ROWS
-        }:
+        lengths = {table: file.metadata.num_rows for table, file in files.items()}
+        left_out = [t for t in ("arms", "acceptability") if lengths.get(t, 0) >= SHEET_ROWS]
+        files = {table: file for table, file in files.items() if table not in left_out}
+        if too_long := {table: lengths[table] for table in files if lengths[table] >= SHEET_ROWS}:
             raise InputError(
                 *(
                     f"the table {table} has {rows:,} rows, but a sheet holds {SHEET_ROWS - 1:,}. "
@@ -89,3 +91,4 @@ def export_xlsx(folder: Folder, out: Store, name: str) -> None:
                 for row in zip(*(column.to_pylist() for column in batch.columns), strict=True):
                     sheet.append([as_cell(sheet, value) for value in row])
         book.save(path)
+    return left_out

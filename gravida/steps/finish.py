@@ -22,6 +22,7 @@ from gravida.validation import run as validation
 from gravida.validation.judge import FALSE_ALARM_RATE, failed_checks
 
 MAX_FAILURES_LISTED = 1000
+BEYOND_CHANCE = 1e-15  # a p-value that no correct run will ever see
 
 
 def remaining(folder: Folder) -> list[Block]:
@@ -131,7 +132,7 @@ def require_passed(folder: Folder, checks: pd.DataFrame) -> None:
         f"{counted(len(failed), 'validation check')} failed: {listing(failed, 12)}. The results "
         f"are kept in {folder.store.url}, but do not quote them"
     )
-    if (checks.p_value[checks.status == "fail"] > 0).all():
+    if (checks.p_value[checks.status == "fail"] > BEYOND_CHANCE).all():
         seeds = len(folder.spec.seed_ids)
         other = [folder.spec.seed_ids[-1] + 1 + n for n in range(min(seeds, 5))]
         message += (

@@ -24,7 +24,8 @@ LAST_WEEK = 47
 
 
 def over(top: Floats, bottom: Floats) -> Floats:
-    return np.where(bottom > 0, top / np.where(bottom > 0, bottom, 1), 0)
+    """0 where there is nothing to divide by."""
+    return top / np.where(bottom > 0, bottom, np.inf)
 
 
 @dataclass(frozen=True)

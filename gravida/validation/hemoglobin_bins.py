@@ -17,7 +17,7 @@ from gravida.validation.formulas import COMPONENT_SHARES, LOSSES, Formulas
 
 BIN_WIDTH = 0.5  # g/L
 
-_LIMITS = np.array([[115, 110, 80], [110, 100, 70]])  # under 15, and older
+_LIMITS = np.array([[80.0, 110, 115], [70, 100, 110]])  # under 15, and older
 _WEEK = np.arange(manual.LAST_WEEK + 7)
 _SINCE_BIRTH = _WEEK - np.arange(manual.LAST_WEEK)[:, None]  # [n, week]
 _IN_STATE = np.array(
@@ -39,7 +39,7 @@ class Bins:
 
         self._women = self._shares(edges)
         self.mass = self._women[:, 0]  # [a, k]
-        self._is_at = {loss: self._anemia(loss) for loss in LOSSES}
+        self._is_at = dict(zip(LOSSES, self._anemia(), strict=True))
         self.weeks = self._weeks(scenarios)
 
     def _shares(self, edges: Floats) -> Floats:
@@ -63,11 +63,11 @@ class Bins:
             ]
         return np.stack(shares, axis=1)
 
-    def _anemia(self, loss: float) -> Floats:
-        """[(under 15, older), v, k, n]: 1 where that is her anemia."""
-        level = self._own * loss + self._shifts[:, None]
-        severity = (level < _LIMITS.T[..., None, None]).sum(axis=0)
-        is_at: Floats = np.eye(4).take(severity, axis=0)
+    def _anemia(self) -> Floats:
+        """[loss, (under 15, older), v, k, n]: 1 where that is her anemia."""
+        level = self._own * LOSSES[:, None, None] + self._shifts[:, None]
+        severity = [3 - limits.searchsorted(level, side="right") for limits in _LIMITS]
+        is_at: Floats = np.eye(4).take(np.stack(severity, axis=1), axis=0)
         return is_at
 
     def _weeks(self, scenarios: Sequence[Scenario]) -> Floats:

@@ -177,6 +177,16 @@ class _Sums:
             p = tails.bounded_sum(observed, nearest, self.variance, self.squares, self.ceiling)
         return np.where(np.isfinite(observed), np.nan_to_num(p), 0)
 
+    def small_p_values(self) -> Floats:
+        """Most are within two standard deviations, where no test fails: those are given as 1."""
+        is_far = ~((self.observed - self.expected) ** 2 <= 4 * self.variance)
+        arrays: Any = {
+            name: each if each is None else each[is_far] for name, each in vars(self).items()
+        }
+        p_values = np.ones(is_far.shape)
+        p_values[is_far] = _Sums(**arrays).p_value(self.observed[is_far])
+        return p_values
+
 
 def _judge_random(case: Case, pooled_limit: float, single_limit: float) -> Iterator[Row]:
     by_draw = _Sums.of(case)
@@ -186,7 +196,7 @@ def _judge_random(case: Case, pooled_limit: float, single_limit: float) -> Itera
     p_values = pooled.p_value(pooled.observed)
     # A test that would not notice the events all missing has not shown anything.
     can_tell = (pooled.p_value(0 * pooled.expected) < pooled_limit).tolist()
-    single = by_draw.p_value(by_draw.observed) if len(case.draws) > 1 else None
+    single = by_draw.small_p_values() if len(case.draws) > 1 else None
 
     for s, scenario in enumerate(case.scenarios):
         rows = []

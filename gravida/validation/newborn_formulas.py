@@ -29,10 +29,24 @@ def relative_risks() -> Floats:
 
 
 @cache
-def _levels(period: int, sex: int) -> tuple[Floats, Indices]:
-    """The distinct RRs from the highest down, and which of them each square has."""
-    rising, which = np.unique(relative_risks()[period, sex], return_inverse=True)
-    return rising[::-1].copy(), len(rising) - 1 - which.ravel()
+def _from_highest(period: int, sex: int) -> tuple[Floats, Indices]:
+    """The squares' RRs from the highest down, and which square each is."""
+    order = np.argsort(-relative_risks()[period, sex], axis=None)
+    return relative_risks()[period, sex].take(order), order
+
+
+def _k(period: int, sex: int, alive: Floats, wanted: float) -> float:
+    """At which min(1, k * RR) averages `wanted`. That mean is linear in k between each 1 / RR."""
+    total, weighted = alive.sum(), np.vdot(alive, relative_risks()[period, sex])
+    rr, order = _from_highest(period, sex)
+    if not wanted * total * rr[0] > weighted:  # no square reaches 1
+        return float(wanted * total / (weighted or 1))
+    for highest in (len(rr) // 4, len(rr)):  # the answer is nearly always among the first
+        share = alive.take(order[:highest])
+        sums = share.cumsum() + (weighted - (share * rr[:highest]).cumsum()) / rr[:highest]
+        if sums[-1] >= wanted * total:
+            break
+    return float(np.interp(wanted * total, sums, 1 / rr[:highest]))
 
 
 class NewbornFormulas:
@@ -94,14 +108,9 @@ class NewbornFormulas:
         return risks
 
     def _calibrated(self, period: int, sex: int, alive: Floats, target: float) -> Floats:
-        """q, with the k that gives the target. Its mean is linear in k between each 1 / RR."""
-        rr, level = _levels(period, sex)
+        """q, with the k that gives the target."""
         flat = (1 - self.f.draw.neonatal_affected_share) * target
-        share = np.bincount(level, alive.ravel(), len(rr)) / (alive.sum() or 1)
-        weighted = (share * rr).cumsum()
-        means = share.cumsum() + (weighted[-1] - weighted) / rr
-        wanted = (target - flat) / (1 - flat)
-        k = np.interp(wanted, means, 1 / rr) if wanted > means[0] else wanted / (weighted[-1] or 1)
+        k = _k(period, sex, alive, (target - flat) / (1 - flat))
         q: Floats = flat + (1 - flat) * np.minimum(1, k * relative_risks()[period, sex])
         return q
 
@@ -148,4 +157,7 @@ def _between_cuts(spans: Floats, cuts: Floats) -> Floats:
 
 def _in_each(under: Floats) -> Floats:
     """From the share under each inner edge. The outer squares take all that is beyond them."""
-    return np.diff(under, prepend=0, append=1)
+    shares = np.empty((*under.shape[:-1], under.shape[-1] + 1))
+    shares[..., :-1], shares[..., -1] = under, 1
+    shares[..., 1:] -= under
+    return shares

@@ -3,6 +3,7 @@ import pandas as pd
 import pytest
 
 import gravida
+from engine.strata import STRATA
 from gravida.export import spreadsheets
 from gravida.folder.folder import Folder
 from gravida.storage.store import Store
@@ -147,3 +148,11 @@ def test_a_table_too_long_for_a_sheet_is_named(clean_run, tmp_path, cli, monkeyp
     code, printed = cli("export", clean_run.path, "--to", "xlsx", "--out", tmp_path / "all.xlsx")
     assert (code, "the table person_time has" in printed) == (2, True)
     assert snapshot(tmp_path) == {}
+
+
+def test_arms_that_no_sheet_holds_do_not_stop_the_export(tmp_path, cli, monkeypatch):
+    outputs = {"births": False, "drop_strata": list(STRATA)}
+    run = gravida.simulate(TINY, draws=30, scenarios="mms", outputs=outputs)
+    monkeypatch.setattr(spreadsheets, "SHEET_ROWS", len(run["arms"]))
+    code, printed = cli("export", run.path, "--to", "xlsx", "--out", tmp_path / "all.xlsx")
+    assert (code, "Left out arms" in printed) == (0, True)

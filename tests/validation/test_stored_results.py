@@ -3,6 +3,9 @@ import pandas as pd
 import pytest
 
 import gravida
+from gravida.folder.folder import Folder
+from gravida.steps.finish import require_passed
+from gravida.storage.store import Store
 from gravida.validation.judge import failed_checks, status_by_check
 from tests.support import faults
 from tests.support.runs import TINY
@@ -119,7 +122,13 @@ def test_a_fault_that_only_a_sample_shows_fails_on_the_other_women_too(monkeypat
     code, printed = cli("run", "--direct", "--draws=2", "--seeds=1", "--out", tmp_path)
     assert (code, "FAILED male_share" in printed) == (3, True)
     assert "Tried again on other women" in printed
-    assert "under 1 correct run in 1,000. Run it on other women, such as --seeds '[1]'" in printed
+    assert "by chance" not in printed
+
+
+def test_a_failure_that_chance_could_explain_says_how_rarely_and_what_to_try(clean_run):
+    checks = pd.DataFrame({"check": ["coverage"], "status": ["fail"], "p_value": [1e-8]})
+    with pytest.raises(gravida.GravidaError, match=r"1 correct run in 1,000.* --seeds '\[2, 3\]'"):
+        require_passed(Folder.open(Store(clean_run.path)), checks)
 
 
 def test_locations_share_the_chance_of_a_false_alarm():

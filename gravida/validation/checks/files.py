@@ -111,7 +111,8 @@ def draws_follow_inputs(f: Files) -> Iterator[Remark]:
     folder = f.folder
     if folder.manifest.result_version != RESULT_VERSION:
         raise InconclusiveError(folder.version_gap)
-    today = folder.sampler(f.location).drawn(folder.spec.draw_ids)
+    sampler = folder.sampler(f.location)
+    today = sampler.drawn(folder.spec.draw_ids) if folder.is_finished else folder.drawn(f.location)
     expected = drawn.as_table(folder.spec, f.location, today)["value"].to_numpy()
     with reading(folder.store, DRAWN_VALUES):
         stored = folder.located(DRAWN_VALUES).table(f.location)["value"].to_numpy()

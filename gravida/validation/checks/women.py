@@ -59,24 +59,29 @@ def partial_term_range(s: Sample) -> Iterator[Evidence]:
     )
 
 
+def _is_within(values: Floats, spans: Floats) -> Flags:
+    """[span, value]. Single precision can round a value up onto the end of its span."""
+    distinct, which = np.unique(spans, axis=0, return_inverse=True)
+    values = values.astype(float)
+    is_within: Flags = (values > distinct[:, :1]) & (values <= distinct[:, 1:])
+    return is_within.take(which, axis=0)
+
+
 def lbwsg_categories(s: Sample) -> Iterator[Evidence]:
     """Before the shifts, births of each sex fall in each category in the input's share."""
     lbwsg, w = s.formulas.draw.lbwsg, s.women[0]
     for code, sex in enumerate(SEXES):
         born = s.is_birth & (w["sex"] == code)
-        # Single precision can round a value up onto the end of its category.
-        weeks, grams = (
-            w[f"sampled_{name}"][born, None] for name in ("gestational_age", "birth_weight")
-        )
+        weeks, grams = (w[f"sampled_{name}"][born] for name in ("gestational_age", "birth_weight"))
         (ga_start, ga_end), (bw_start, bw_end) = lbwsg.weeks[code].T, lbwsg.grams[code].T
-        inside = (weeks > ga_start) & (weeks <= ga_end) & (grams > bw_start) & (grams <= bw_end)
+        inside = _is_within(weeks, lbwsg.weeks[code]) & _is_within(grams, lbwsg.grams[code])
         shares = s.formulas.categories[0][:, code].sum(axis=0)
         names = [
             f"{a:g}-{b:g} weeks, {c:g}-{d:g} g"
             for a, b, c, d in zip(ga_start, ga_end, bw_start, bw_end, strict=True)
         ]
         yield Count(
-            observed=inside.sum(axis=0),
+            observed=[np.count_nonzero(each) for each in inside],
             women=born.sum(),
             mean=shares / (shares.sum() or 1),
             slack=1e-6 * (ga_end > 0),
