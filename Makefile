@@ -7,7 +7,7 @@ UV := uv==0.13.15
 install: .venv/run.installed
 
 run: install
-	@$(BIN)/gravida run deployments/specs/ethiopia.yaml $(ARGS)
+	@$(BIN)/gravida run deployments/specs/country.yaml $(ARGS)
 
 test: lint
 	$(BIN)/pytest -n 2 --dist loadgroup $(ARGS)

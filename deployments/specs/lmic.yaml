@@ -1,4 +1,4 @@
-# The World Bank's 128 low- and middle-income countries. It writes about 1 GB.
+# The World Bank's 128 low- and middle-income countries.
 name: lmic
 groups: [lmic]
 draws: 100

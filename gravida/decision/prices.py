@@ -10,7 +10,8 @@ from gravida.folder.folder import Folder
 from gravida.inputs.accounts import Accounts
 from gravida.inputs.draws import economic_values
 from gravida.inputs.figures import Figure, LocationInputs
-from gravida.inputs.layers import Layers, read_layers
+from gravida.inputs.layers import read_layers
+from gravida.inputs.overlay import Layers
 from gravida.inputs.parameters import ALL_INPUTS, PARAMETERS
 from gravida.inputs.places import Places
 from gravida.spec.economics import Economics

@@ -10,7 +10,7 @@ from pydantic import BaseModel, ValidationError
 from engine import RESULT_VERSION
 from gravida import __version__
 from gravida.errors import InputError
-from gravida.inputs.layers import FileUse
+from gravida.inputs.accounts import FileUse
 from gravida.spec.run_spec import RunSpec
 
 FORMAT_VERSION = 2

@@ -1,13 +1,13 @@
 """From a spec to each location's figures: the user's files, laid over the built-in ones."""
 
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 
 from gravida.errors import InputError, condensed, counted, listing
 from gravida.inputs import consistency
 from gravida.inputs.accounts import Accounts, FileUse
 from gravida.inputs.built_in import country_figures, shared_figures
-from gravida.inputs.figures import Figure, LocationInputs
+from gravida.inputs.figures import LocationInputs
 from gravida.inputs.files import input_files
 from gravida.inputs.overlay import Layers
 from gravida.inputs.parameters import ALL_INPUTS
@@ -20,8 +20,6 @@ from gravida.locations.groups import left_out
 from gravida.locations.names import BUILT_IN, location_key
 from gravida.spec.run_spec import RunSpec
 
-__all__ = ["FileUse", "Inputs", "Layers", "load_inputs", "locations_in_files", "read_layers"]
-
 _FEW_PLACES = 3
 
 
@@ -32,11 +30,6 @@ class Inputs:
     warnings: list[str] = field(default_factory=list)
     # The spec that they are for, with each built-in country under its usual name.
     spec: RunSpec = field(default_factory=RunSpec)
-
-
-def built_in_figures(locations: Iterable[str]) -> list[Figure]:
-    names = list(locations)
-    return shared_figures(names) + [f for name in names for f in country_figures(name)]
 
 
 def read_layers(

@@ -9,8 +9,8 @@ from gravida.storage.store import Store
 
 # Measured on Ethiopia. Births are a share of the pregnancies, which is higher in some countries.
 _BYTES_PER_WOMAN_BORN = 7.3 * 0.7
-_BYTES_PER_TABLE_SET = 13_000  # of one scenario of one draw, with its work files
-_BYTES_PER_DRAW = 20_000  # its arms and drawn values
+_BYTES_PER_TABLE_SET = 9_000  # of one scenario of one draw, with its work files and pieces
+_BYTES_PER_DRAW = 10_000  # its arms and drawn values
 _BYTES_PER_CELL = 200
 _BYTES_PER_LOCATION, _BYTES_PER_RUN = 150_000, 600_000
 

@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from engine.draw import Options
+from gravida.inputs.built_in import country_figures, shared_figures
 from gravida.inputs.draws import Sampler, economic_values, quantile
-from gravida.inputs.layers import built_in_figures
 from gravida.inputs.parameters import PARAMETERS
 from tests.support.inputs import figures
 from tests.support.models import COUNTRIES, built_in
@@ -29,7 +29,8 @@ def drawn():
 
 
 def test_all_the_built_in_figures_are_read_with_their_grades():
-    ours = [f for f in built_in_figures(COUNTRIES) if f.parameter in PARAMETERS]
+    ours = shared_figures(COUNTRIES) + [f for name in COUNTRIES for f in country_figures(name)]
+    ours = [f for f in ours if f.parameter in PARAMETERS]
     ours = [f for f in ours if PARAMETERS[f.parameter].ages != "either" or f.key == 10]
     assert Counter(f.grade for f in ours) == {"reported": 531, "derived": 405, "borrowed": 34}
     assert all(len(built_in(name).of("lbwsg")) == 116 for name in COUNTRIES)

@@ -1,0 +1,6 @@
+# What `make run` runs: enough draws to quote, for Ethiopia unless --location says otherwise.
+name: country
+draws: 100
+seeds: 1
+population_size: 20000
+outputs: {births: false}
