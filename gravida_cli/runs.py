@@ -38,14 +38,29 @@ def run(flags: Namespace) -> None:
         ) as show:
             (run_direct if flags.direct else _run_flow)(job, show)
     except ValidationFailedError:
-        show_results(Folder.open(job.store))
+        _show_unless_replaced(job.store)
         raise
     except InputError:
         raise
     except BaseException:
         terminal.note(f"To resume, run it again with --out {job.store.url}")
         raise
-    show_results(Folder.open(job.store))
+    _show_unless_replaced(job.store)
+
+
+def _show_unless_replaced(store: Store) -> None:
+    """The lease has been released by now, so another run may begin in the folder."""
+    folder = Folder.open(store)
+    replaced = GravidaError(
+        f"{store.url}: the run finished, but another run has taken this folder over since"
+    )
+    if not folder.is_finished:
+        raise replaced
+    try:
+        show_results(folder)
+    finally:
+        if Folder.open(store).manifest != folder.manifest:
+            raise replaced from None
 
 
 def _run_flow(job: Job, show: Progress) -> None:

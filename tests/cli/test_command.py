@@ -9,6 +9,8 @@ import pandas as pd
 import pytest
 
 import gravida
+from gravida.steps.start import Job
+from gravida_cli import runs
 from tests.support import faults
 from tests.support.inputs import figures
 from tests.support.models import built_in
@@ -86,6 +88,19 @@ def test_a_failed_check_exits_3_and_keeps_the_results(cli, monkeypatch):
     with pytest.warns(gravida.GravidaWarning, match="failed validation"):
         gravida.open_run("run").decide()
     assert "State: failed_validation" in cli("status", "run")[1]
+
+
+def test_results_are_not_shown_as_ours_once_another_run_has_begun(cli, monkeypatch):
+    real = runs.show_results
+
+    def too_late(folder):
+        with Job.checked(gravida.RunSpec(draws=2, seeds=1, population_size=500), "run").running():
+            real(folder)
+
+    monkeypatch.setattr(runs, "show_results", too_late)
+    code, printed = cli("run", "--direct", *TINY_FLAGS, "--out", "run")
+    assert (code, "another run has taken this folder over" in printed) == (1, True)
+    assert "is missing" not in printed
 
 
 def test_ctrl_c_is_no_traceback_even_where_a_library_wraps_it(cli, monkeypatch, request):
