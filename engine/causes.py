@@ -90,8 +90,9 @@ def cause_rates(draw: Draw, options: Options) -> tuple[CauseRates, ...]:
 
 
 def _rates(cause: Cause, draw: Draw, options: Options) -> CauseRates:
+    nothing = np.zeros(len(draw.population))
+
     def total(rates: Mapping[str, Floats]) -> Floats:
-        nothing = np.zeros_like(draw.population)
         return sum((rates[part] for part in cause.parts if part in rates), nothing)
 
     at_risk, applies = {

@@ -74,8 +74,8 @@ class Folder:
         self.inputs: Mapping[str, LocationInputs] = _OnDemand(self.spec.locations, self._inputs)
         self._position = {draw: position for position, draw in enumerate(self.spec.draw_ids)}
         self.located = cache(partial(LocatedFile, store))
-        self.sampler = lru_cache(maxsize=4)(self._sampler)
-        self.drawn = lru_cache(maxsize=4)(self._drawn)
+        self.sampler = lru_cache(maxsize=16)(self._sampler)
+        self.drawn = lru_cache(maxsize=16)(self._drawn)
         self.draw = lru_cache(maxsize=256)(self._draw)  # several steps go over the same draws
         self.identity = cache(self._identity)
 

@@ -24,7 +24,8 @@ from gravida.spec.run_spec import RunSpec
 from gravida.validation.formulas import Formulas
 from gravida.validation.newborn_formulas import NewbornFormulas
 
-MAX_DRAWS = 3
+MAX_DRAWS = 3  # of each location
+MAX_SAMPLES = 36  # of the run, but that each location has one
 MAX_WOMEN = 50_000  # of each draw
 MAX_ROWS = 300_000  # women x scenarios, of each draw
 
@@ -35,9 +36,9 @@ _STORED_FOR_EACH_WOMAN = {
 
 
 def sampled_draws(spec: RunSpec) -> list[int]:
-    """The first, the middle and the last."""
-    ids = spec.draw_ids
-    return sorted({ids[int(position)] for position in np.linspace(0, len(ids) - 1, MAX_DRAWS)})
+    """The first, the middle and the last; fewer where there are many locations."""
+    ids, count = spec.draw_ids, min(max(MAX_SAMPLES // len(spec.locations), 1), MAX_DRAWS)
+    return sorted({ids[int(position)] for position in np.linspace(0, len(ids) - 1, count)})
 
 
 def _most_women(spec: RunSpec) -> int:

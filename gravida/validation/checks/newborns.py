@@ -122,13 +122,18 @@ def newborn_deaths_by_size(t: Tallies) -> Iterator[Evidence]:
     yield _newborn_deaths_by(t, _STRATA[2:])
 
 
-def _risks(s: Sample, women: Columns, live: Flags) -> Floats:
+def _risks(s: Sample, women: Columns, is_live: Flags) -> Floats:
     """[period, woman]: by her baby's weight and gestation; 0 without a live birth."""
-    weeks, grams = (women[name][live].astype(float) for name in ("gestational_age", "birth_weight"))
-    row = np.nan_to_num((weeks - 20) * 4).clip(0, len(WEEK_EDGES) - 2).astype(int)
-    column = np.nan_to_num(grams / 25).clip(0, len(GRAM_EDGES) - 2).astype(int)
-    risks = np.zeros((2, len(live)))
-    risks[:, live] = s.newborns.risks[:, women["sex"][live], row, column]
+    live = is_live.nonzero()[0]
+    weeks, grams = (women[name].take(live) for name in ("gestational_age", "birth_weight"))
+    row = np.fmin(np.fmax(weeks.astype(float) - 20, 0) * 4, len(WEEK_EDGES) - 2).astype(int)
+    column = np.fmin(np.fmax(grams.astype(float), 0) / 25, len(GRAM_EDGES) - 2).astype(int)
+    by_period = s.newborns.risks
+    square = np.ravel_multi_index(
+        (women["sex"].take(live), row, column), by_period.shape[1:], "wrap"
+    )
+    risks = np.zeros((2, len(is_live)))
+    risks[:, live] = by_period.reshape(2, -1).take(square, axis=1)
     return risks
 
 
