@@ -100,7 +100,9 @@ def _solve_k(period: int, births: Floats, wanted: Floats) -> Floats:
         share = births[sex].take(order)
         deaths, uncapped = wanted[sex].item() * share.sum(), len(rr)
         while deaths > 0:
-            k[sex] = (deaths - share[uncapped:].sum()) / (share[:uncapped] @ rr[:uncapped])
+            # Not `@`, whose last digit depends on how many threads BLAS has.
+            weighted = np.einsum("i,i", share[:uncapped], rr[:uncapped])
+            k[sex] = (deaths - share[uncapped:].sum()) / weighted
             before, uncapped = uncapped, int(rr.searchsorted(1 / k[sex].item(), side="right"))
             if uncapped >= before:
                 break

@@ -37,7 +37,7 @@ def _from_highest(period: int, sex: int) -> tuple[Floats, Indices]:
 
 def _k(period: int, sex: int, alive: Floats, wanted: float) -> float:
     """At which min(1, k * RR) averages `wanted`. That mean is linear in k between each 1 / RR."""
-    total, weighted = alive.sum(), np.vdot(alive, relative_risks()[period, sex])
+    total, weighted = alive.sum(), np.einsum("ij,ij", alive, relative_risks()[period, sex])
     rr, order = _from_highest(period, sex)
     if not wanted * total * rr[0] > weighted:  # no square reaches 1
         return float(wanted * total / (weighted or 1))
