@@ -14,15 +14,13 @@ from prefect.exceptions import MissingContextError
 from prefect.settings import get_current_settings
 from prefect_dask.task_runners import DaskTaskRunner
 
-from flows.cluster_classes import cluster_class, started
+from flows.cluster_classes import started
 from flows.waiting import in_background, worker_seconds, working
 from gravida.errors import InputError
 from gravida.folder.lease import Lease
 from gravida.spec.execution import Execution
 from gravida.steps.readiness import code_version
 from gravida.storage import waits
-
-__all__ = ["check_workers", "cluster_class", "task_runner"]
 
 CONNECT_SECONDS = 10
 

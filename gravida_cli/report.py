@@ -5,7 +5,7 @@ from argparse import Namespace
 from contextlib import ExitStack
 
 from gravida.errors import InputError
-from gravida.folder import folder as names
+from gravida.folder import names
 from gravida.folder.folder import Folder
 from gravida.folder.lease import hold
 from gravida.locations.countries import find_location

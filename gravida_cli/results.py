@@ -7,7 +7,7 @@ import pandas as pd
 
 from gravida.decision import analysis
 from gravida.decision.decision import Decision
-from gravida.folder import folder as names
+from gravida.folder import names
 from gravida.folder.folder import Folder
 from gravida.folder.stored import read_frame
 from gravida.report import basis, brief

@@ -6,10 +6,11 @@ from contextlib import ExitStack
 from importlib import import_module
 
 from gravida.errors import GravidaError, InputError, StorageError, ValidationFailedError, listing
-from gravida.folder import folder as names
+from gravida.folder import names
 from gravida.folder.damage import DamagedError
 from gravida.folder.folder import Folder
 from gravida.folder.lease import hold
+from gravida.folder.manifest import FINISHED
 from gravida.report import formatting
 from gravida.steps import finish, space
 from gravida.steps.direct import Progress, run_direct
@@ -70,7 +71,7 @@ def _run_flow(job: Job, show: Progress) -> None:
     from flows.server import server_for_one_run
 
     if job.spec.execution.cluster != "local" and not job.spec.execution.is_address:
-        from flows.cluster import cluster_class
+        from flows.cluster_classes import cluster_class
 
         cluster_class(job.spec.execution)  # a misspelt one is refused before the server starts
 
@@ -99,7 +100,7 @@ def status(flags: Namespace) -> None:
             terminal.say(f"{title}: {item}")
         if (more := len(items) - MAX_LISTED) > 0:
             terminal.say(f"{title}: {more:,} more")
-    if found.state in names.FINISHED:
+    if found.state in FINISHED:
         show_checks(folder)
     elif found.state == "damaged":
         raise DamagedError(

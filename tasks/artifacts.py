@@ -7,8 +7,9 @@ from prefect.artifacts import create_image_artifact, create_markdown_artifact, c
 
 from gravida.decision import analysis
 from gravida.decision.decision import Decision
-from gravida.folder.folder import COMBINED, SUMMARY, VALIDATION, Folder
+from gravida.folder.folder import Folder
 from gravida.folder.lease import Lease
+from gravida.folder.names import COMBINED, SUMMARY, VALIDATION
 from gravida.folder.stored import read_frame
 from gravida.report import basis, brief, results
 from gravida.report.formatting import Table, inline

@@ -14,7 +14,7 @@ from gravida.decision import analysis
 from gravida.decision.decision import Decision
 from gravida.errors import GravidaError, GravidaWarning, InputError, suggestion
 from gravida.export.contents import result_files
-from gravida.folder import folder as names
+from gravida.folder import names
 from gravida.folder.births import births_files, births_schema
 from gravida.folder.damage import reading
 from gravida.folder.folder import Folder

@@ -16,7 +16,8 @@ from gravida.decision.sensitivity import sensitivity
 from gravida.decision.spending import Reach, Spending, steps_of
 from gravida.decision.uncertain import value_of_information
 from gravida.errors import InputError
-from gravida.folder.folder import Folder, decision_file
+from gravida.folder.folder import Folder
+from gravida.folder.names import decision_file
 from gravida.folder.stored import read_frame
 from gravida.inputs.figures import LocationInputs
 from gravida.spec.economics import Economics

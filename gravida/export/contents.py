@@ -1,7 +1,7 @@
 """The tables of a run that users get, by name."""
 
 from gravida.decision.decision import TABLE_NAMES
-from gravida.folder import folder as names
+from gravida.folder import names
 from gravida.folder.folder import Folder
 
 

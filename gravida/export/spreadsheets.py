@@ -12,7 +12,8 @@ import pyarrow.parquet as pq
 from gravida.errors import InputError
 from gravida.export.contents import result_files
 from gravida.folder.damage import reading
-from gravida.folder.folder import TOTALS, Folder
+from gravida.folder.folder import Folder
+from gravida.folder.names import TOTALS
 from gravida.storage.store import Store
 from gravida.text import inert
 

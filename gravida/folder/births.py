@@ -20,7 +20,8 @@ from engine.strata import AGE_GROUPS, BMI_ANEMIA, NEWBORN_DEATH, OUTCOMES, PRODU
 from engine.women import Women
 from gravida.folder.blocks import Block
 from gravida.folder.damage import reading
-from gravida.folder.folder import BIRTHS, BIRTHS_INDEX, Folder
+from gravida.folder.folder import Folder
+from gravida.folder.names import BIRTHS, BIRTHS_INDEX
 from gravida.storage.store import Store
 
 ROW_GROUP = 130_000  # births kept in memory before they are written

@@ -1,4 +1,4 @@
-"""What a run folder holds, and the run that `run.json` and `inputs/` describe."""
+"""The run that a folder's `run.json` and `inputs/` describe."""
 
 import hashlib
 import json
@@ -15,7 +15,8 @@ from gravida.errors import GravidaError, InputError
 from gravida.folder import drawn
 from gravida.folder.by_location import LocatedFile
 from gravida.folder.damage import HOW_TO_MEND, DamagedError, reading, stamp
-from gravida.folder.manifest import Manifest, parse_manifest
+from gravida.folder.manifest import FINISHED, Manifest, parse_manifest
+from gravida.folder.names import DRAWN_VALUES, INPUTS, MANIFEST
 from gravida.folder.repeating import repeat_command
 from gravida.inputs.draws import Drawn, Sampler
 from gravida.inputs.figures import LocationInputs
@@ -23,27 +24,6 @@ from gravida.inputs.stored import StoredInputs
 from gravida.inputs.tables import TABLE_NAMES
 from gravida.storage.store import Store
 from gravida.summary.measures import measures_of
-
-MANIFEST = "run.json"
-INPUTS = "inputs"
-DRAWN_VALUES = "inputs/drawn/values.parquet"
-TOTALS, ARMS = "totals.parquet", "arms.parquet"
-SUMMARY, SUMMARY_CSV, COMBINED = "summary.parquet", "summary.csv", "combined.parquet"
-VALIDATION = "validation.parquet"
-DECISION = "decision"
-REPORT, REPORTS = "report.html", "reports"  # the second has the pages of single locations
-BIRTHS, BIRTHS_INDEX = "births", "births_index.json"
-PARTS, PIECES, LEASES = "work/parts", "work/pieces", "work/leases"
-
-FINISHED = ("complete", "failed_validation")
-
-
-def table_file(table: str) -> str:
-    return f"tables/{table}.parquet"
-
-
-def decision_file(table: str) -> str:
-    return f"{DECISION}/{table}.parquet"
 
 
 class _OnDemand(Mapping[str, LocationInputs]):

@@ -20,7 +20,7 @@ from typing import Any
 import psutil
 
 from gravida.errors import GravidaError, InputError, StorageError, StorageUnavailableError
-from gravida.folder.folder import LEASES
+from gravida.folder.names import LEASES
 from gravida.storage import waits
 from gravida.storage.store import FIRST_CONTACT_SECONDS, Store
 

@@ -16,6 +16,7 @@ from gravida.spec.run_spec import RunSpec
 FORMAT_VERSION = 2
 
 State = Literal["running", "incomplete", "complete", "failed_validation"]
+FINISHED = ("complete", "failed_validation")
 
 
 def package_versions() -> dict[str, str]:

@@ -20,7 +20,8 @@ from engine.arrays import Floats, Indices
 from engine.results import Results
 from gravida.folder.births import BirthsFile, births_folder
 from gravida.folder.blocks import Block
-from gravida.folder.folder import BIRTHS, PARTS, Folder
+from gravida.folder.folder import Folder
+from gravida.folder.names import BIRTHS, PARTS
 from gravida.storage.store import Store
 
 TOTALS, ARMS = "totals", "arms"  # beside "table.column"

@@ -11,7 +11,7 @@ from engine.arrays import Floats, Indices
 from engine.strata import STRATA
 from gravida.folder.by_location import codes_of
 from gravida.folder.damage import reading
-from gravida.folder.folder import ARMS, TOTALS, Folder, table_file
+from gravida.folder.folder import Folder
 from gravida.folder.layout import (
     Keys,
     Layout,
@@ -21,6 +21,7 @@ from gravida.folder.layout import (
     summed_into,
     totals_keys,
 )
+from gravida.folder.names import ARMS, TOTALS, table_file
 from gravida.summary.measures import ARM_COUNTS
 
 

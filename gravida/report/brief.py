@@ -4,7 +4,8 @@ from collections.abc import Iterator, Sequence
 
 from gravida.decision.decision import Decision
 from gravida.errors import counted
-from gravida.folder.folder import MANIFEST, SUMMARY, Folder
+from gravida.folder.folder import Folder
+from gravida.folder.names import MANIFEST, SUMMARY
 from gravida.folder.stored import read_frame
 from gravida.report import answer, basis, budget, choice, countries, results
 from gravida.report.basis import Doubts

@@ -10,7 +10,8 @@ from gravida.decision.amounts import COST, DALYS
 from gravida.decision.decision import Decision
 from gravida.decision.sensitivity import MAIN
 from gravida.errors import counted
-from gravida.folder.folder import COMBINED, Folder
+from gravida.folder.folder import Folder
+from gravida.folder.names import COMBINED
 from gravida.folder.stored import read_frame
 from gravida.report import names, results
 from gravida.report.basis import Doubts

@@ -4,7 +4,8 @@ from collections import Counter
 from dataclasses import dataclass
 from typing import Any
 
-from gravida.folder.folder import SUMMARY, Folder
+from gravida.folder.folder import Folder
+from gravida.folder.names import SUMMARY
 from gravida.folder.stored import read_frame, totals_of
 from gravida.inputs.figures import GRADES, LocationInputs
 from gravida.inputs.parameters import ALL_INPUTS

@@ -7,7 +7,8 @@ import numpy as np
 
 from gravida.decision.amounts import COST, DALYS
 from gravida.decision.decision import Decision
-from gravida.folder.folder import SUMMARY, Folder
+from gravida.folder.folder import Folder
+from gravida.folder.names import SUMMARY
 from gravida.folder.stored import read_frame
 from gravida.report import answer, basis, budget, choice, countries, decision_plots, results
 from gravida.report.basis import Doubts

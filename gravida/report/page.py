@@ -12,7 +12,8 @@ import yaml
 
 from gravida.decision import analysis
 from gravida.decision.decision import Decision
-from gravida.folder.folder import VALIDATION, Folder
+from gravida.folder.folder import Folder
+from gravida.folder.names import VALIDATION
 from gravida.folder.stored import read_frame
 from gravida.report import basis, checks, formatting, names, opening, results, uncertainty
 from gravida.report.budget import Plan

@@ -15,8 +15,7 @@ from engine.arrays import Floats
 from engine.causes import cause_rates
 from engine.results import QUANTITIES
 from gravida.errors import GravidaError, listing
-from gravida.folder import drawn, joining, parts
-from gravida.folder import folder as names
+from gravida.folder import drawn, joining, names, parts
 from gravida.folder.births import BirthsFile
 from gravida.folder.folder import Folder
 from gravida.folder.layout import (

@@ -10,7 +10,7 @@ import pandas as pd
 from gravida.decision import analysis
 from gravida.decision.decision import Decision
 from gravida.errors import GravidaError, ValidationFailedError, counted, listing
-from gravida.folder import folder as names
+from gravida.folder import names
 from gravida.folder.births import write_index
 from gravida.folder.blocks import Block, missing_blocks
 from gravida.folder.folder import Folder

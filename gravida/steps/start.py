@@ -9,7 +9,7 @@ from datetime import datetime
 
 from engine.strata import TABLES
 from gravida.errors import GravidaError, InputError, StorageError, listing
-from gravida.folder import folder as names
+from gravida.folder import names
 from gravida.folder.folder import Folder
 from gravida.folder.lease import Lease, hold
 from gravida.folder.manifest import Manifest, package_versions

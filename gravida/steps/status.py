@@ -4,8 +4,9 @@ from collections import Counter
 from dataclasses import dataclass
 
 from gravida.folder.blocks import Block, missing_blocks
-from gravida.folder.folder import FINISHED, Folder
+from gravida.folder.folder import Folder
 from gravida.folder.lease import is_held
+from gravida.folder.manifest import FINISHED
 from gravida.folder.parts import survey
 
 

@@ -19,7 +19,8 @@ from engine.women import Women
 from gravida.folder.births import CATEGORIES, births_files, births_schema
 from gravida.folder.by_location import codes_of
 from gravida.folder.damage import DamagedError, reading
-from gravida.folder.folder import BIRTHS_INDEX, Folder
+from gravida.folder.folder import Folder
+from gravida.folder.names import BIRTHS_INDEX
 from gravida.spec.run_spec import RunSpec
 from gravida.validation.formulas import Formulas
 from gravida.validation.newborn_formulas import NewbornFormulas

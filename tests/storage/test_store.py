@@ -111,7 +111,10 @@ def test_a_policy_for_one_folder_is_enough_and_a_refusal_names_the_permission(
     monkeypatch.setenv("AWS_ACCESS_KEY_ID", "team-writer")
     assert gravida.simulate(TINY, out="s3://runs/team").passed
     monkeypatch.setenv("AWS_ACCESS_KEY_ID", "team-reader")
-    assert cli("export", "s3://runs/team", "--to", "csv", "--out", tmp_path)[0] == 0
+    for command, *flags in [("export", "--to", "csv"), ("decide",), ("report",)]:
+        assert cli(command, "s3://runs/team", *flags, "--out", tmp_path / command)[0] == 0
+    code, printed = cli("validate", "s3://runs/team")
+    assert (code, "nothing in it was changed" in printed, "lease" in printed) == (0, True, False)
     for key, out, permission in [
         ("team-writer", "s3://runs/other", "s3:ListBucket"),
         ("team-reader", "s3://runs/team", "s3:PutObject"),

@@ -15,8 +15,9 @@ from gravida.errors import listing
 from gravida.folder import drawn
 from gravida.folder.births import BirthsFile, births_files, births_folder, checksum
 from gravida.folder.damage import DamagedError, reading
-from gravida.folder.folder import DRAWN_VALUES, SUMMARY, Folder
+from gravida.folder.folder import Folder
 from gravida.folder.layout import as_text
+from gravida.folder.names import DRAWN_VALUES, SUMMARY
 from gravida.folder.stored import arms_of, read_frame, totals_of
 from gravida.summary.measures import MEASURES
 from gravida.summary.selections import totals_as_stored

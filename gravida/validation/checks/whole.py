@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from gravida.errors import listing
-from gravida.folder import folder as names
+from gravida.folder import names
 from gravida.folder.births import read_index
 from gravida.folder.damage import HOW_TO_MEND, reading
 from gravida.folder.folder import Folder

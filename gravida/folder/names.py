@@ -1,0 +1,20 @@
+"""What a run folder holds, by name."""
+
+MANIFEST = "run.json"
+INPUTS = "inputs"
+DRAWN_VALUES = "inputs/drawn/values.parquet"
+TOTALS, ARMS = "totals.parquet", "arms.parquet"
+SUMMARY, SUMMARY_CSV, COMBINED = "summary.parquet", "summary.csv", "combined.parquet"
+VALIDATION = "validation.parquet"
+DECISION = "decision"
+REPORT, REPORTS = "report.html", "reports"  # the second has the pages of single locations
+BIRTHS, BIRTHS_INDEX = "births", "births_index.json"
+PARTS, PIECES, LEASES = "work/parts", "work/pieces", "work/leases"
+
+
+def table_file(table: str) -> str:
+    return f"tables/{table}.parquet"
+
+
+def decision_file(table: str) -> str:
+    return f"{DECISION}/{table}.parquet"

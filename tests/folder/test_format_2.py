@@ -1,0 +1,22 @@
+"""data/format_2.zip was written by the release of format 2. Never write it again."""
+
+import pandas as pd
+
+import gravida
+from tests.folder.test_format_1 import unpacked
+
+
+def test_it_goes_through_every_command_and_can_be_expanded(cli, tmp_path):
+    folder = unpacked("format_2", tmp_path)
+    stored = dict(gravida.open_run(folder))
+    assert {"newborn_deaths", "arms", "combined", "plan"} <= set(stored)
+    for command in ("status", "validate", "report", "decide"):
+        assert cli(command, folder)[0] == 0
+    for form in ("csv", "vivarium"):
+        assert cli("export", folder, "--to", form, "--out", tmp_path / form)[0] == 0
+    run = gravida.open_run(folder)
+    assert run.passed
+    pd.testing.assert_frame_equal(run.decide().plan, stored["plan"])
+
+    arms = gravida.simulate(run.spec, draws=[5], out=folder)["arms"]
+    pd.testing.assert_frame_equal(arms[arms.draw != 5].reset_index(drop=True), stored["arms"])
