@@ -13,6 +13,7 @@ from pydantic import Field
 from flows.cluster import check_workers, task_runner
 from flows.fan_out import fan_out, run_each
 from flows.folders import located, output_folder
+from flows.waiting import working
 from gravida.errors import ValidationFailedError
 from gravida.folder.blocks import missing_blocks
 from gravida.folder.lease import Lease
@@ -109,7 +110,7 @@ def _on_the_cluster(runner: DaskTaskRunner, lease: Lease) -> tuple[finish.Findin
         log.info("%s", use)
 
     def workers() -> int:
-        return max(spec.execution.workers or 1, sum(runner.client.nthreads().values()))
+        return max(spec.execution.workers or 1, len(working(runner.client)))
 
     def do_all(work: list[Work]) -> list[Any]:
         calls = [{"lease": lease, "work": each, "version": code_version()} for each in work]

@@ -84,7 +84,9 @@ def parser() -> argparse.ArgumentParser:
         "--out", metavar="FOLDER", help="where runs get their folders (default: results/)"
     )
     serve.add_argument(
-        "--schedules", action="store_true", help="turn the nightly and weekly runs on"
+        "--schedules",
+        action="store_true",
+        help="turn the nightly and weekly runs on; else they stay as they were",
     )
     return top
 
