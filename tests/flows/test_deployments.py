@@ -10,7 +10,7 @@ import gravida
 from flows.deploying import turn_schedule_on
 from gravida.spec.loading import load_spec
 from tests.support.processes import BIN, Process, wait_for
-from tests.support.runs import TINY
+from tests.support.runs import TINY, assert_same_results
 
 pytestmark = pytest.mark.xdist_group("services")
 
@@ -156,7 +156,9 @@ def test_deploying_and_serving_again_keep_what_was_set_and_a_process_worker_runs
         (flow_run,) = ended_runs(served, nightly, 1)
     assert flow_run["state_type"] == "COMPLETED", worker.output
     (folder,) = tmp_path.glob("results/nightly-validation-*")
-    assert gravida.open_run(folder).spec.locations == ["Ethiopia", "Nigeria", "Pakistan"]
+    spec = gravida.open_run(folder).spec
+    assert spec.locations == ["Ethiopia", "Nigeria", "Pakistan"]
+    assert_same_results(folder, gravida.simulate(spec))
 
     with Process(tmp_path, "gravida", "serve", **served.environment) as again:
         again.wait_until(lambda: "Ctrl-C" in again.output, "it serves")
