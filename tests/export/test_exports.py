@@ -85,7 +85,9 @@ def test_the_child_model_gets_unshifted_births_whatever_the_options(tmp_path):
     outputs = {"births": False, "drop_strata": ["age_group"]}
     run = gravida.simulate(SMALL, seeds=[4344, 7], model={"causes": "subcauses"}, outputs=outputs)
     exported(run, tmp_path)
-    plain = gravida.simulate(SMALL, seeds=[7], draws=[1], model={"birth_effects": False})
+    plain = gravida.simulate(
+        SMALL, seeds=[7], draws=[1], model={"birth_effects": False, "newborns": False}
+    )
     for scenario in ("zero_coverage", "targeted_bep_mms"):
         filters = [("scenario", "==", scenario), ("input_draw", "==", 1), ("random_seed", "==", 7)]
         theirs, ours = (
