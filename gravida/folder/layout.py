@@ -14,7 +14,7 @@ from engine.strata import AGE_GROUPS, BMI_GROUPS, CAUSES, COLUMNS, PRODUCTS, STR
 from gravida.folder.blocks import pieces
 from gravida.spec.run_spec import RunSpec
 
-GROUP_CELLS = 600  # (draw, scenario) pairs held in memory at once
+GROUP_CELLS = 300  # (draw, scenario) pairs held in memory at once
 
 Keys = dict[str, Sequence[Any]]  # the columns between location and the numbers, with their values
 

@@ -18,7 +18,7 @@ from gravida.folder.lease import Lease, LeaseLostError
 from gravida.folder.parts import PartWriter
 from gravida.steps.allocator import keep_freed_memory
 
-MAX_PART_ROWS = 600_000  # about 60 draws
+MAX_PART_ROWS = 400_000  # about 50 draws
 
 
 @dataclass(frozen=True)
