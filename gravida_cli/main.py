@@ -20,17 +20,25 @@ INTERRUPTED = 130
 
 @contextmanager
 def _ctrl_c_stays_ctrl_c() -> Iterator[None]:
-    """Some libraries turn a KeyboardInterrupt that passes through them into their own error."""
-    was_pressed = False
+    """Some libraries turn a KeyboardInterrupt that passes through them into their own error, and
+    Python itself drops one that is raised while an object is being freed."""
+    was_pressed, usual_hook = False, sys.unraisablehook
 
     def interrupt(*_: object) -> None:
         nonlocal was_pressed
         was_pressed = True
         raise KeyboardInterrupt
 
+    def press_again(dropped: "sys.UnraisableHookArgs") -> None:
+        if dropped.exc_type is KeyboardInterrupt:
+            threading.Timer(0.05, os.kill, (os.getpid(), signal.SIGINT)).start()
+        else:
+            usual_hook(dropped)
+
     is_ours = threading.current_thread() is threading.main_thread()
     if is_ours := is_ours and signal.getsignal(signal.SIGINT) is signal.default_int_handler:
         signal.signal(signal.SIGINT, interrupt)
+        sys.unraisablehook = press_again
     try:
         yield
     except Exception:
@@ -40,6 +48,7 @@ def _ctrl_c_stays_ctrl_c() -> Iterator[None]:
     finally:
         if is_ours:
             signal.signal(signal.SIGINT, signal.default_int_handler)
+            sys.unraisablehook = usual_hook
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

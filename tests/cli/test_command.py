@@ -3,6 +3,7 @@ import os
 import signal
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import pandas as pd
@@ -103,16 +104,28 @@ def test_results_are_not_shown_as_ours_once_another_run_has_begun(cli, monkeypat
     assert "is missing" not in printed
 
 
-def test_ctrl_c_is_no_traceback_even_where_a_library_wraps_it(cli, monkeypatch, request):
-    def wrapping(*_):
-        try:
-            signal.raise_signal(signal.SIGINT)
-        except KeyboardInterrupt as interrupt:
-            raise ValueError("a library's own error") from interrupt
+def wrapping(*_):
+    try:
+        signal.raise_signal(signal.SIGINT)
+    except KeyboardInterrupt as interrupt:
+        raise ValueError("a library's own error") from interrupt
 
+
+def dropping(*_):
+    class Freed:
+        def __del__(self):
+            signal.raise_signal(signal.SIGINT)
+
+    Freed()
+    time.sleep(30)
+    pytest.fail("the run went on")
+
+
+@pytest.mark.parametrize("step", [wrapping, dropping])
+def test_ctrl_c_stops_the_run_wherever_it_lands(cli, monkeypatch, request, step):
     before = signal.signal(signal.SIGINT, signal.default_int_handler)
     request.addfinalizer(lambda: signal.signal(signal.SIGINT, before))
-    monkeypatch.setattr("gravida.steps.aggregate.aggregate", wrapping)
+    monkeypatch.setattr("gravida.steps.aggregate.aggregate", step)
     code, printed = cli("run", "--direct", *TINY_FLAGS)
     assert (code, "To resume" in printed) == (130, True)
 

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import pytest
 import yaml
+from playwright.sync_api import expect
 from prefect.settings import PREFECT_API_URL, temporary_settings
 
 import gravida
@@ -38,8 +39,12 @@ def test_a_changed_form_runs_and_its_artifacts_show(served, browser):
     page.get_by_role("spinbutton", name="Stillbirth (Optional)", exact=True).fill("28")
     page.get_by_role("textbox", name="Reference Scenario").fill("ifa")
     for control, option in {"Causes": "subcauses", "Births": "Off", "By Seed": "On"}.items():
-        page.get_by_label(f"Select {control}", exact=True).click()
+        chooser = page.get_by_label(f"Select {control}", exact=True)
+        chooser.click()
         page.get_by_role("option", name=option).click()
+        # A list takes the focus back as it closes, which would close the next one.
+        expect(page.get_by_role("option")).to_have_count(0, timeout=30_000)
+        expect(chooser).to_be_focused(timeout=30_000)
     for control, tabs in {
         "Birth Effects": ["Off"],
         "Aging": ["On"],
