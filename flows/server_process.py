@@ -3,12 +3,16 @@
 python -m flows.server_process HOST PORT temporary|full
 """
 
+import gc
 import os
 import sys
 import threading
 import time
+from typing import Any
 
 import uvicorn
+
+from flows.busy_database import repeating_when_busy
 
 GRACE_SECONDS = 5
 
@@ -24,10 +28,13 @@ def main(host: str, port: str, kind: str) -> None:
         os._exit(0)
 
     threading.Thread(target=stop_with_parent, daemon=True).start()
+    gc.set_threshold(100_000)  # starting makes many objects and little garbage
     from prefect.server.api.server import create_app
 
-    app = create_app(ephemeral=kind == "temporary", final=True)
-    config = uvicorn.Config(app, host, int(port), log_level="error", timeout_graceful_shutdown=1)
+    app: Any = create_app(ephemeral=kind == "temporary", final=True)
+    config = uvicorn.Config(
+        repeating_when_busy(app), host, int(port), log_level="error", timeout_graceful_shutdown=1
+    )
     servers.append(uvicorn.Server(config))
     servers[0].run()
     os._exit(0)  # tearing the interpreter down takes a second, and saves nothing

@@ -11,7 +11,7 @@ from engine.draw import Options
 class Distribution(Enum):
     RATE = "lognormal, average at the mean"
     RELATIVE_RISK = "lognormal, median at the mean"
-    PROPORTION = "normal, truncated to the valid range"
+    PROPORTION = "beta, average at the mean"
     NORMAL = "normal"
 
 

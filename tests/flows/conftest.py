@@ -14,6 +14,7 @@ class Served:
     def __init__(self, process, folder, port):
         self.runner = psutil.Process(process.popen.pid)
         self.results, self.ui = folder / "results", f"http://127.0.0.1:{port}"
+        self.database = f"{os.environ['PREFECT_HOME']}/prefect.db"
         self.environment = {"PREFECT_API_URL": f"{self.ui}/api"}
         self.api = PrefectHttpxSyncClient(
             base_url=f"{self.ui}/api", timeout=60

@@ -1,7 +1,11 @@
 import signal
+import sqlite3
 import subprocess
+import threading
+from contextlib import closing
 from pathlib import Path
 
+import httpx
 import pytest
 import yaml
 from playwright.sync_api import expect
@@ -55,7 +59,9 @@ def test_a_changed_form_runs_and_its_artifacts_show(served, browser):
             label = page.get_by_text(f"{control} (Optional)", exact=True)
             label.locator("xpath=following::*[@role='tablist'][1]").get_by_text(tab).click()
     assert "Property is type" not in page.inner_text("body")
-    page.get_by_role("button", name="Submit").click()
+    with page.expect_response("**/create_flow_run") as submitted:
+        page.get_by_role("button", name="Submit").click()
+    assert submitted.value.ok, submitted.value.text()
 
     (flow_run,) = ended_runs(served, deployment, 1)
     assert flow_run["state_type"] == "COMPLETED", flow_run["state"]
@@ -77,6 +83,21 @@ def test_a_changed_form_runs_and_its_artifacts_show(served, browser):
     page.wait_for_function(
         "document.querySelector('img[src^=\"data:image/png\"]')?.naturalWidth > 500"
     )
+
+
+def test_a_run_is_not_lost_when_it_is_submitted_while_the_database_is_busy(served):
+    address = f"{served.ui}/api/deployments/{served.deployment('on-demand')['id']}/create_flow_run"
+    later = {"type": "SCHEDULED", "state_details": {"scheduled_time": "2999-01-01T00:00:00Z"}}
+    with closing(sqlite3.connect(served.database, 60, check_same_thread=False)) as writer:
+        writer.execute("BEGIN IMMEDIATE")
+        ending = threading.Timer(1.5, writer.commit)
+        ending.start()
+        # As the UI does, it asks only once.
+        answer = httpx.post(address, json={"name": "busy", "state": later}, timeout=60)
+        ending.join()
+    assert answer.status_code == 201
+    (flow_run,) = served.find("flow_runs", flow_runs={"name": {"any_": ["busy"]}})
+    served.api.delete(f"/flow_runs/{flow_run['id']}").raise_for_status()
 
 
 def test_the_weekly_run_fires_by_itself_and_skips_when_nothing_changed(served):
