@@ -5,12 +5,13 @@ in weeks and one in grams. Nothing here needs a sample.
 """
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
 from engine.arrays import Floats, Indices, Singles
 from engine.birth_effects import LOW_BIRTH_WEIGHT_GRAMS, PRETERM_WEEKS, BirthEffects
-from engine.draw import Draw, Options
+from engine.draw import BirthCategories, Draw, Options
 from engine.pregnancy import categories_above_floors
 from engine.strata import IFA, UNCOVERED
 
@@ -19,6 +20,8 @@ GRAM_STEP, COLUMNS = 25, 180  # to 4500 g
 WEEKS = FIRST_WEEK + WEEK_STEP * (np.arange(ROWS) + 0.5)  # the centre of each row
 GRAMS = GRAM_STEP * (np.arange(COLUMNS) + 0.5)
 
+_IS_PRETERM = slice(WEEKS.searchsorted(PRETERM_WEEKS))
+_IS_LOW_WEIGHT = slice(GRAMS.searchsorted(LOW_BIRTH_WEIGHT_GRAMS))
 # The first and last squares reach out to take the births beyond the grid.
 _WEEK_EDGES = np.array([-np.inf, *(WEEKS[1:] - WEEK_STEP / 2), np.inf])
 _GRAM_EDGES = np.array([-np.inf, *(GRAMS[1:] - GRAM_STEP / 2), np.inf])
@@ -50,29 +53,25 @@ class Overlaps:
     def mean_of(self, values: Floats) -> Floats:
         """[sex, row, column] to [outcome without supplements, sex, product, bmi_anemia]."""
         by_week_span = self.weeks[:, None] @ values
-        return self._mean(by_week_span[:, None] @ self.grams[:, :, None].swapaxes(-1, -2))
+        by_spans = by_week_span[:, None] @ self.grams[:, :, None].swapaxes(-1, -2)
+        mean: Floats = np.einsum("oswg,pbswg->ospb", self.shares, by_spans)
+        return mean
 
     def preterm(self) -> Floats:
-        """As `mean_of`."""
-        return self._mean((self.weeks @ (WEEKS < PRETERM_WEEKS))[:, None, None, :, None])
+        """As `mean_of`, and the same for every BMI and anemia."""
+        under = self.weeks[..., _IS_PRETERM].sum(axis=-1)
+        share: Floats = (self.shares.sum(axis=3) @ under.T)[..., None]
+        return share
 
     def low_birth_weight(self) -> Floats:
         """As `mean_of`."""
-        return self._mean((self.grams @ (GRAMS < LOW_BIRTH_WEIGHT_GRAMS))[:, :, None, None])
-
-    def _mean(self, by_spans: Floats) -> Floats:
-        whole = np.broadcast_to(by_spans, (*self.grams.shape[:2], *self.shares.shape[1:]))
-        mean: Floats = np.einsum("oswg,pbswg->ospb", self.shares, whole)
-        return mean
+        under = self.grams[..., _IS_LOW_WEIGHT].sum(axis=-1)
+        share: Floats = np.einsum("osg,pbg->ospb", self.shares.sum(axis=2), under)
+        return share
 
 
 def overlaps(draw: Draw, options: Options, effects: BirthEffects) -> Overlaps:
-    shares, weeks, grams = categories_above_floors(draw, options)
-    week_spans, week_span = _distinct(weeks)
-    gram_spans, gram_span = _distinct(grams)
-    by_spans = np.zeros((len(shares), len(week_spans), len(gram_spans)))
-    rows = np.arange(len(shares))[:, None]
-    np.add.at(by_spans, (rows, week_span, gram_span), shares / shares.sum(axis=1, keepdims=True))
+    shares, week_spans, gram_spans = _by_spans(draw.lbwsg, options)
 
     # A birth ends under an edge if it was sampled under the edge less its shift.
     ifa = effects.ifa_weeks.astype(float)[:, None]
@@ -85,20 +84,26 @@ def overlaps(draw: Draw, options: Options, effects: BirthEffects) -> Overlaps:
     )
     edges = np.where(effects.min_grams < _GRAM_EDGES, _GRAM_EDGES, -np.inf)
     grams_under = _share_under(edges - effects.grams[..., None], gram_spans)
-    return Overlaps(
-        by_spans.reshape(2, 2, *by_spans.shape[1:]), np.diff(weeks_under), np.diff(grams_under)
+    return Overlaps(shares, np.diff(weeks_under), np.diff(grams_under))
+
+
+@lru_cache(maxsize=4)
+def _by_spans(lbwsg: BirthCategories, options: Options) -> tuple[Floats, Floats, Floats]:
+    """`Overlaps.shares`, and the distinct (from, to) of weeks and of grams."""
+    shares, weeks, grams = categories_above_floors(lbwsg, options)
+    (week_spans, week_span), (gram_spans, gram_span) = (
+        np.unique(each.reshape(-1, 2), axis=0, return_inverse=True) for each in (weeks, grams)
     )
-
-
-def _distinct(spans: Floats) -> tuple[Floats, Indices]:
-    """The distinct (from, to), and which of them each is. Pairs sort fastest as complex numbers."""
-    distinct, which = np.unique(spans[..., 0] + 1j * spans[..., 1], return_inverse=True)
-    return np.stack([distinct.real, distinct.imag], axis=1), which
+    by_spans = np.zeros((2, 2, len(week_spans), len(gram_spans)))
+    outcome, sex = np.indices((2, 2, shares.shape[1]))[:2].reshape(2, -1)
+    of_its_row = shares / shares.sum(axis=1, keepdims=True)
+    np.add.at(by_spans, (outcome, sex, week_span, gram_span), of_its_row.ravel())
+    return by_spans, week_spans, gram_spans
 
 
 def _share_under(limits: Floats, spans: Floats) -> Floats:
     """[..., limit] to [..., span, limit]."""
     start, end = spans.T[..., None]
-    width = np.where(end > start, end - start, 1)  # an empty span has no births
-    share: Floats = ((limits[..., None, :] - start) / width).clip(0, 1)
-    return share
+    share: Floats = limits[..., None, :] - start
+    share *= 1 / np.where(end > start, end - start, 1)  # an empty span has no births
+    return share.clip(0, 1, out=share)

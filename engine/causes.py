@@ -6,8 +6,9 @@ from typing import Literal
 
 import numpy as np
 
-from engine.arrays import Floats, Singles, ratio
+from engine.arrays import Flags, Floats, Singles, ratio
 from engine.draw import Draw, Options
+from engine.strata import AGE_GROUPS
 from engine.uniforms import Decision
 
 
@@ -82,26 +83,35 @@ class CauseRates:
     cases: Singles  # L at a risk multiplier of 1
     fatality: Singles
     ylds_per_case: Floats
-    deaths_exceed_cases: bool
 
 
 def cause_rates(draw: Draw, options: Options) -> tuple[CauseRates, ...]:
     return tuple(_rates(cause, draw, options) for cause in CAUSE_MODELS[options.causes])
 
 
+def deaths_exceed_cases(cause: Cause, draw: Draw) -> Flags:
+    """By age group. Fatality is then clipped."""
+    return _total(cause, draw.death_rate) > _incidence(cause, draw)
+
+
+def _total(cause: Cause, rates: Mapping[str, Floats]) -> Floats:
+    return sum((rates[part] for part in cause.parts if part in rates), np.zeros(len(AGE_GROUPS)))
+
+
+def _at_risk(cause: Cause, draw: Draw) -> Floats:
+    if cause.who == "all":
+        return draw.pregnancy_rate
+    return draw.birth_rate if cause.who == "births" else draw.partial_rate
+
+
+def _incidence(cause: Cause, draw: Draw) -> Floats:
+    return _at_risk(cause, draw) if cause.cases is None else _total(cause, draw.incidence)
+
+
 def _rates(cause: Cause, draw: Draw, options: Options) -> CauseRates:
-    nothing = np.zeros(len(draw.population))
-
-    def total(rates: Mapping[str, Floats]) -> Floats:
-        return sum((rates[part] for part in cause.parts if part in rates), nothing)
-
-    at_risk, applies = {
-        "all": (draw.pregnancy_rate, [1, 1]),
-        "births": (draw.birth_rate, [1, 0]),
-        "partial_term": (draw.partial_rate, [0, 1]),
-    }[cause.who]
-    incidence = at_risk if cause.cases is None else total(draw.incidence)
-    deaths, ylds = total(draw.death_rate), total(draw.yld_rate)
+    applies = np.array([cause.who != "partial_term", cause.who != "births"], float)
+    at_risk, incidence = _at_risk(cause, draw), _incidence(cause, draw)
+    deaths, ylds = _total(cause, draw.death_rate), _total(cause, draw.yld_rate)
     if cause.ylds_include_anemia:
         ylds = np.maximum(ylds - draw.yld_rate["hemorrhage_anemia"], 0)
     non_fatal = np.maximum(incidence - deaths, 0)
@@ -113,8 +123,7 @@ def _rates(cause: Cause, draw: Draw, options: Options) -> CauseRates:
     per_case = ratio(ylds, incidence if cause.fatal_case_has_ylds else non_fatal) * cause.has_burden
     return CauseRates(
         cause,
-        cases=np.outer(cases, applies).astype(np.float32),
-        fatality=np.outer(fatality, applies).astype(np.float32),
-        ylds_per_case=np.outer(per_case, applies),
-        deaths_exceed_cases=bool((deaths > incidence).any()),
+        cases=(cases[:, None] * applies).astype(np.float32),
+        fatality=(fatality[:, None] * applies).astype(np.float32),
+        ylds_per_case=per_case[:, None] * applies,
     )

@@ -1,12 +1,13 @@
 """The women: everything about them that is the same in every scenario."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
 from engine import hemoglobin
 from engine.arrays import Codes, Flags, Indices, Singles, Weeks, codes
-from engine.draw import Draw, Options
+from engine.draw import Draw, LifeTable, Options
 from engine.lookup import Categorical, Curves, pick
 from engine.pregnancy import Pregnancies, PregnancyRisks, pregnancy_risks, sample_pregnancies
 from engine.strata import AGE_GROUP_YEARS, FIRST_AGE
@@ -51,7 +52,6 @@ class Cohort:
 
 
 def population(draw: Draw, options: Options) -> Population:
-    ages = np.linspace(FIRST_AGE, 60, 1001)
     low_bmi = np.stack([draw.low_bmi_if_not_anemic, draw.low_bmi_if_anemic], axis=1)
     return Population(
         aging=options.aging,
@@ -59,10 +59,14 @@ def population(draw: Draw, options: Options) -> Population:
         hemoglobin=hemoglobin.quantile_curves(draw),
         low_bmi=low_bmi.astype(np.float32),
         pregnancy=pregnancy_risks(draw, options),
-        life_expectancy=Curves(
-            ages, np.interp(ages, draw.life_table.ages, draw.life_table.years_left)
-        ),
+        life_expectancy=_years_left(draw.life_table),
     )
+
+
+@lru_cache(maxsize=4)
+def _years_left(table: LifeTable) -> Curves:
+    ages = np.linspace(FIRST_AGE, 60, 1001)
+    return Curves(ages, np.interp(ages, table.ages, table.years_left))
 
 
 def sample_cohort(women: Population, u: Uniforms) -> Cohort:

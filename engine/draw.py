@@ -22,16 +22,19 @@ class Options:
     age_range: tuple[int, int] = (10, 55)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class BirthCategories:
-    """The birth-weight and gestation (LBWSG) distribution."""
+    """The birth-weight and gestation (LBWSG) distribution.
+
+    Draws usually share one such object, and one life table, so what follows from them is cached.
+    """
 
     weeks: Floats  # [sex, category, (from, to)]
     grams: Floats  # [sex, category, (from, to)]
     shares: Floats  # [sex, category]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class LifeTable:
     ages: Floats
     years_left: Floats

@@ -38,7 +38,7 @@ def prepare(draw: Draw, options: Options, scenarios: Sequence[Scenario]) -> Mode
     births, newborns = overlaps(draw, options, effects), None
     if options.newborns:
         baseline = births.at_baseline(bmi_anemia, draw.ifa_coverage)
-        newborns = newborn_risks(draw, baseline, women.pregnancy, effects)
+        newborns = newborn_risks(draw, baseline, women.pregnancy.sizes, effects)
     return Model(
         draw=draw,
         options=options,

@@ -10,7 +10,7 @@ from engine.arrays import Codes, Floats, Indices, Singles, codes
 from engine.birth_effects import BirthEffects
 from engine.draw import Draw
 from engine.lookup import pick
-from engine.pregnancy import PregnancyRisks
+from engine.pregnancy import Sizes
 from engine.relative_risks import points
 from engine.strata import EARLY, LATE, SEXES
 
@@ -58,7 +58,7 @@ def targets(draw: Draw) -> Floats:
 
 
 def newborn_risks(
-    draw: Draw, baseline: Floats, pregnancy: PregnancyRisks, effects: BirthEffects
+    draw: Draw, baseline: Floats, sizes: Sizes, effects: BirthEffects
 ) -> NewbornRisks:
     """`baseline` is [sex, row, column]: the share of each sex's live births."""
     rr, target = relative_risks(), targets(draw)[..., None, None]
@@ -67,15 +67,17 @@ def newborn_risks(
     k = np.zeros_like(target)
 
     def q(period: int, rr: Floats) -> Floats:
-        chance: Floats = flat[period] + (1 - flat[period]) * np.minimum(1, k[period] * rr[period])
-        return chance
+        """flat + (1 - flat) * min(1, k * RR), without a copy of the grid for each step."""
+        chance: Floats = (1 - flat[period]) * k[period] * rr[period]
+        chance += flat[period]
+        return chance.clip(0, 1, out=chance)
 
     k[EARLY] = _solve_k(EARLY, baseline, affected[EARLY])
     q_early = q(EARLY, rr)
     k[LATE] = _solve_k(LATE, survivors(baseline, q_early), affected[LATE])
 
-    worst = _worst_relative_risks(pregnancy, effects)
-    highest = np.zeros(pregnancy.weeks_from.shape, np.float32)  # partial term stays at 0
+    worst = _worst_relative_risks(sizes, effects)
+    highest = np.zeros(sizes.weeks_from.shape, np.float32)  # partial term stays at 0
     highest[:-1] = np.concatenate(_either(q(EARLY, worst), q(LATE, worst)).swapaxes(0, 1))
     return NewbornRisks(q_early, _either(q_early, q(LATE, rr)), highest)
 
@@ -96,15 +98,18 @@ def _solve_k(period: int, births: Floats, wanted: Floats) -> Floats:
     """
     k = np.zeros_like(wanted)
     for sex in range(len(SEXES)):
-        order, rr = _by_rising_risk(period, sex)
-        share = births[sex].take(order)
-        deaths, uncapped = wanted[sex].item() * share.sum(), len(rr)
+        order, rising = _by_rising_risk(period, sex)
+        deaths, capped = wanted[sex].item() * births[sex].sum(), 0
+        # Not `@`, whose last digit depends on how many threads BLAS has.
+        weighted = np.einsum("ij,ij", births[sex], relative_risks()[period, sex])
         while deaths > 0:
-            # Not `@`, whose last digit depends on how many threads BLAS has.
-            weighted = np.einsum("i,i", share[:uncapped], rr[:uncapped])
-            k[sex] = (deaths - share[uncapped:].sum()) / weighted
-            before, uncapped = uncapped, int(rr.searchsorted(1 / k[sex].item(), side="right"))
-            if uncapped >= before:
+            share, rr = (
+                births[sex].take(order[len(order) - capped :]),
+                rising[len(order) - capped :],
+            )
+            k[sex] = (deaths - share.sum()) / (weighted - np.einsum("i,i", share, rr))
+            before, capped = capped, len(order) - rising.searchsorted(1 / k[sex].item(), "right")
+            if capped <= before:
                 break
     return k
 
@@ -116,11 +121,11 @@ def _by_rising_risk(period: int, sex: int) -> tuple[Indices, Floats]:
     return order, rr[order]
 
 
-def _worst_relative_risks(pregnancy: PregnancyRisks, effects: BirthEffects) -> Floats:
+def _worst_relative_risks(sizes: Sizes, effects: BirthEffects) -> Floats:
     """[period, sex, outcome without supplements, category]: the highest that a birth can reach."""
     weeks, grams = (
         each[:-1].reshape(2, len(SEXES), -1).swapaxes(0, 1)
-        for each in (pregnancy.weeks_from, pregnancy.grams_from)
+        for each in (sizes.weeks_from, sizes.grams_from)
     )
     sex = np.arange(len(SEXES))[:, None, None]
     corner = grid.square(sex, weeks + effects.least_weeks, grams + effects.least_grams)

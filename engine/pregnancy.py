@@ -1,11 +1,12 @@
 """How a pregnancy ends: its outcome, the child's sex, its length and the birth weight."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
 from engine.arrays import Codes, Flags, Floats, Indices, Singles, codes, ratio
-from engine.draw import Draw, Options
+from engine.draw import BirthCategories, Draw, Options
 from engine.lookup import Categorical, pick
 from engine.strata import ANTEPARTUM, INTRAPARTUM, LIVE_BIRTH, PARTIAL_TERM, UNCOVERED
 from engine.uniforms import Decision, Uniforms
@@ -19,17 +20,23 @@ FATES = 8
 
 
 @dataclass(frozen=True)
-class PregnancyRisks:
-    partial_term: Singles  # by age group
-    stillbirth: Singles  # by product
-    antepartum_share: float
-    male_share: float
-    # Rows: live female, live male, stillborn female, stillborn male, then partial term.
+class Sizes:
+    """Rows: live female, live male, stillborn female, stillborn male, then partial term."""
+
     categories: Categorical
     weeks_from: Singles
     weeks_width: Singles
     grams_from: Singles
     grams_width: Singles
+
+
+@dataclass(frozen=True)
+class PregnancyRisks:
+    partial_term: Singles  # by age group
+    stillbirth: Singles  # by product
+    antepartum_share: float
+    male_share: float
+    sizes: Sizes
 
 
 @dataclass(frozen=True)
@@ -42,11 +49,13 @@ class Pregnancies:
     birth_weight: Singles  # grams, before the birth effects; NaN for partial term
 
 
-def categories_above_floors(draw: Draw, options: Options) -> tuple[Floats, Floats, Floats]:
+def categories_above_floors(
+    lbwsg: BirthCategories, options: Options
+) -> tuple[Floats, Floats, Floats]:
     """Shares, weeks and grams, in rows of live female, live male, and the same stillborn."""
     floors = np.repeat([options.min_live_birth_weeks, options.min_stillbirth_weeks], 2)[:, None]
-    weeks, grams = np.tile(draw.lbwsg.weeks, (2, 1, 1)), np.tile(draw.lbwsg.grams, (2, 1, 1))
-    shares = np.tile(draw.lbwsg.shares, (2, 1)) * (weeks[..., 1] > floors)
+    weeks, grams = np.tile(lbwsg.weeks, (2, 1, 1)), np.tile(lbwsg.grams, (2, 1, 1))
+    shares = np.tile(lbwsg.shares, (2, 1)) * (weeks[..., 1] > floors)
     weeks[..., 0] = np.maximum(weeks[..., 0], floors)
     return shares, weeks, grams
 
@@ -58,16 +67,23 @@ def stillbirth_risks(draw: Draw) -> Floats:
 
 
 def pregnancy_risks(draw: Draw, options: Options) -> PregnancyRisks:
-    shares, weeks, grams = categories_above_floors(draw, options)
-    # Partial term is one more row, whose every category has the same length and no weight.
-    shares = np.vstack([shares, np.eye(1, shares.shape[1])])
-    weeks = np.vstack([weeks, np.broadcast_to(PARTIAL_TERM_WEEKS, weeks[:1].shape)])
-    grams = np.vstack([grams, np.full_like(grams[:1], np.nan)])
     return PregnancyRisks(
         partial_term=ratio(draw.partial_rate, draw.pregnancy_rate).astype(np.float32),
         stillbirth=stillbirth_risks(draw).astype(np.float32),
         antepartum_share=draw.antepartum_share,
         male_share=draw.male_share,
+        sizes=_sizes(draw.lbwsg, options),
+    )
+
+
+@lru_cache(maxsize=4)
+def _sizes(lbwsg: BirthCategories, options: Options) -> Sizes:
+    shares, weeks, grams = categories_above_floors(lbwsg, options)
+    # Partial term is one more row, whose every category has the same length and no weight.
+    shares = np.vstack([shares, np.eye(1, shares.shape[1])])
+    weeks = np.vstack([weeks, np.broadcast_to(PARTIAL_TERM_WEEKS, weeks[:1].shape)])
+    grams = np.vstack([grams, np.full_like(grams[:1], np.nan)])
+    return Sizes(
         categories=Categorical(shares),
         weeks_from=weeks[..., 0].astype(np.float32),
         weeks_width=np.diff(weeks).astype(np.float32),
@@ -100,14 +116,15 @@ def sample_pregnancies(risks: PregnancyRisks, age_group: Indices, u: Uniforms) -
     # stillbirth keeps its weight and gestation.
     male = u(Decision.SEX) < risks.male_share
     row = (2 * stillborn_unaided + codes(male)) * is_birth + 4 * codes(partial_term)
-    category = risks.categories.sample(u(Decision.BIRTH_CATEGORY), row.astype(np.intp))
-    weeks = pick(risks.weeks_width, category) * u(Decision.GESTATION)
-    grams = pick(risks.grams_width, category) * u(Decision.BIRTH_WEIGHT)
+    sizes = risks.sizes
+    category = sizes.categories.sample(u(Decision.BIRTH_CATEGORY), row.astype(np.intp))
+    weeks = pick(sizes.weeks_width, category) * u(Decision.GESTATION)
+    grams = pick(sizes.grams_width, category) * u(Decision.BIRTH_WEIGHT)
     return Pregnancies(
         partial_term=partial_term,
         fate=fate.astype(np.int8, copy=False),
         male=male,
         category=category,
-        gestation=pick(risks.weeks_from, category) + weeks,
-        birth_weight=pick(risks.grams_from, category) + grams,
+        gestation=pick(sizes.weeks_from, category) + weeks,
+        birth_weight=pick(sizes.grams_from, category) + grams,
     )

@@ -113,7 +113,14 @@ def as_table(
         )
     }
     first = {name: columns[name] for name in ("location", "scenario") if name in columns}
-    return pa.table(first | columns | dict(numbers))
+    return never_blank(first | columns | dict(numbers))
+
+
+def never_blank(columns: Mapping[str, Any]) -> pa.Table:
+    """Parquet then need not mark which values are there, which is a third of its work."""
+    table = pa.table(columns)
+    schema = pa.schema([field.with_nullable(False) for field in table.schema])
+    return pa.Table.from_arrays(table.columns, schema=schema)
 
 
 def draw_groups(spec: RunSpec) -> Iterator[tuple[int, ...]]:

@@ -21,6 +21,7 @@ from engine.results import Results
 from gravida.folder.births import BirthsFile, births_folder
 from gravida.folder.blocks import Block
 from gravida.folder.folder import Folder
+from gravida.folder.layout import never_blank
 from gravida.folder.names import BIRTHS, PARTS
 from gravida.storage.store import Store
 
@@ -97,12 +98,13 @@ class PartWriter:
         if not self._about:
             return
         arrays = [np.concatenate(each) for each in zip(*self._entries, strict=True)]
-        table = pa.table(arrays, Entries._fields, metadata={_ABOUT: json.dumps(self._about)})
+        table = never_blank(dict(zip(Entries._fields, arrays, strict=True)))
+        table = table.replace_schema_metadata({_ABOUT: json.dumps(self._about)})
         sink = pa.BufferOutputStream()
         pq.write_table(
             table,
             sink,
-            compression={"place": "none", "value": "zstd"},
+            compression={"place": "none", "value": "lz4"},
             use_dictionary=False,
             column_encoding={"place": "DELTA_BINARY_PACKED"},
             write_statistics=False,

@@ -3,6 +3,7 @@
 import hashlib
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import fields, replace
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -27,6 +28,12 @@ def percentile(scope: str, name: str, draw: int) -> float:
     """A uniform that depends on these three and nothing else."""
     digest = hashlib.sha256(f"{draw}/{name}/{scope}".encode()).digest()
     return (int.from_bytes(digest[:6], "little") + 0.5) / 2**48
+
+
+@lru_cache(maxsize=256)
+def _percentiles(scope: str, name: str, draws: tuple[int, ...]) -> Floats:
+    """[draw, 1]. Parameters of one set share them, and so do locations for the Global ones."""
+    return np.array([[percentile(scope, name, draw)] for draw in draws])
 
 
 def quantile(parameter: Parameter, mean: Floats, lower: Floats, upper: Floats, p: Floats) -> Floats:
@@ -60,21 +67,21 @@ class _Column:
         self.mean = np.array([figure.mean for figure in figures])
         self._lower, self._upper = np.array([f.interval or (f.mean, f.mean) for f in figures]).T
         self._varies = self._lower < self._upper
-        self._supplied = [(i, figure.draws) for i, figure in enumerate(figures) if figure.draws]
+        self.supplied = [(i, figure.draws) for i, figure in enumerate(figures) if figure.draws]
 
     def given(self, draws: Sequence[int] | None) -> Floats:
         """[draw, figure]: the supplied draws, or else the means. None is one central draw."""
         values = np.tile(self.mean, (len(draws or [0]), 1))
-        for i, supplied in self._supplied if draws else ():
+        for i, supplied in self.supplied if draws else ():
             values[:, i] = [supplied[draw] for draw in draws or ()]
         return values
 
     def drawn(self, parameter: Parameter, scope: str, draws: Sequence[int]) -> Floats:
         values, varies = self.given(draws), self._varies.copy()
-        varies[[i for i, _ in self._supplied]] = False
+        varies[[i for i, _ in self.supplied]] = False
         if varies.any():
             group = parameter.percentile_set or parameter.name
-            p = np.array([[percentile(scope, group, draw)] for draw in draws])
+            p = _percentiles(scope, group, tuple(draws))
             mean, lower, upper = self.mean[varies], self._lower[varies], self._upper[varies]
             values[:, varies] = quantile(parameter, mean, lower, upper, p)
         return values
@@ -148,26 +155,35 @@ class Sampler:
         given = _as_fields({n: float(v[0]) if len(v) == 1 else v for n, v in values.items()})
         given.setdefault("severe_anemia_rr_hemorrhage", np.ones(len(AGE_STARTS)))
 
-        supplied = [draw] if self._uncertainty and draw is not None else None
+        is_own = self._uncertainty and any(c.supplied for c in (*self._shares, self._years_left))
+        lbwsg, life_table = self._tables([draw]) if is_own and draw is not None else self._central
+        return Draw(lbwsg=lbwsg, life_table=life_table, **given)
+
+    @cached_property
+    def _central(self) -> tuple[BirthCategories, LifeTable]:
+        return self._tables(None)
+
+    def _tables(self, draw: list[int] | None) -> tuple[BirthCategories, LifeTable]:
         shares = np.zeros(self._bounds.shape[:2])
         for row, column in zip(shares, self._shares, strict=True):
-            row[: len(column.mean)] = column.given(supplied)[0]
+            row[: len(column.mean)] = column.given(draw)[0]
         shares /= shares.sum(axis=1, keepdims=True)
-        return Draw(
-            lbwsg=BirthCategories(self._bounds[..., :2], self._bounds[..., 2:], shares),
-            life_table=LifeTable(self._ages, self._years_left.given(supplied)[0]),
-            **given,
-        )
+        lbwsg = BirthCategories(self._bounds[..., :2], self._bounds[..., 2:], shares)
+        return lbwsg, LifeTable(self._ages, self._years_left.given(draw)[0])
 
     def years_at_birth(self, draws: Sequence[int]) -> Floats:
         """By draw."""
         tables = self._years_left.given(draws if self._uncertainty else None)
         return np.resize([LifeTable(self._ages, each).at_birth for each in tables], len(draws))
 
+    def together(self, drawn: Drawn) -> Draw:
+        """With a first axis of draws, for a formula that takes them as readily as one."""
+        return replace(self.draw(None), **_as_fields(drawn))
+
     def pregnancies_per_year(self, drawn: Drawn) -> Floats:
-        """By draw. The formula takes arrays of all draws as readily as one draw's values."""
-        all_draws = replace(self.draw(None), **_as_fields(drawn))
-        pregnancies: Floats = all_draws.pregnancies_per_year(self._options.age_range).sum(axis=1)
+        """By draw."""
+        by_age = self.together(drawn).pregnancies_per_year(self._options.age_range)
+        pregnancies: Floats = by_age.sum(axis=1)
         return pregnancies
 
 

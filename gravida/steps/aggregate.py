@@ -12,7 +12,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from engine.arrays import Floats
-from engine.causes import cause_rates
+from engine.causes import CAUSE_MODELS, deaths_exceed_cases
 from engine.results import QUANTITIES
 from gravida.errors import GravidaError, listing
 from gravida.folder import drawn, joining, names, parts
@@ -176,13 +176,12 @@ def _arms_table(folder: Folder, location: str, arms: Floats, years: Floats) -> p
 
 
 def _clipped_draws(folder: Folder, location: str) -> list[str]:
-    clipped = defaultdict(list)
-    for draw in folder.spec.draw_ids:
-        for rates in cause_rates(folder.draw(location, draw), folder.options):
-            if rates.deaths_exceed_cases:
-                clipped[rates.cause.name].append(draw)
-    return [
-        f"{location}: deaths exceed cases of {cause} in draw {listing(draws)}. There, fatality "
-        "is clipped at 1 and the expected cases at 0"
-        for cause, draws in clipped.items()
-    ]
+    all_draws, warnings = folder.sampler(location).together(folder.drawn(location)), []
+    for cause in CAUSE_MODELS[folder.options.causes]:
+        is_clipped = deaths_exceed_cases(cause, all_draws).any(axis=-1)
+        if draws := np.compress(is_clipped, folder.spec.draw_ids).tolist():
+            warnings.append(
+                f"{location}: deaths exceed cases of {cause.name} in draw {listing(draws)}. There, "
+                "fatality is clipped at 1 and the expected cases at 0"
+            )
+    return warnings

@@ -8,11 +8,12 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.special import gammainc
 
 from engine.arrays import Floats
 from engine.draw import Draw, Options
 from gravida.spec.scenarios import Coverage, Scenario
+from gravida.validation.birth_sizes import BirthSizes, birth_sizes
+from gravida.validation.gamma import gamma_below
 
 YEARS_PER_WEEK = 7 / 365.25
 AGES = np.arange(10, 60, 5)
@@ -56,9 +57,9 @@ class Formulas:
     def hemoglobin_below(self, levels: Floats) -> Floats:
         """[component, age, level]"""
         mean, sd = self.draw.hemoglobin_mean[:, None], self.draw.hemoglobin_sd[:, None]
-        gamma = gammainc((mean / sd) ** 2, levels * mean / sd**2)
-        z = (levels - mean) * np.pi / (sd * np.sqrt(6)) - 0.5772156649
-        return np.stack([gamma, -np.expm1(-np.exp(z.clip(max=50)))])
+        gamma = gamma_below((mean / sd) ** 2, mean / sd**2, levels)
+        z = (levels - mean) * (np.pi / (sd * np.sqrt(6))) - 0.5772156649
+        return np.array([gamma, -np.expm1(-np.exp(z.clip(-np.inf, 50)))])
 
     @cached_property
     def bmi_anemia(self) -> Floats:
@@ -86,27 +87,19 @@ class Formulas:
         return chances.clip(max=1)
 
     @cached_property
-    def categories(self) -> tuple[Floats, Floats]:
-        """Shares of births as [unaided outcome (live, still), sex, category], and their weeks."""
-        d = self.draw
-        floors = np.array([self.options.min_live_birth_weeks, self.options.min_stillbirth_weeks])
-        weeks = np.maximum(d.lbwsg.weeks, floors[:, None, None, None])
-        shares = d.lbwsg.shares * (weeks[..., 1] > weeks[..., 0])
-        shares /= shares.sum(axis=2, keepdims=True)
-        groups = np.outer(
-            [1 - self.stillbirth[0], self.stillbirth[0]], [1 - d.male_share, d.male_share]
-        )
-        return shares * groups[..., None], weeks
+    def sizes(self) -> BirthSizes:
+        return birth_sizes(self.draw.lbwsg, self.options)
+
+    @cached_property
+    def kinds_of_birth(self) -> Floats:
+        """[outcome without supplements (live, still), sex]: shares of births."""
+        still, male = self.stillbirth[0], self.draw.male_share
+        return np.outer([1 - still, still], [1 - male, male])
 
     def sampled_below(self, measure: str, limits: Floats) -> Floats:
         """The share of births whose unshifted "weeks" or "grams" are under each limit."""
-        shares, weeks = self.categories
-        bounds = (
-            weeks if measure == "weeks" else np.broadcast_to(self.draw.lbwsg.grams, weeks.shape)
-        )
-        start, end = bounds.reshape(-1, 2).T
-        within = over(np.asarray(limits)[..., None] - start, end - start).clip(0, 1)
-        return np.tensordot(within, shares.ravel(), 1)
+        under = np.einsum("os,osc->c", self.kinds_of_birth, self.sizes.under_cuts[measure])
+        return np.interp(limits, self.sizes.cuts[measure], under)
 
     @cached_property
     def birth_week(self) -> Floats:

@@ -3,15 +3,13 @@
 Her own level is cut into narrow bins, with an edge wherever anything jumps, so each bin's share is
 exact. Axes: s, the scenario; a, her age group now; o, whether she has reached it during the
 pregnancy; p, (birth, partial term); v, the IFA shift in force (none yet, untreated, treated); k,
-the bin; w, (all women, those of low BMI); n, her anemia.
+the bin; w, all women, and those of low BMI if a scenario treats another share of them; n, her
+anemia.
 """
-
-from collections.abc import Sequence
 
 import numpy as np
 
 from engine.arrays import Floats
-from gravida.spec.scenarios import Scenario
 from gravida.validation import formulas as manual
 from gravida.validation.formulas import COMPONENT_SHARES, LOSSES, Formulas
 
@@ -24,12 +22,16 @@ _IN_STATE = np.array(
     [_SINCE_BIRTH < 0, _SINCE_BIRTH == 0, (_SINCE_BIRTH > 0) & (_SINCE_BIRTH <= 6)], float
 )
 _IN_FORCE = np.array([_WEEK < 8, _WEEK >= 8, _WEEK >= 8], float)  # [v, week]
+_STARTED_IN = np.arange(len(manual.AGES))[:, None] - np.arange(2)  # [a, o]
 PREGNANT, AT_BIRTH, POSTPARTUM = range(3)
 
 
 class Bins:
-    def __init__(self, f: Formulas, scenarios: Sequence[Scenario]) -> None:
+    def __init__(self, f: Formulas, products: Floats) -> None:
+        """`products` are those of `Formulas.products_by_scenario`."""
         self._f, self._origins = f, 1 + f.options.aging
+        low, normal = 1 - products[..., 0].T
+        self._treated = np.array([normal, low - normal] if any(low != normal) else [normal]).T
         self._shifts = np.array([0, *f.hemoglobin_shifts])
         jumps = (np.array([70, 80, 100, 110, 115, 120])[:, None] - self._shifts)[..., None] / LOSSES
         regular = np.arange(6, 120 - self._shifts.min(), BIN_WIDTH)
@@ -40,7 +42,7 @@ class Bins:
         self._women = self._shares(edges)
         self.mass = self._women[:, 0]  # [a, k]
         self._is_at = dict(zip(LOSSES, self._anemia(), strict=True))
-        self.weeks = self._weeks(scenarios)
+        self.weeks = self._weeks()
 
     def _shares(self, edges: Floats) -> Floats:
         """[a, (o, w), k]: shares of the age group."""
@@ -51,10 +53,12 @@ class Bins:
             mixed: Floats = COMPONENT_SHARES[0] * below[0] + COMPONENT_SHARES[1] * below[1]
             return np.diff(mixed)
 
+        mass = in_bins(below)
+        if self._treated.shape[1] == 1:
+            return mass[:, None].repeat(self._origins, axis=1)
         # BMI follows her starting level, in the age group that she started in.
-        mass, under_100, shares = in_bins(below), below[..., 1 + edges.searchsorted(100), None], []
-        for older in range(self._origins):
-            started = np.arange(len(manual.AGES)) - older
+        under_100, shares = below[..., 1 + edges.searchsorted(100), None], []
+        for started in _STARTED_IN.T[: self._origins]:
             anemic = in_bins(np.minimum(below, under_100[:, started]))
             if_anemic, if_not = draw.low_bmi_if_anemic, draw.low_bmi_if_not_anemic
             shares += [
@@ -66,22 +70,21 @@ class Bins:
     def _anemia(self) -> Floats:
         """[loss, (under 15, older), v, k, n]: 1 where that is her anemia."""
         level = self._own * LOSSES[:, None, None] + self._shifts[:, None]
-        severity = [3 - limits.searchsorted(level, side="right") for limits in _LIMITS]
-        is_at: Floats = np.eye(4).take(np.stack(severity, axis=1), axis=0)
+        is_under = (level[:, None] < _LIMITS.T[..., None, None, None].swapaxes(1, 2)).view(np.int8)
+        is_at: Floats = np.eye(4).take(is_under[0] + is_under[1] + is_under[2], axis=0)
         return is_at
 
-    def _weeks(self, scenarios: Sequence[Scenario]) -> Floats:
+    def _weeks(self) -> Floats:
         """[state, a, s, v, p, o, w]: the weeks that the average woman spends there."""
         f = self._f
         older = _WEEK * manual.YEARS_PER_WEEK / 5 * f.options.aging
         origins = np.array([1 - older, older])[: self._origins]
         weeks = np.einsum("tpw,ow,vw->tvpo", f.birth_week @ _IN_STATE, origins, _IN_FORCE)
-        started = np.stack([f.cohort, np.roll(f.cohort, 1, axis=0)][: self._origins], axis=-1)
+        started = f.cohort[_STARTED_IN[:, : self._origins]].swapaxes(1, 2)
 
-        low, normal = 1 - f.products_by_scenario(scenarios)[..., 0].T
-        treated = np.array([normal, low - normal]).T
-        everyone = 0 * treated + [1, 0]
-        in_force = np.stack([everyone, everyone - treated, treated], axis=1)  # [s, v, w]
+        treated = self._treated
+        everyone = 0 * treated + [1, 0][: treated.shape[1]]
+        in_force = np.array([everyone, everyone - treated, treated]).swapaxes(0, 1)  # [s, v, w]
         share = weeks[:, None] * started[:, None]  # [state, a, v, p, o]
         spent: Floats = share[:, :, None, ..., None] * in_force[:, :, None, None]
         return spent

@@ -52,7 +52,8 @@ class _Cause:
 
 class Integrals:
     def __init__(self, f: Formulas, scenarios: Sequence[Scenario]) -> None:
-        self.f, self.causes, self._bins = f, cause_formulas(f), Bins(f, scenarios)
+        self.f, self.causes, self.products = f, cause_formulas(f), f.products_by_scenario(scenarios)
+        self._bins = Bins(f, self.products)
         self._m, h = self._risks()
         self._of = {
             cause.name: _Cause(

@@ -41,7 +41,11 @@ def _k(period: int, sex: int, alive: Floats, wanted: float) -> float:
     rr, order = _from_highest(period, sex)
     if not wanted * total * rr[0] > weighted:  # no square reaches 1
         return float(wanted * total / (weighted or 1))
-    for highest in (len(rr) // 4, len(rr)):  # the answer is nearly always among the first
+    for highest in (
+        len(rr) // 32,
+        len(rr) // 4,
+        len(rr),
+    ):  # the answer is nearly always among the first
         share = alive.take(order[:highest])
         sums = share.cumsum() + (weighted - (share * rr[:highest]).cumsum()) / rr[:highest]
         if sums[-1] >= wanted * total:
@@ -52,13 +56,9 @@ def _k(period: int, sex: int, alive: Floats, wanted: float) -> float:
 class NewbornFormulas:
     def __init__(self, f: Formulas) -> None:
         self.f = f
-        shares, weeks = f.categories
-        # Cut both axes at every category's edge. Births are uniform between two cuts.
-        self._week_cuts, self._gram_cuts = np.unique(weeks), np.unique(f.draw.lbwsg.grams)
-        in_weeks = _between_cuts(weeks, self._week_cuts) * shares[..., None]
-        in_grams = _between_cuts(f.draw.lbwsg.grams, self._gram_cuts)
+        self._week_cuts, self._gram_cuts = f.sizes.cuts["weeks"], f.sizes.cuts["grams"]
         # [outcome without supplements, sex, stretch of weeks, stretch of grams], of all births
-        self._births = in_weeks.swapaxes(-1, -2) @ in_grams
+        self._births = f.kinds_of_birth[..., None, None] * f.sizes.between_cuts
 
     @cached_property
     def _rows(self) -> Floats:
@@ -73,8 +73,11 @@ class NewbornFormulas:
     def _columns(self) -> Floats:
         """[product, bmi_anemia, stretch of grams, column]"""
         start, end, edges = self._gram_cuts[:-1, None], self._gram_cuts[1:, None], GRAM_EDGES[1:-1]
-        under = (edges - self.f.weight_shifts.T[..., None, None] - start) / (end - start)
-        return _in_each(under.clip(0, 1) * (edges > 100))
+        edges = np.where(edges > 100, edges, -np.inf)  # no birth is lighter
+        under = (edges - start) / (end - start) - self.f.weight_shifts.T[..., None, None] / (
+            end - start
+        )
+        return _in_each(under.clip(0, 1, out=under))
 
     @cached_property
     def live_births(self) -> Floats:
@@ -93,41 +96,42 @@ class NewbornFormulas:
         births = sum(
             self._rows[product].T
             @ (share * self._births[0])
-            @ np.tensordot(weights, self._columns[product], 1)
+            @ np.einsum("b,bgc->gc", weights, self._columns[product])
             for product, share in enumerate([1 - d.ifa_coverage, d.ifa_coverage])
         )
         by_sex = np.array([1, d.neonatal_male_ratio])
         mortality = by_sex * d.neonatal_mortality / (by_sex @ [1 - d.male_share, d.male_share])
 
-        risks = np.zeros_like(relative_risks())
+        risks = np.empty_like(relative_risks())
         for sex, (alive, dying) in enumerate(zip(np.asarray(births), mortality, strict=True)):
             early = d.neonatal_early_share * dying
             q_early = self._calibrated(0, sex, alive, early)
-            q_late = self._calibrated(1, sex, alive * (1 - q_early), (dying - early) / (1 - early))
-            risks[0, sex], risks[1, sex] = q_early, (1 - q_early) * q_late
+            survives = 1 - q_early
+            q_late = self._calibrated(1, sex, alive * survives, (dying - early) / (1 - early))
+            risks[0, sex], risks[1, sex] = q_early, survives * q_late
         return risks
 
     def _calibrated(self, period: int, sex: int, alive: Floats, target: float) -> Floats:
         """q, with the k that gives the target."""
         flat = (1 - self.f.draw.neonatal_affected_share) * target
         k = _k(period, sex, alive, (target - flat) / (1 - flat))
-        q: Floats = flat + (1 - flat) * np.minimum(1, k * relative_risks()[period, sex])
+        q: Floats = (flat + (1 - flat) * k * relative_risks()[period, sex]).clip(0, 1)
         return q
 
     @cached_property
     def deaths(self) -> Floats:
         """[bmi_anemia, product, sex, period, preterm, low weight], for each birth live or not."""
         deaths = np.zeros((4, 4, 2, 2, 2, 2))
-        live = np.moveaxis(self.live_births, 0, 1)
-        for preterm, rows in enumerate(_ROWS):
-            by_row = live.swapaxes(-1, -2) @ self._rows[..., rows]
-            # [period, sex, product, stretch of grams, column]
-            dying = (by_row.reshape(2, -1, by_row.shape[-1]) @ self.risks[:, :, rows]).reshape(
-                2, 2, *by_row.shape[1:3], -1
-            )
-            for low, chosen in enumerate(_COLUMNS):
-                deaths[..., preterm, low] = np.einsum(
-                    "dspgc,pbgc->bpsd", dying[..., chosen], self._columns[..., chosen]
+        by_row = self.live_births.transpose(1, 0, 3, 2) @ self._rows  # [sex, product, grams, row]
+        by_row = by_row.reshape(2, -1, by_row.shape[-1])
+        for low, columns in enumerate(_COLUMNS):
+            # [product, (stretch of grams, column), bmi_anemia]
+            weights = self._columns[..., columns].reshape(4, 4, -1).swapaxes(1, 2)
+            for preterm, rows in enumerate(_ROWS):
+                dying = by_row[..., rows] @ self.risks[:, :, rows, columns]
+                by_product = dying.reshape(4, 4, -1).swapaxes(0, 1)  # of (period, sex)
+                deaths[..., preterm, low] = (
+                    (by_product @ weights).reshape(4, 2, 2, 4).transpose(3, 0, 2, 1)
                 )
         return deaths
 
@@ -146,13 +150,6 @@ class NewbornFormulas:
         if self.f.options.newborns:
             chances["newborn_deaths"] = self.deaths.sum(axis=(2, 3, 4, 5))
         return {name: np.broadcast_to(each, (4, 4)) for name, each in chances.items()}
-
-
-def _between_cuts(spans: Floats, cuts: Floats) -> Floats:
-    """[..., (from, to)] to [..., stretch]: the share of the span between each two cuts."""
-    start, end = spans[..., :1], spans[..., 1:]
-    is_inside = (start <= cuts[:-1]) & (cuts[1:] <= end)
-    return is_inside * np.diff(cuts) / np.where(end > start, end - start, 1)
 
 
 def _in_each(under: Floats) -> Floats:

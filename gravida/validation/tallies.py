@@ -36,11 +36,14 @@ class Tallies:
         ]
 
         # Only the small results are kept: a draw's grids take megabytes.
-        self._moments = [_all_moments(Integrals(f, self.scenarios)) for f in self._formulas]
-        chances, deaths = [], []
+        self._moments, products, chances, deaths = [], [], [], []
+        for integrals in (Integrals(f, self.scenarios) for f in self._formulas):
+            self._moments.append(_all_moments(integrals))
+            products.append(integrals.products)
         for newborns in map(NewbornFormulas, self._formulas):
             chances.append(list(newborns.chances.values()))
             deaths += [newborns.deaths] if self.options.newborns else []
+        self.products = np.array(products)  # [draw, scenario, (low BMI, normal BMI), product]
         self.chances = np.array(chances)  # [draw, birth measure, bmi_anemia, product]
         self.newborn_deaths = np.array(deaths)  # [draw, *NewbornFormulas.deaths]
 

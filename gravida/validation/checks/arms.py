@@ -22,7 +22,7 @@ def scenarios_match_arms(t: Tallies) -> Iterator[Evidence]:
     """A scenario is its mix of the arms: exactly, unless chance decides who takes what."""
     arms, totals = t.require_arms(), t.require_totals()
     by_arm = np.stack([arms[measure].sum(axis=3) for measure in t.measures], axis=-1)
-    shares = t.target(lambda f: f.products_by_scenario(t.scenarios)[:, ::-1].reshape(-1, 8))
+    shares = t.products[:, :, ::-1].reshape(len(by_arm), -1, 8)
     mixed = shares @ by_arm.reshape(len(by_arm), 8, -1)
     is_fixed = np.array([scenario.is_all_or_nothing for scenario in t.scenarios])
     names = np.array([scenario.name for scenario in t.scenarios], object)

@@ -93,15 +93,12 @@ def _newborn_deaths_by(t: Tallies, by: tuple[str, ...]) -> Count:
     _require_newborns(t.options)
     observed = t.flat("newborn_deaths", *by)
 
-    def births(f: Formulas) -> Floats:
-        """[scenario, bmi_anemia and product], as shares of all women."""
-        products = f.products_by_scenario(t.scenarios)[:, np.where(IS_LOW_BMI, 0, 1)]
-        shares: Floats = products * (f.cohort[:, 0] @ f.bmi_anemia)[:, None]
-        return shares.reshape(len(shares), -1)
-
+    # [draw, scenario, bmi_anemia, product], as shares of all women
+    births = t.target(lambda f: f.cohort[:, 0] @ f.bmi_anemia)[..., None]
+    births = births * t.products[:, :, np.where(IS_LOW_BMI, 0, 1)]
     others = tuple(3 + axis for axis, stratum in enumerate(_STRATA) if stratum not in by)
     chances = t.newborn_deaths.sum(axis=others).reshape(len(observed), 16, -1)
-    mean = t.target(births) @ chances
+    mean = births.reshape(*births.shape[:2], 16) @ chances
     return Count(
         observed=observed,
         women=t.women,

@@ -7,7 +7,7 @@ import numpy as np
 from engine.arrays import Floats
 from engine.strata import OUTCOMES, PRODUCTS
 from gravida.validation.evidence import Amount, Count, Evidence, Identity, table
-from gravida.validation.formulas import AGES, IS_LOW_BMI, YEARS_PER_WEEK, Formulas, over
+from gravida.validation.formulas import AGES, IS_LOW_BMI, YEARS_PER_WEEK, over
 from gravida.validation.tallies import Tallies, labels
 
 BIRTHS, STILLBIRTHS = OUTCOMES[1:], OUTCOMES[2:]
@@ -173,16 +173,12 @@ def same_bmi_in_every_scenario(t: Tallies) -> Iterator[Evidence]:
 
 def coverage(t: Tallies) -> Iterator[Evidence]:
     """Each BMI group takes each product in the share that the scenario sets."""
-
-    def shares(f: Formulas) -> Floats:
-        return f.products_by_scenario(t.scenarios).reshape(len(t.scenarios), -1)
-
     women = t.observed("pregnancies", "bmi_anemia", "intervention")
     by_bmi = [women[:, :, group].sum(axis=2) for group in (IS_LOW_BMI, ~IS_LOW_BMI)]
     yield Count(
         observed=np.concatenate(by_bmi, axis=2),
         women=np.stack(by_bmi, axis=2).sum(axis=3).repeat(len(PRODUCTS), axis=2),
-        mean=t.target(shares),
+        mean=t.products.reshape(*women.shape[:2], -1),
         strata=[f"{bmi}, {product}" for bmi in ("low_bmi", "normal_bmi") for product in PRODUCTS],
     )
 

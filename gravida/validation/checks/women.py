@@ -75,7 +75,7 @@ def lbwsg_categories(s: Sample) -> Iterator[Evidence]:
         weeks, grams = (w[f"sampled_{name}"][born] for name in ("gestational_age", "birth_weight"))
         (ga_start, ga_end), (bw_start, bw_end) = lbwsg.weeks[code].T, lbwsg.grams[code].T
         inside = _is_within(weeks, lbwsg.weeks[code]) & _is_within(grams, lbwsg.grams[code])
-        shares = s.formulas.categories[0][:, code].sum(axis=0)
+        shares = s.formulas.kinds_of_birth[:, code] @ s.formulas.sizes.by_category[:, code]
         names = [
             f"{a:g}-{b:g} weeks, {c:g}-{d:g} g"
             for a, b, c, d in zip(ga_start, ga_end, bw_start, bw_end, strict=True)
