@@ -11,7 +11,8 @@ from http import HTTPStatus
 from typing import Any
 
 Message = dict[str, Any]
-Receive, Send = Callable[[], Awaitable[Message]], Callable[[Message], Awaitable[None]]
+Receive = Callable[[], Awaitable[Message]]
+Send = Callable[[Message], Awaitable[None]]
 App = Callable[[Message, Receive, Send], Awaitable[None]]  # as ASGI defines it
 
 PAUSES = (0.02, 0.05, 0.1, 0.2, 0.5, *[1.0] * 10)  # seconds
@@ -34,10 +35,10 @@ def repeating_when_busy(app: App) -> App:
 
 
 def _replaying(request: list[Message], receive: Receive) -> Receive:
-    left = iter(request)
+    left = list(request)
 
     async def replay() -> Message:
-        return next(left, None) or await receive()
+        return left.pop(0) if left else await receive()
 
     return replay
 

@@ -122,6 +122,6 @@ def _on_the_cluster(runner: DaskTaskRunner, lease: Lease) -> tuple[finish.Findin
     finish.require_no_failures(folder, failures)
     tracker.show("aggregating")
     groups = location_groups(spec, workers())
-    spread.aggregate_all(lease, do_all, groups)
+    spread.aggregate_all(lease, do_all, groups, workers())
     tracker.show("validating")
-    return spread.examine_all(lease, do_all, groups), tracker
+    return spread.examine_all(lease, do_all, groups, workers()), tracker

@@ -1,4 +1,5 @@
 import os
+import pickle
 import shutil
 import tempfile
 
@@ -33,6 +34,31 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 pytest.register_assert_rewrite("tests.support")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def each_plot_drawn_once():
+    """Many tests make the same small run, and its plots are most of what that costs."""
+    from gravida.report import decision_plots, plots
+
+    def remembering(draw):
+        drawn = {}
+
+        def plot(*arguments):
+            if (key := pickle.dumps(arguments)) not in drawn:
+                drawn[key] = draw(*arguments)
+            return drawn[key]
+
+        return plot
+
+    with pytest.MonkeyPatch.context() as patch:
+        for module, names in {
+            plots: ("effects", "deaths_by_age", "anemia", "curves"),
+            decision_plots: ("plane", "acceptability", "budget_curve"),
+        }.items():
+            for name in names:
+                patch.setattr(module, name, remembering(getattr(module, name)))
+        yield
 
 
 @pytest.fixture(scope="session")

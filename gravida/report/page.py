@@ -4,6 +4,7 @@ import base64
 import hashlib
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from functools import cache
 from importlib.resources import files
 from typing import Any
 
@@ -113,6 +114,11 @@ def _warnings(folder: Folder, decision: Decision | None, locations: Sequence[str
 
 
 def _fill(template: str, values: Mapping[str, Any], **more: Any) -> str:
+    return _templates().get_template(template).render(**values, **more)
+
+
+@cache
+def _templates() -> jinja2.Environment:
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("gravida.report"),
         autoescape=True,
@@ -120,11 +126,9 @@ def _fill(template: str, values: Mapping[str, Any], **more: Any) -> str:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters |= {"number": formatting.number, "in_words": formatting.in_words}
-    environment.globals |= {"names": names}
     script = files("gravida.report").joinpath("templates/sort.js").read_text()
     # The page's security policy lets this one script run, by its hash.
     script_hash = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
-    return environment.get_template(template).render(
-        **values, **more, script=script, script_hash=script_hash
-    )
+    environment.filters |= {"number": formatting.number, "in_words": formatting.in_words}
+    environment.globals |= {"names": names, "script": script, "script_hash": script_hash}
+    return environment

@@ -64,14 +64,15 @@ def aggregate(folder: Folder, locations: Sequence[str]) -> dict[str, Aggregated]
         return {location: _aggregate(folder, location, files) for location in locations}
 
 
-def join(folder: Folder, name: str, groups: Sequence[Sequence[str]]) -> None:
-    def pieces() -> Iterator[Path]:
+def join(folder: Folder, files: Sequence[str], groups: Sequence[Sequence[str]]) -> None:
+    def pieces(name: str) -> Iterator[Path]:
         for locations in groups:
             with folder.store.fetched(piece(folder, name, locations)) as path:
                 yield path
 
-    with folder.store.staged(name) as target:
-        joining.join(pieces(), target)
+    for name in files:
+        with folder.store.staged(name) as target:
+            joining.join(pieces(name), target)
 
 
 class _Files:

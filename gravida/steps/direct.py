@@ -18,7 +18,7 @@ T = TypeVar("T")
 Progress = Callable[[int, int, str], None]
 
 THREADS = 2  # NumPy and pyarrow release the GIL enough for that, but not for more
-_BATCH_SECONDS = 0.5  # Ctrl-C waits for the batches that are under way
+_BATCH_SECONDS = 0.3  # Ctrl-C waits for the batches that are under way
 
 
 def run_direct(
@@ -44,9 +44,9 @@ def run_direct(
 
         groups = location_groups(spec, 1)
         progress(done, spec.cells, "aggregating")
-        spread.aggregate_all(lease, do_all, groups)
+        spread.aggregate_all(lease, do_all, groups, 1)
         progress(done, spec.cells, "validating")
-        findings = spread.examine_all(lease, do_all, groups, with_report)
+        findings = spread.examine_all(lease, do_all, groups, 1, with_report)
         findings.write_checks()
         findings.write_decision()
         if with_report:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from itertools import pairwise
+from itertools import accumulate, pairwise
 from typing import TypeVar
 
 from gravida.folder.blocks import Batch, Block
@@ -10,8 +10,8 @@ from gravida.spec.run_spec import RunSpec
 
 T = TypeVar("T")
 
-# A Prefect task costs about 0.25 CPU-seconds and the server takes about 20 a second.
-TASK_SECONDS = 5
+# On average. A Prefect task costs about 0.3 CPU-seconds, and the server takes about 20 a second.
+TASK_SECONDS = 12
 MAX_TASKS = 400
 # Rough costs, used only to size tasks.
 _SECONDS_PER_BLOCK, _SECONDS_PER_COHORT = 0.006, 1e-3
@@ -35,11 +35,12 @@ def location_groups(spec: RunSpec, workers: int) -> list[tuple[str, ...]]:
 
 
 def _shared_out(items: Sequence[T], tasks: float, workers: int) -> list[tuple[T, ...]]:
-    """In about so many tasks, with as many for each worker."""
+    """In about so many tasks: rounds of one for each worker, each round smaller than the last, so
+    that no worker is left with a long task while the others wait."""
     rounds = max(1, min(math.ceil(tasks / workers), MAX_TASKS // workers))
-    count = min(len(items), rounds * workers)
-    edges = [len(items) * task // count for task in range(count + 1)] if items else []
-    return [tuple(items[start:stop]) for start, stop in pairwise(edges)]
+    sizes = [size for size in range(rounds, 0, -1) for _ in range(workers)]
+    edges = [len(items) * done // sum(sizes) for done in accumulate(sizes, initial=0)]
+    return [tuple(items[start:stop]) for start, stop in pairwise(edges) if start < stop]
 
 
 def _packed(blocks: Sequence[Block], most_cells: int) -> list[Batch]:

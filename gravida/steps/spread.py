@@ -1,6 +1,6 @@
 """The steps after simulating that are done for each location, wherever there is a worker."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from gravida.decision import analysis
@@ -17,48 +17,59 @@ Groups = Sequence[tuple[str, ...]]  # the locations of each task
 DoAll = Callable[[list[Work]], list[Any]]
 
 
-def aggregate_all(lease: Lease, do_all: DoAll, groups: Groups) -> None:
+def aggregate_all(lease: Lease, do_all: DoAll, groups: Groups, workers: int) -> None:
     folder = leased_folder(lease)
-    found = do_all([_for("aggregate", aggregate.aggregate, group) for group in groups])
+    found = do_all([Work(f"aggregate {listing(g, 3)}", aggregate.aggregate, (g,)) for g in groups])
     if len(groups) > 1:
         files = aggregate.joined_files(folder)
-        do_all([Work(f"join {name}", aggregate.join, (name, groups)) for name in files])
+        shares = [files[first::workers] for first in range(min(workers, len(files)))]
+        do_all([Work(f"join {listing(s, 3)}", aggregate.join, (s, groups)) for s in shares])
     finish.record_summary(folder, {name: each for some in found for name, each in some.items()})
 
 
-def examine_all(lease: Lease, do_all: DoAll, groups: Groups, with_report: bool = True) -> Findings:
+def examine_all(
+    lease: Lease, do_all: DoAll, groups: Groups, workers: int, with_report: bool = True
+) -> Findings:
     """Each location's checks, and its parts of the decision and of the report."""
     folder, findings = leased_folder(lease), Findings(leased_folder(lease))
+    into: dict[str, dict[str, Any]] = {"validate": findings.checked}
+    into |= {"draw": findings.drawn} if with_report else {}
+    into |= {"price": findings.priced}
+    # A group's steps share a task, unless that would leave workers idle.
+    shares = [list(into)] if len(groups) >= workers else [[step] for step in into]
     fingerprints = folder.manifest.table_fingerprints  # a worker may have read run.json before them
-    planned = []
-    for group in groups:
-        ours = {location: fingerprints[location] for location in group}
-        planned.append((findings.checked, _for("validate", _checks, group, ours)))
-        planned += [(findings.drawn, _for("draw", _pages, group))] if with_report else []
-    planned += [(findings.priced, _for("price", _decisions, group)) for group in groups]
-    for (into, _), found in zip(planned, do_all([work for _, work in planned]), strict=True):
-        into.update(found)
+    planned = [
+        Work(
+            f"{', '.join(steps)}: {listing(group, 3)}",
+            _examine,
+            (steps, {location: fingerprints[location] for location in group}),
+        )
+        for group in groups
+        for steps in shares
+    ]
+    for found in do_all(planned):
+        for (step, location), result in found.items():
+            into[step][location] = result
     return findings
 
 
-def _for(verb: str, function: Callable[..., Any], locations: Sequence[str], *more: Any) -> Work:
-    return Work(f"{verb} {listing(locations, 3)}", function, (locations, *more))
-
-
-def _checks(
-    folder: Folder, locations: Sequence[str], fingerprints: dict[str, dict[str, str]]
-) -> dict[str, Any]:
-    if len(locations) < len(folder.spec.locations):  # they are joined by now
+def _examine(
+    folder: Folder, steps: Sequence[str], fingerprints: Mapping[str, dict[str, str]]
+) -> dict[tuple[str, str], Any]:
+    """By step and location. `fingerprints` are those of each location's tables."""
+    locations = list(fingerprints)
+    if "validate" in steps and len(locations) < len(folder.spec.locations):  # joined by now
         files = aggregate.joined_files(folder)
         folder.store.remove(aggregate.piece(folder, name, locations) for name in files)
-    return {each: run.of_location(folder, each, fingerprints[each]) for each in locations}
+    do: dict[str, Callable[[str], Any]] = {
+        "validate": lambda location: run.of_location(folder, location, fingerprints[location]),
+        "price": lambda location: analysis.of_location(folder, location),
+        "draw": lambda location: _page(folder, location),
+    }
+    return {(step, location): do[step](location) for location in locations for step in steps}
 
 
-def _decisions(folder: Folder, locations: Sequence[str]) -> dict[str, Any]:
-    return {location: analysis.of_location(folder, location) for location in locations}
-
-
-def _pages(folder: Folder, locations: Sequence[str]) -> dict[str, Any]:
+def _page(folder: Folder, location: str) -> Any:
     from gravida.report import page  # matplotlib is slow to import
 
-    return {location: page.of_location(folder, location) for location in locations}
+    return page.of_location(folder, location)

@@ -99,7 +99,8 @@ class Formulas:
     def sampled_below(self, measure: str, limits: Floats) -> Floats:
         """The share of births whose unshifted "weeks" or "grams" are under each limit."""
         under = np.einsum("os,osc->c", self.kinds_of_birth, self.sizes.under_cuts[measure])
-        return np.interp(limits, self.sizes.cuts[measure], under)
+        share: Floats = np.interp(limits, self.sizes.cuts[measure], under)
+        return share
 
     @cached_property
     def birth_week(self) -> Floats:

@@ -70,8 +70,8 @@ class Bins:
     def _anemia(self) -> Floats:
         """[loss, (under 15, older), v, k, n]: 1 where that is her anemia."""
         level = self._own * LOSSES[:, None, None] + self._shifts[:, None]
-        is_under = (level[:, None] < _LIMITS.T[..., None, None, None].swapaxes(1, 2)).view(np.int8)
-        is_at: Floats = np.eye(4).take(is_under[0] + is_under[1] + is_under[2], axis=0)
+        is_under = [level[:, None] < limit[:, None, None] for limit in _LIMITS.T]
+        is_at: Floats = np.eye(4).take(np.sum(is_under, axis=0, dtype=np.int8), axis=0)
         return is_at
 
     def _weeks(self) -> Floats:

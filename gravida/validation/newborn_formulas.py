@@ -41,11 +41,8 @@ def _k(period: int, sex: int, alive: Floats, wanted: float) -> float:
     rr, order = _from_highest(period, sex)
     if not wanted * total * rr[0] > weighted:  # no square reaches 1
         return float(wanted * total / (weighted or 1))
-    for highest in (
-        len(rr) // 32,
-        len(rr) // 4,
-        len(rr),
-    ):  # the answer is nearly always among the first
+    # The answer is nearly always among the first.
+    for highest in (len(rr) // 32, len(rr) // 4, len(rr)):
         share = alive.take(order[:highest])
         sums = share.cumsum() + (weighted - (share * rr[:highest]).cumsum()) / rr[:highest]
         if sums[-1] >= wanted * total:
@@ -74,9 +71,8 @@ class NewbornFormulas:
         """[product, bmi_anemia, stretch of grams, column]"""
         start, end, edges = self._gram_cuts[:-1, None], self._gram_cuts[1:, None], GRAM_EDGES[1:-1]
         edges = np.where(edges > 100, edges, -np.inf)  # no birth is lighter
-        under = (edges - start) / (end - start) - self.f.weight_shifts.T[..., None, None] / (
-            end - start
-        )
+        shifts, width = self.f.weight_shifts.T[..., None, None], end - start
+        under = (edges - start) / width - shifts / width
         return _in_each(under.clip(0, 1, out=under))
 
     @cached_property
@@ -130,9 +126,8 @@ class NewbornFormulas:
             for preterm, rows in enumerate(_ROWS):
                 dying = by_row[..., rows] @ self.risks[:, :, rows, columns]
                 by_product = dying.reshape(4, 4, -1).swapaxes(0, 1)  # of (period, sex)
-                deaths[..., preterm, low] = (
-                    (by_product @ weights).reshape(4, 2, 2, 4).transpose(3, 0, 2, 1)
-                )
+                summed = (by_product @ weights).reshape(4, 2, 2, 4)
+                deaths[..., preterm, low] = np.einsum("pdsb->bpsd", summed)
         return deaths
 
     @cached_property

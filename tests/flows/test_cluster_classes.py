@@ -17,7 +17,7 @@ from gravida.errors import GravidaError, InputError
 from gravida.spec.execution import Execution
 from tests.support.runs import TINY
 
-pytestmark = pytest.mark.xdist_group("clusters")
+pytestmark = pytest.mark.xdist_group("services")
 
 ON_LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
 REJECTS = "echo 'sbatch: error: invalid partition specified: short' >&2; exit 1"

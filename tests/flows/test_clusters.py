@@ -10,7 +10,7 @@ from gravida.storage.store import Store
 from tests.support.processes import S3Server, wait_for
 from tests.support.runs import SMALL_FLAGS, assert_same_results
 
-pytestmark = pytest.mark.xdist_group("clusters")
+pytestmark = pytest.mark.xdist_group("services")
 
 
 def on(cluster, cells=None):

@@ -3,9 +3,14 @@
 import os
 import signal
 
+import pytest
+
 import gravida
 from tests.support.processes import Process
 from tests.support.runs import SMALL, SMALL_FLAGS, assert_same_results, snapshot
+
+# With the other servers, as Prefect takes long to make a database.
+pytestmark = pytest.mark.xdist_group("services")
 
 ONE_CELL_A_TASK = ["--set", "execution.cells_per_task=1"]
 

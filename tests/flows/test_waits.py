@@ -20,7 +20,7 @@ from gravida.spec.execution import Execution
 from gravida.storage import waits
 from gravida.storage.store import Store
 
-pytestmark = pytest.mark.xdist_group("clusters")
+pytestmark = pytest.mark.xdist_group("services")
 
 # Importing takes a worker longer than these tests wait for it.
 READY = ["--preload", "import tasks.simulation"]

@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 
 import gravida
-from gravida.steps import direct, space
+from gravida.steps import direct, plan, space
 from tests.run.test_resume import KILL_AT_WRITE
 from tests.support.runs import SMALL, assert_same_results, figures_file, snapshot
 
@@ -116,3 +116,12 @@ def test_a_run_that_the_disk_cannot_hold_is_refused_before_it_starts(cli, tmp_pa
     assert (code, "but the disk has 2 GB free" in printed) == (2, True)
     assert "outputs.births=false" in printed
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize("workers", [1, 2, 7, 100, 500])
+def test_every_location_is_in_one_task_and_no_worker_is_left_out(workers):
+    spec = gravida.RunSpec(groups=["lmic"], draws=100)
+    groups = plan.location_groups(spec, workers)
+    assert [name for group in groups for name in group] == spec.locations
+    assert len(groups) >= min(workers, len(spec.locations))
+    assert len(groups[-1]) <= len(groups[0]) + 1

@@ -6,6 +6,7 @@ from gravida import RunSpec
 from gravida.spec.model import PRESETS
 from gravida.validation import hemoglobin_bins, integrals, tails
 from gravida.validation.formulas import Formulas
+from gravida.validation.gamma import gamma_below
 from tests.engine.test_reference_totals import REFERENCE
 from tests.support.models import central
 
@@ -33,6 +34,15 @@ def test_the_bound_on_skewed_sums_raises_no_more_alarms_than_it_says(women):
     for level in (0.05, 0.001):
         assert (p_value(sums) < level).mean() <= level
     assert p_value(np.array(women * 79.0)) < 0.001
+
+
+@pytest.mark.parametrize("mean", [60, 118, 180])
+@pytest.mark.parametrize("sd", [4, 6, 17, 50])
+def test_the_gamma_distribution_by_short_steps_is_scipys(mean, sd):
+    levels = np.concatenate([np.arange(6, 130, 0.5), [130.01, 141, 141.2, 70, 70.3, 0]])
+    exact = stats.gamma.cdf(levels, (mean / sd) ** 2, scale=sd**2 / mean)
+    found = gamma_below(np.array([[(mean / sd) ** 2]]), np.array([[mean / sd**2]]), levels)
+    np.testing.assert_allclose(found[0], exact, rtol=integrals.RELATIVE_ACCURACY / 10, atol=1e-10)
 
 
 @pytest.mark.parametrize("preset", PRESETS)
