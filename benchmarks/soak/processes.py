@@ -159,6 +159,7 @@ class S3Server:
             *(f"-filer.port={filer}", "-s3", f"-s3.port={s3}", "-s3.config=identities.json"),
             *("-s3.port.iceberg=0", "-s3.port.lance=0"),
             *("-master.volumeSizeLimitMB=64", "-volume.max=100"),
+            "-master.electionTimeout=1s",  # or it takes 20 s to start again
         )
         self.process.wait_until(lambda: is_listening(s3), "S3 is up")
 
