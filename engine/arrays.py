@@ -1,7 +1,5 @@
 """The kinds of array that the engine passes around, and arithmetic that all of it uses."""
 
-from collections.abc import Sequence
-
 import numpy as np
 from numpy.typing import NDArray
 
@@ -31,13 +29,6 @@ def addable(values: Floats) -> Floats:
     rounded: Floats = np.rint(values * 2.0**32)
     rounded *= 2.0**-32
     return rounded
-
-
-def sum_over(values: Floats, keep: Sequence[int]) -> Floats:
-    """Summed over all other axes, with the kept ones in this order."""
-    letters = "abcdefghijkl"[: values.ndim]
-    total: Floats = np.einsum(f"{letters}->{''.join(letters[axis] for axis in keep)}", values)
-    return total
 
 
 def exp(x: Singles) -> Singles:

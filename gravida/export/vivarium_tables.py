@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.arrays import Floats, sum_over
+from engine.arrays import Floats
 from engine.cohort import WEEK
 from engine.model import Model
 from engine.strata import (
@@ -78,8 +78,9 @@ def results(tables: Tables, survivors: Survivors, background: bool) -> dict[str,
     """By the name of Vivarium's file."""
 
     def by(table: str, stratum: str) -> Floats:
-        axes = [1 + TABLES[table].index(stratum), 0, 1]
-        return in_final_units(table, sum_over(tables[table, "value"], axes))
+        """[stratum, scenario, age group]"""
+        values = np.moveaxis(tables[table, "value"], 1 + TABLES[table].index(stratum), 0)
+        return in_final_units(table, values.reshape(*values.shape[:3], -1).sum(axis=3))
 
     def named(names: tuple[str, ...], values: Floats) -> dict[str, Floats]:
         return dict(zip(names, values, strict=True))

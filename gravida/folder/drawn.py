@@ -6,7 +6,8 @@ import pyarrow as pa
 from engine.strata import AGE_STARTS
 from gravida.folder.by_location import codes_of
 from gravida.inputs.consistency import ages_needed
-from gravida.inputs.draws import Drawn, may_have_gaps
+from gravida.inputs.draws import Drawn
+from gravida.inputs.parameters import PARAMETERS
 from gravida.spec.run_spec import RunSpec
 
 
@@ -39,6 +40,7 @@ def from_table(spec: RunSpec, table: pa.Table, widths: dict[str, int]) -> Drawn:
         values[at] = batch["value"].to_numpy(zero_copy_only=False)
     nearest = np.abs(np.subtract.outer(AGE_STARTS, ages)).argmin(axis=1)
     drawn = {name: values[i][:, nearest[: widths[name]]] for i, name in enumerate(names)}
-    if lacking := [n for n, each in drawn.items() if np.isnan(each).any() and not may_have_gaps(n)]:
-        raise ValueError(f"values of {lacking[0]} are missing")
+    for name, each in drawn.items():
+        if np.isnan(each).any() and not PARAMETERS[name].may_have_gaps:
+            raise ValueError(f"values of {name} are missing")
     return drawn

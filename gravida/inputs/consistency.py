@@ -46,13 +46,8 @@ def _missing_ages(inputs: LocationInputs, options: Options) -> Iterator[str]:
     for name, given in inputs.figures.items():
         parameter = ALL_INPUTS[name]
         gaps = [age_label(age) for age in ages if age not in given]
-        is_worked_out = "_paf_" in name  # the model integrates a PAF wherever none is given
-        if (
-            gaps
-            and parameter.ages != "all ages"
-            and parameter.used_by(options)
-            and not is_worked_out
-        ):
+        needs_every_age = parameter.ages != "all ages" and not parameter.may_have_gaps
+        if gaps and needs_every_age and parameter.used_by(options):
             file = next(iter(given.values())).file
             yield f"{file}: {name} of {inputs.name} is missing ages {listing(gaps, 9)}"
 

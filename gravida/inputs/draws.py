@@ -99,7 +99,7 @@ class _Parameters:
                 continue
             if parameter.ages != "all ages":
                 # 55-59 takes 50-54's figures, and so does any age that the run leaves out.
-                given = _for_every_age(given, may_have_gaps(parameter.name))
+                given = _for_every_age(given, parameter.may_have_gaps)
             self._columns[parameter] = _Column(given)
             if parameter.universal or any(figure.location == GLOBAL for figure in given):
                 self._shared.add(parameter.percentile_set or parameter.name)
@@ -196,11 +196,6 @@ def _as_fields(values: Mapping[str, Any]) -> dict[str, Any]:
             n.removeprefix(prefix): v for n, v in values.items() if n.startswith(prefix)
         }
     return given
-
-
-def may_have_gaps(parameter: str) -> bool:
-    """A PAF is NaN at an age that it is not given for, and the engine then integrates its own."""
-    return "_paf_" in parameter
 
 
 def _for_every_age(figures: list[Figure], has_gaps: bool) -> list[Figure]:

@@ -55,6 +55,11 @@ class Parameter:
         return self.use == "economics"
 
     @property
+    def may_have_gaps(self) -> bool:
+        """A PAF is NaN at an age that it is not given for, and the engine then works it out."""
+        return "_paf_" in self.name
+
+    @property
     def is_extra(self) -> bool:
         """A run can do without it, and the mothers' results do not depend on it."""
         return self.use in ("newborns", "economics")
