@@ -78,6 +78,8 @@ def estimate(
     ends = [shown(end).replace("US$", "") for end in (lower, upper)]
     if (unit := ends[1].partition(" ")[2]) and ends[0].endswith(unit):
         ends[0] = ends[0].removesuffix(f" {unit}")
+    elif unit and 0 < abs(lower) < 1000:  # "500 to 2 million" would be read as 500 million
+        ends[1] = number(upper)
     return Cell(shown(mean), f"({ends[0]} to {ends[1]})", mean)
 
 

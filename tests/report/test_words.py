@@ -4,7 +4,7 @@ import pytest
 
 from gravida.folder.folder import Folder
 from gravida.report import brief
-from gravida.report.formatting import Cell, Table, amount, dollars, inline, percent
+from gravida.report.formatting import Cell, Table, amount, dollars, estimate, inline, percent
 from gravida.storage.store import Store
 from gravida_cli import tables, terminal
 from tests.support.runs import figures_file
@@ -72,3 +72,16 @@ def test_a_table_fits_the_terminal_without_breaking_a_number(width, monkeypatch,
     printed = capsys.readouterr().out
     assert max(map(len, printed.splitlines())) <= width
     assert all(cell.text in printed and cell.note in printed for cell in cells)
+
+
+@pytest.mark.parametrize(
+    ("lower", "upper", "note"),
+    [
+        (-5e8, 2e6, "(-500 to 2 million)"),
+        (-500, 2e6, "(-500 to 2,000,000)"),
+        (5e5, 2e6, "(500,000 to 2 million)"),
+        (5e8, 2e9, "(500 million to 2 billion)"),
+    ],
+)
+def test_the_ends_of_an_interval_cannot_be_taken_for_other_sizes(lower, upper, note):
+    assert estimate(1e6, lower, upper, dollars).note == note
