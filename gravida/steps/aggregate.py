@@ -75,6 +75,10 @@ def join(folder: Folder, files: Sequence[str], groups: Sequence[Sequence[str]]) 
             joining.join(pieces(name), target)
 
 
+def remove_pieces(folder: Folder, files: Sequence[str], groups: Sequence[Sequence[str]]) -> None:
+    folder.store.remove(piece(folder, name, locations) for name in files for locations in groups)
+
+
 class _Files:
     """The files appear when the stack is closed without an error."""
 

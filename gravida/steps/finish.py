@@ -2,6 +2,7 @@
 
 import operator
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property, reduce
 from typing import Any
 
@@ -76,22 +77,32 @@ def record_checks(folder: Folder, checks: pd.DataFrame) -> None:
     _write(folder, {names.VALIDATION: checks}, tables)
 
 
-class Findings:
-    """Each location's checks, and its parts of the decision and of the report, to be joined."""
+@dataclass(frozen=True)
+class Examined:
+    """What one task found, by location: checks, and parts of the report and of the decision."""
 
-    def __init__(self, folder: Folder) -> None:
-        self._folder = folder
-        self.checked: dict[str, validation.Checked] = {}
-        self.priced: dict[str, Any] = {}
-        self.drawn: dict[str, Any] = {}
+    checked: dict[str, validation.Checked] = field(default_factory=dict)
+    pages: dict[str, Any] = field(default_factory=dict)
+    priced: dict[str, Any] = field(default_factory=dict)
+
+
+class Findings:
+    """What all the tasks found, to be joined and written."""
+
+    def __init__(self, folder: Folder, found: Sequence[Examined]) -> None:
+        self._folder, self._all = folder, Examined()
+        for each in found:
+            self._all.checked.update(each.checked)
+            self._all.pages.update(each.pages)
+            self._all.priced.update(each.priced)
 
     @cached_property
     def _checks(self) -> pd.DataFrame:
-        return validation.joined(self._folder, self.checked)
+        return validation.joined(self._folder, self._all.checked)
 
     @cached_property
     def _decision(self) -> Decision:
-        return analysis.joined(self._folder, self.priced)
+        return analysis.joined(self._folder, self._all.priced)
 
     def write_checks(self) -> pd.DataFrame:
         record_checks(self._folder, self._checks)
@@ -104,7 +115,7 @@ class Findings:
     def write_report(self) -> None:
         from gravida.report import page  # matplotlib is slow to import
 
-        text = page.joined(self._folder, self.drawn, self._decision)
+        text = page.joined(self._folder, self._all.pages, self._decision)
         self._folder.store.write(names.REPORT, text.encode())
 
     def conclude(self) -> None:
