@@ -43,6 +43,7 @@ class Parameter:
     ages: Literal["by age", "all ages", "either"] = "all ages"
     use: str = "always"
     optional: bool = False
+    may_have_gaps: bool = False  # NaN at an age that lacks it, where the engine works it out
     universal: bool = False  # not a fact about a place, so its percentile is the same in all
     percentile_set: str = ""  # parameters of one set share their percentile
 
@@ -55,11 +56,6 @@ class Parameter:
         return self.use == "economics"
 
     @property
-    def may_have_gaps(self) -> bool:
-        """A PAF is NaN at an age that it is not given for, and the engine then works it out."""
-        return "_paf_" in self.name
-
-    @property
     def is_extra(self) -> bool:
         """A run can do without it, and the mothers' results do not depend on it."""
         return self.use in ("newborns", "economics")
@@ -70,7 +66,7 @@ _DEATHS = replace(_RATE, high=0.01, percentile_set="death_rate")
 _YLDS = replace(_RATE, high=0.1)
 _SHARE = Parameter("", "", "proportion", 0, 1, Distribution.PROPORTION)
 _LOW_BMI = replace(_SHARE, ages="by age", percentile_set="low_bmi")
-_PAF = replace(_SHARE, low=-1, high=0.99, ages="by age", optional=True)
+_PAF = replace(_SHARE, low=-1, high=0.99, ages="by age", optional=True, may_have_gaps=True)
 _LEVEL = Parameter("", "", "g/L", 60, 180, Distribution.NORMAL, "by age")
 _RR = Parameter("", "", "relative risk", 0.01, 5, Distribution.RELATIVE_RISK, universal=True)
 _STILLBIRTH_RR = replace(_RR, percentile_set="stillbirth_rr")

@@ -75,12 +75,18 @@ def estimate(
     """A mean, and its interval where it has one."""
     if shown(lower) == shown(upper):
         return Cell(shown(mean), order=mean)
-    ends = [shown(end).replace("US$", "") for end in (lower, upper)]
-    if (unit := ends[1].partition(" ")[2]) and ends[0].endswith(unit):
-        ends[0] = ends[0].removesuffix(f" {unit}")
-    elif unit and 0 < abs(lower) < 1000:  # "500 to 2 million" would be read as 500 million
-        ends[1] = number(upper)
-    return Cell(shown(mean), f"({ends[0]} to {ends[1]})", mean)
+    return Cell(shown(mean), f"({_interval(lower, upper, shown)})", mean)
+
+
+def _interval(lower: float, upper: float, shown: Callable[[float], str]) -> str:
+    """In `5 to 9 million` the word is for both ends, so from 5 it is `5 to 9,000,000`."""
+    start, end = (shown(each).replace("US$", "") for each in (lower, upper))
+    word = end.partition(" ")[2]
+    if word and start.endswith(word):
+        start = start.removesuffix(f" {word}")
+    elif word and 0 < abs(lower) < 1000:
+        end = number(upper)
+    return f"{start} to {end}"
 
 
 def estimate_of(row: Row, column: str, shown: Callable[[float], str] = amount) -> Cell:

@@ -71,7 +71,8 @@ class Bins:
         """[loss, (under 15, older), v, k, n]: 1 where that is her anemia."""
         level = self._own * LOSSES[:, None, None] + self._shifts[:, None]
         is_under = [level[:, None] < limit[:, None, None] for limit in _LIMITS.T]
-        is_at: Floats = np.eye(4).take(np.sum(is_under, axis=0, dtype=np.int8), axis=0)
+        severity = np.sum(is_under, axis=0, dtype=np.int8)  # 0 for none, to 3 for severe
+        is_at: Floats = np.eye(4).take(severity, axis=0)
         return is_at
 
     def _weeks(self) -> Floats:

@@ -12,8 +12,9 @@ from engine.relative_risks import points
 from gravida.validation.formulas import Formulas
 
 WEEK_EDGES, GRAM_EDGES = np.linspace(20, 42, 89), np.linspace(0, 4500, 181)
-# Rows under 37 weeks or not, and columns under 2500 g or not, in the order of the strata.
-_ROWS, _COLUMNS = (slice(68, None), slice(68)), (slice(100, None), slice(100))
+_AT_37_WEEKS, _AT_2500_G = WEEK_EDGES.searchsorted(37), GRAM_EDGES.searchsorted(2500)
+_ROWS = _TERM, _PRETERM = slice(_AT_37_WEEKS, None), slice(_AT_37_WEEKS)
+_COLUMNS = _NORMAL_WEIGHT, _LOW_WEIGHT = slice(_AT_2500_G, None), slice(_AT_2500_G)
 
 
 @cache
@@ -41,7 +42,7 @@ def _k(period: int, sex: int, alive: Floats, wanted: float) -> float:
     rr, order = _from_highest(period, sex)
     if not wanted * total * rr[0] > weighted:  # no square reaches 1
         return float(wanted * total / (weighted or 1))
-    # The answer is nearly always among the first.
+    # Few squares reach 1, so the highest RRs are tried before all of them.
     for highest in (len(rr) // 32, len(rr) // 4, len(rr)):
         share = alive.take(order[:highest])
         sums = share.cumsum() + (weighted - (share * rr[:highest]).cumsum()) / rr[:highest]
@@ -71,8 +72,7 @@ class NewbornFormulas:
         """[product, bmi_anemia, stretch of grams, column]"""
         start, end, edges = self._gram_cuts[:-1, None], self._gram_cuts[1:, None], GRAM_EDGES[1:-1]
         edges = np.where(edges > 100, edges, -np.inf)  # no birth is lighter
-        shifts, width = self.f.weight_shifts.T[..., None, None], end - start
-        under = (edges - start) / width - shifts / width
+        under = (edges - self.f.weight_shifts.T[..., None, None] - start) / (end - start)
         return _in_each(under.clip(0, 1, out=under))
 
     @cached_property
@@ -126,7 +126,7 @@ class NewbornFormulas:
             for preterm, rows in enumerate(_ROWS):
                 dying = by_row[..., rows] @ self.risks[:, :, rows, columns]
                 by_product = dying.reshape(4, 4, -1).swapaxes(0, 1)  # of (period, sex)
-                summed = (by_product @ weights).reshape(4, 2, 2, 4)
+                summed = (by_product @ weights).reshape(4, 2, 2, 4)  # [product, period, sex, bmi]
                 deaths[..., preterm, low] = np.einsum("pdsb->bpsd", summed)
         return deaths
 
@@ -134,8 +134,8 @@ class NewbornFormulas:
     def chances(self) -> dict[str, Floats]:
         """By measure: [bmi_anemia, product], for each birth live or not."""
         live = self.live_births.sum(axis=1)
-        preterm = np.einsum("pwg,pw->p", live, self._rows[..., _ROWS[1]].sum(axis=-1))
-        light = np.einsum("pwg,pbg->bp", live, self._columns[..., _COLUMNS[1]].sum(axis=-1))
+        preterm = np.einsum("pwg,pw->p", live, self._rows[..., _PRETERM].sum(axis=-1))
+        light = np.einsum("pwg,pbg->bp", live, self._columns[..., _LOW_WEIGHT].sum(axis=-1))
         chances = {
             "live_births": 1 - self.f.stillbirth,
             "stillbirths": self.f.stillbirth,
