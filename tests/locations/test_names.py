@@ -92,12 +92,20 @@ def test_namibia_is_not_a_blank_in_a_file_that_has_blanks(tmp_path):
 @pytest.mark.parametrize(
     ("group", "size"),
     [
-        *{"all": 204, "LMIC": 128, "low-income": 25, "High income": 71}.items(),
+        *{"all": 204, "LMIC": 130, "low-income": 26, "High income": 71}.items(),
         *{"GBD high income": 36, "south_asia": 5, "Sub-Saharan Africa": 46}.items(),
     ],
 )
 def test_a_group_gives_its_countries_and_not_the_default_one(group, size):
     assert len(RunSpec(groups=[group]).locations) == size
+
+
+@pytest.mark.parametrize(
+    ("name", "last_class"), [("Ethiopia", "low income"), ("Venezuela", "upper middle income")]
+)
+def test_a_country_that_the_world_bank_no_longer_classes_keeps_its_last_class(name, last_class):
+    assert name in RunSpec(groups=["lmic"]).locations
+    assert name in RunSpec(groups=[last_class]).locations
 
 
 def test_the_regions_hold_every_country_once():
@@ -114,12 +122,12 @@ def test_groups_add_to_the_locations_and_the_stored_spec_lists_them():
         load_spec({"groups": "Sout Asia"})
 
 
-def test_the_command_lists_a_groups_countries_and_whom_it_leaves_out(cli):
+def test_the_command_lists_a_groups_countries(cli):
     code, printed = cli("locations", "--group", "low income")
     (row,) = (line for line in printed.splitlines() if line.startswith("Somalia"))
     assert code == 0
     assert row.split()[:3] == ["Somalia", "SOM", "187"]
     assert "IFA coverage" in row
-    assert "25 locations" in printed
-    assert "leave out Ethiopia" in printed
+    assert "26 locations" in printed
+    assert "leave out" not in printed
     assert cli("locations", "--group", "Kenya")[0] == 2
