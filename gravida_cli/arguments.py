@@ -31,25 +31,26 @@ def parser() -> argparse.ArgumentParser:
     run.add_argument(
         "--direct", action="store_true", help="in this process, without Prefect or Dask"
     )
+    run.add_argument(
+        "--summary", action="store_true", help="also print what the ideal programme averts"
+    )
+    _economic_flags(run)
 
     _on_a_run(commands, "runs:status", "show how much of a run is done")
     _on_a_run(commands, "runs:validate", "check a run's stored tables and births again")
 
     decide = _on_a_run(commands, "decide:decide", "say what to buy, on your own prices and budget")
-    add = decide.add_argument
-    add("--budget", metavar="USD", help="US$ a year on top of today's spending: 5000000, 5e6, 5M")
-    add("--threshold", metavar="USD", help="US$ a DALY (default: each country's own)")
-    add("--inputs", action="append", metavar="PATH", help="your own prices; repeatable")
-    add("--set", action="append", metavar="economics.KEY=VALUE", help="as YAML; repeatable")
-    add("--out", metavar="FOLDER", help="write the tables and a page there")
+    _decision_arguments(decide)
+    decide.add_argument("--out", metavar="FOLDER", help="write the tables and a page there")
 
     report = _on_a_run(commands, "report:report", "rebuild a run's report.html")
     report.add_argument("--location", metavar="NAME", help="the pages of one location")
     report.add_argument("--out", metavar="PATH", help="write it there, and nothing to the run")
 
     export = _on_a_run(commands, "runs:export", "write a run's results for other tools")
-    export.add_argument("--to", required=True, choices=["vivarium", "csv", "xlsx"])
-    export.add_argument("--out", required=True, metavar="PATH", help="a folder; for xlsx, a file")
+    export.add_argument("--to", required=True, choices=["vivarium", "csv", "xlsx", "plan"])
+    export.add_argument("--out", required=True, metavar="PATH", help="a folder, or an .xlsx file")
+    _decision_arguments(export.add_argument_group("with --to plan, a planning office's workbook"))
 
     locations = _command(commands, "locations", "locations:locations", "list the countries")
     locations.add_argument("--group", action="append", metavar="NAME", help=_GROUPS)
@@ -101,6 +102,23 @@ def _on_a_run(commands: Any, handler: str, summary: str) -> argparse.ArgumentPar
     command = _command(commands, handler.partition(":")[2], handler, summary)
     command.add_argument("run", metavar="RUN", help="its folder or s3:// URL")
     return command
+
+
+def _economic_flags(command: Any) -> None:
+    """Each sets the key of its name in the spec's `economics`."""
+    add = command.add_argument
+    add("--budget", metavar="USD", help="US$ a year on top of today's spending: 5000000, 5e6, 5M")
+    add("--threshold", metavar="USD", help="US$ a DALY (default: each country's own)")
+    add("--delivery", metavar="ideal|surveyed", help="surveyed: a real programme's reach and use")
+    add("--evidence", metavar="ihme|who", help="whose reading of the trials of MMS and BEP")
+    add("--years", metavar="FIRST-LAST", help="a plan by year, with what to order: 2027-2031")
+
+
+def _decision_arguments(command: Any) -> None:
+    _economic_flags(command)
+    add = command.add_argument
+    add("--inputs", action="append", metavar="PATH", help="your own prices; repeatable")
+    add("--set", action="append", metavar="economics.KEY=VALUE", help="as YAML; repeatable")
 
 
 def _spec_arguments(command: argparse.ArgumentParser, takes_files: bool = False) -> None:

@@ -2,7 +2,6 @@
 
 from argparse import Namespace
 from contextlib import ExitStack
-from typing import Any
 
 import pandas as pd
 
@@ -11,11 +10,9 @@ from gravida.decision.decision import Decision
 from gravida.errors import InputError, ValidationFailedError
 from gravida.folder.folder import Folder
 from gravida.report import basis, brief
-from gravida.spec.economics import Economics, dollars
-from gravida.spec.loading import parse_setting
 from gravida.storage.store import Store
-from gravida.text import inert, slug
-from gravida_cli import terminal
+from gravida.text import inert
+from gravida_cli import economics, terminal
 from gravida_cli.out import outside_the_run
 from gravida_cli.results import show, show_warnings
 
@@ -23,7 +20,7 @@ PAGE = "decision.html"
 
 
 def decide(flags: Namespace) -> None:
-    settings = _settings(flags)
+    settings = economics.of_a_decision(flags)
     folder = Folder.open(Store.reach(flags.run)).require_finished()
     out = None if flags.out is None else outside_the_run(folder, flags.out, flags.out)
     decision = decide_with(folder, settings, flags.inputs or [])
@@ -41,25 +38,6 @@ def decide(flags: Namespace) -> None:
         terminal.say(f"\nTables: {out.url}\nPage:   {out.address(PAGE)}")
     if has_failed:
         raise ValidationFailedError(f"{folder.store.url}: this run failed validation")
-
-
-def _settings(flags: Namespace) -> dict[str, Any]:
-    settings = dict(map(parse_setting, flags.set or []))
-    for key in settings:
-        if slug(key) in Economics.model_fields:
-            raise InputError(f"--set {key}: did you mean economics.{slug(key)}?")
-        if slug(key.partition(".")[0]) != "economics":
-            raise InputError(
-                f"--set {key}: a decision can change only economics.KEY. Anything else takes a "
-                "new run"
-            )
-    for name in ("budget", "threshold"):
-        if (text := getattr(flags, name)) is not None:
-            try:
-                settings[f"economics.{name}"] = dollars(text)
-            except ValueError as error:
-                raise InputError(f"--{name}: {error}") from None
-    return settings
 
 
 def _write(folder: Folder, decision: Decision, out: Store) -> None:

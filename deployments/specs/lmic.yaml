@@ -1,4 +1,4 @@
-# The World Bank's 128 low- and middle-income countries.
+# The World Bank's 130 low- and middle-income countries.
 name: lmic
 groups: [lmic]
 draws: 100

@@ -34,11 +34,11 @@ class Prices:
     @classmethod
     def of(cls, inputs: LocationInputs, spec: RunSpec) -> "Prices":
         values = economic_values(inputs, spec.draw_ids, spec.uncertainty)
-        return cls(**{name: values[name] for name in ECONOMIC if name != THRESHOLD})
+        return cls(**{name: values[name] for name in cls.__annotations__})
 
 
 def missing_figures(inputs: LocationInputs, economics: Economics) -> list[str]:
-    needed = [name for name in ECONOMIC if name != THRESHOLD or economics.threshold is None]
+    needed = [*Prices.__annotations__, *[THRESHOLD] * (economics.threshold is None)]
     return [name for name in needed if not inputs.of(name)]
 
 

@@ -30,9 +30,29 @@ def percentile(scope: str, name: str, draw: int) -> float:
     return (int.from_bytes(digest[:6], "little") + 0.5) / 2**48
 
 
+@lru_cache(maxsize=16)
+def _halton(draws: tuple[int, ...], base: int) -> Floats:
+    """Spreads any run of consecutive draws evenly between 0 and 1.
+
+    Draw k takes the digits of k + 1 in reverse, behind the point. The first points of that
+    sequence lean low, so in base 2, where that could tip a choice, each is paired with its mirror.
+    """
+    ids = np.array(draws)
+    left, points, digit = (ids // 2 if base == 2 else ids) + 1, np.zeros(len(ids)), 1.0
+    while left.any():
+        digit /= base
+        points += digit * (left % base)
+        left //= base
+    return np.where(ids % 2, 1 - points / 2, points / 2) if base == 2 else points
+
+
 @lru_cache(maxsize=256)
-def _percentiles(scope: str, name: str, draws: tuple[int, ...]) -> Floats:
+def _percentiles(scope: str, name: str, draws: tuple[int, ...], halton_base: int) -> Floats:
     """[draw, 1]. Parameters of one set share them, and so do locations for the Global ones."""
+    if halton_base:
+        # Each location enters the sequence at a point of its own.
+        start = 0 if scope == GLOBAL else percentile(scope, name, 0)
+        return (_halton(draws, halton_base)[:, None] + start) % 1
     return np.array([[percentile(scope, name, draw)] for draw in draws])
 
 
@@ -81,7 +101,7 @@ class _Column:
         varies[[i for i, _ in self.supplied]] = False
         if varies.any():
             group = parameter.percentile_set or parameter.name
-            p = _percentiles(scope, group, tuple(draws))
+            p = _percentiles(scope, group, tuple(draws), parameter.halton_base)
             mean, lower, upper = self.mean[varies], self._lower[varies], self._upper[varies]
             values[:, varies] = quantile(parameter, mean, lower, upper, p)
         return values

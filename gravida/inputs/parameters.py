@@ -46,6 +46,7 @@ class Parameter:
     may_have_gaps: bool = False  # NaN at an age that lacks it, where the engine works it out
     universal: bool = False  # not a fact about a place, so its percentile is the same in all
     percentile_set: str = ""  # parameters of one set share their percentile
+    halton_base: int = 0  # a prime, where percentiles are spread evenly over the draws
 
     def used_by(self, options: Options) -> bool:
         return USES[self.use](options)
@@ -77,6 +78,12 @@ _BEP_GRAMS = replace(_GRAMS, percentile_set="bep_birth_weight_shift")
 _WEEKS = replace(_GRAMS, unit="weeks", low=-4, high=4, universal=False)
 _NEWBORN = replace(_SHARE, use="newborns")
 _DOLLARS = Parameter("", "", "US$", 0, 10_000, Distribution.RATE, use="economics")
+_ECONOMIC_SHARE = replace(_SHARE, use="economics")
+_SHORT_COURSE = replace(
+    _ECONOMIC_SHARE, universal=True, percentile_set="short_course_effect", halton_base=3
+)
+_WHO_RR = replace(_RR, use="economics")
+_WHO_MMS_DEATHS = replace(_WHO_RR, percentile_set="who_mms_death_rr", halton_base=2)
 
 # name: (GBD's id, GBD's name, whether it has YLDs)
 GBD_CAUSES = {
@@ -167,12 +174,26 @@ _ROWS = [
     (_DOLLARS, "cost_ifa", "A course of IFA, delivered"),
     (_DOLLARS, "cost_mms_extra", "A course of MMS, over IFA"),
     (_DOLLARS, "cost_bep_extra", "A course of BEP, over MMS"),
-    (replace(_SHARE, use="economics"), "partial_term_course_share",
+    (_ECONOMIC_SHARE, "partial_term_course_share",
      "The part of a course that a partial-term pregnancy uses"),
-    (replace(_SHARE, use="economics"), "antenatal_care_coverage",
-     "Women with at least one antenatal visit"),
+    (_ECONOMIC_SHARE, "antenatal_care_coverage", "Women with at least one antenatal visit"),
     (replace(_DOLLARS, high=1e6), "threshold_per_daly",
      "What the health system otherwise pays to avert a DALY"),
+    (replace(_ECONOMIC_SHARE, high=0.95), "wastage", "Supplies that are lost"),
+    (replace(_DOLLARS, high=1e10), "start_up_cost", "Starting a programme in one location"),
+    (replace(_ECONOMIC_SHARE, halton_base=5), "full_course_share",
+     "Of women who take any iron, those who take it for 90 days"),
+    (_SHORT_COURSE, "short_course_effect_ifa", "What a short course keeps of IFA's effect"),
+    (_SHORT_COURSE, "short_course_effect_mms", "What a short course keeps of MMS's gain over IFA"),
+    (_SHORT_COURSE, "short_course_effect_bep", "What a short course keeps of BEP's gain over MMS"),
+    (replace(_ECONOMIC_SHARE, halton_base=7), "short_course_cost_share",
+     "What a short course costs, of a full one's price"),
+    (_WHO_MMS_DEATHS, "who_mms_stillbirth_rr", "WHO's reading: stillbirth on MMS, against IFA"),
+    (_WHO_MMS_DEATHS, "who_mms_newborn_rr", "WHO's reading: newborn death on MMS, against IFA"),
+    (replace(_WHO_RR, halton_base=13), "who_mms_low_weight_rr",
+     "WHO's reading: low birth weight on MMS, against IFA"),
+    (replace(_WHO_RR, halton_base=11), "who_bep_stillbirth_rr",
+     "WHO's reading: stillbirth on BEP, against IFA"),
     (_YLDS, "yld_rate_hemorrhage_anemia", "YLDs: the anemia within hemorrhage's"),
     (replace(_YLDS, high=0.2, use="background_morbidity"), "yld_rate_anemia", "YLDs: anemia"),
     (replace(_YLDS, high=1, use="background_morbidity"), "yld_rate_all_causes", "YLDs: all causes"),

@@ -98,7 +98,7 @@ def what_is_counted(folder: Folder, economics: Economics) -> str:
 
 def prices_table(inputs: LocationInputs, economics: Economics) -> Table:
     rows = []
-    for name in ECONOMIC:
+    for name in ECONOMIC[:6]:
         if name == THRESHOLD and economics.threshold is not None:
             value, grade = Cell(dollars(economics.threshold)), "your own"
         else:

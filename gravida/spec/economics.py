@@ -6,9 +6,10 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field
 
-from gravida.spec.fields import Section, Share, one_of
+from gravida.spec.fields import Positive, Section, Share, as_list, one_of
 
 MAX_DOLLARS = 1e15
+UN_YEARS = range(2021, 2041)  # those that the built-in table of births has
 
 _MULTIPLES = {
     **dict.fromkeys(["k", "thousand"], 1e3),
@@ -52,6 +53,23 @@ def _float(text: str) -> float:
         return math.nan
 
 
+def period(given: Any) -> str:
+    """Reads `2027-2031`, `2027-31`, `2027 to 2031`, one year, or a list, as `2027-2031`."""
+    listed = [str(each) for each in as_list(given)]
+    text = "-".join(listed[:1] + listed[1:][-1:])
+    match = re.fullmatch(r"(\d{4})(?: *(?:[-\u2013\u2014]|to|\.\.) *(\d{4}|\d\d))?", text.strip())
+    if not match:
+        raise ValueError(f"'{text[:40]}' is not a period: write its first and last year, 2027-2031")
+    first, last = int(match[1]), int((match[1][:2] + (match[2] or match[1]))[-4:])
+    if last < first:
+        raise ValueError(f"the years {text} run backwards: write {last}-{first}")
+    if first not in UN_YEARS or last not in UN_YEARS:
+        raise ValueError(f"the UN's births are for {UN_YEARS[0]}-{UN_YEARS[-1]}, not {text}")
+    if len(listed) > 2 and listed != [str(year) for year in range(first, last + 1)]:
+        raise ValueError(f"the years must follow each other: write {first}-{last}")
+    return f"{first}-{last}"
+
+
 Dollars = Annotated[float, Field(ge=0), BeforeValidator(dollars)]
 
 
@@ -71,3 +89,24 @@ class Economics(Section):
     bep_for: Annotated[
         Literal["low_bmi", "all"], BeforeValidator(one_of("group for BEP", ["low_bmi", "all"]))
     ] = Field("low_bmi", title="BEP for", description="Whom the budget's plan may give BEP.")
+    delivery: Annotated[
+        Literal["ideal", "surveyed"], BeforeValidator(one_of("delivery", ["ideal", "surveyed"]))
+    ] = Field(
+        "ideal",
+        description="surveyed: only women in antenatal care, taking tablets as surveys find.",
+    )
+    evidence: Annotated[
+        Literal["ihme", "who"], BeforeValidator(one_of("reading of the evidence", ["ihme", "who"]))
+    ] = Field("ihme", description="who: the effects of MMS and BEP as in WHO's guidelines.")
+    years: Annotated[str, BeforeValidator(period)] | None = Field(
+        None, description="Such as 2027-2031: the plan year by year, with the courses to order."
+    )
+    ramp_years: Positive = Field(3, description="The plan is reached in so many even steps.")
+
+    @property
+    def each_year(self) -> range:
+        """The years of the plan; none if it is for one steady year."""
+        if self.years is None:
+            return range(0)
+        first, last = map(int, self.years.split("-"))
+        return range(first, last + 1)

@@ -51,6 +51,7 @@ def test_a_place_described_in_full_takes_none_of_a_countrys_figures(format_1, tm
         set()
         if name == "South Asia"
         else {"neonatal_mortality", "cost_ifa", "antenatal_care_coverage", "threshold_per_daly"}
+        | {"full_course_share"}
     )
 
 
