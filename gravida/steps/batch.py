@@ -13,6 +13,7 @@ from engine.uniforms import Cohorts
 from gravida.errors import GravidaError, StorageError
 from gravida.folder.births import BirthsFile, writing_births
 from gravida.folder.blocks import BLOCK_WOMEN, Batch, Block
+from gravida.folder.draws import draws_of
 from gravida.folder.folder import Folder
 from gravida.folder.lease import Lease, LeaseLostError
 from gravida.folder.parts import PartWriter
@@ -82,7 +83,7 @@ def _attempt(folder: Folder, part: PartWriter, block: Block) -> Iterator[tuple[B
 
 def simulate_block(folder: Folder, part: PartWriter, block: Block) -> None:
     outputs, files = folder.spec.outputs, list[BirthsFile]()
-    model = folder.model(block.location, block.draw, block.scenarios)
+    model = draws_of(folder, block.location).model(block.draw, block.scenarios)
 
     def results() -> Iterator[Results]:
         with writing_births(folder, block, model) if outputs.births else nullcontext() as births:
