@@ -2,19 +2,50 @@
 
 import csv
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from difflib import SequenceMatcher
 from functools import cache, lru_cache
 from importlib.resources import files
+from itertools import pairwise
 
 from gravida.errors import InputError, listing
-from gravida.locations.names import location_key
+from gravida.locations.names import letters, location_key, sorted_words
 from gravida.text import slug
 
-_SMALL_WORDS = {"the": "", "and": "", "of": "", "st": "saint"}
-_INVERTED = re.compile(r"(.+?)\s*[,(]\s*(.+?)\)?")  # Korea, Republic of
-_NEAR = 0.75  # how alike a name has to be to be suggested
+_PARTS = re.compile(r"(.+?)\s*[,(]\s*([^,(]+?)\)?")  # Korea, Republic of; Bihar, India
+_PROVINCE_CODE = re.compile(
+    r"[a-z]{2}[-\u2010-\u2015_][a-z\d]{1,3}|[a-z]{2} [a-z]", re.I
+)  # ISO 3166-2
+_REGION = re.compile(
+    r"(((north|south|east|west)+(ern)?|central|middle|latin)_)+(africa|america|asia|europe)"
+)
+_REPUBLIC = re.compile(r"(^|^la_|_)rep(ublic|ublique|ublica)?(_(of|de|du|del|do|da))?(_|$)")
+# How alike a name has to be to be suggested. One wrong letter is more of a short name.
+_NEAR, _NEAR_IF_SHORT = 0.8, 0.75
+_MOST_SUGGESTED = 6
+# Countries that are taken for each other. Where one is suggested, so are the rest.
+_CONFUSED = (
+    "COD COG",
+    "GIN GNB GNQ PNG",
+    "KOR PRK",
+    "SDN SSD",
+    "NER NGA",
+    "DMA DOM",
+    "ASM WSM",
+    "SVK SVN",
+    "AUS AUT",
+    "CHN TWN",
+)
+# Names that give a country, but are often meant for another place.
+_ALSO = {
+    "congo": "The Democratic Republic is 'DRC'",
+    "equateur": "It is also a province of the Democratic Republic of the Congo",
+    "granada": "It is also a part of Nicaragua, and of Spain",
+    "guiana": "French Guiana is not built in",
+    "salvador": "It is also a city in Brazil",
+    "zaire": "It is also a province of Angola",
+}
 
 
 @dataclass(frozen=True)
@@ -32,9 +63,13 @@ class Country:
         return self.name, self.iso3, str(self.gbd_id), *self.other_names
 
 
+def _table(name: str) -> Iterator[dict[str, str]]:
+    text = files("gravida.locations").joinpath(name).read_text("utf-8")
+    return csv.DictReader(text.splitlines())
+
+
 @cache
 def countries() -> tuple[Country, ...]:
-    text = files("gravida.locations").joinpath("countries.csv").read_text("utf-8")
     return tuple(
         Country(
             name=row["name"],
@@ -45,70 +80,167 @@ def countries() -> tuple[Country, ...]:
             income_group=row["income_group"],
             other_names=tuple(filter(None, row["alternative_names"].split("|"))),
         )
-        for row in csv.DictReader(text.splitlines())
+        for row in _table("countries.csv")
     )
 
 
-@lru_cache(maxsize=8192)
-def _letters(name: str) -> str:
-    """Equal for `St. Kitts & Nevis` and `Saint Kitts and Nevis`."""
-    # Of `Netherlands (Kingdom of the)`, the key is only `the`.
-    for words in (location_key(name), slug(name)):
-        if letters := "".join(_SMALL_WORDS.get(word, word) for word in words.split("_")):
-            return letters
-    return slug(name)
+@cache
+def listed_names() -> dict[str, Country | None]:
+    """Reads the names of all lists and languages. None marks a place that is not built in."""
+    by_code = {country.iso3: country for country in countries()}
+    ours = {name: c for c in countries() for name in (c.name, *c.other_names)}
+    return {row["name"]: by_code.get(row["iso3"]) for row in _table("spellings.csv")} | ours
 
 
 @cache
 def _by_letters() -> dict[str, Country]:
-    return {_letters(name): country for country in countries() for name in country.spellings}
+    return {letters(name): country for country in countries() for name in country.spellings}
+
+
+@cache
+def _by_words() -> dict[str, Country | None]:
+    return {sorted_words(name): country for name, country in listed_names().items()}
+
+
+@cache
+def _in_two_parts() -> set[str]:
+    return {letters(name) for name in listed_names() if _PARTS.fullmatch(name)}
+
+
+def _look_up(name: str, find: Callable[[str], Country | None]) -> Country | None:
+    """Finds a name as it stands, or turned round. A place in a country is not the country."""
+    name = name.strip()
+    if _PROVINCE_CODE.fullmatch(name):
+        return None
+    parts = _PARTS.fullmatch(name)
+    if parts is None:
+        return find(name)
+    first, last = parts.groups()
+    if (outer := country_of(last)) and letters(name) not in _in_two_parts():
+        is_gloss = name.endswith(")") and slug(first) != slug(last)  # Eswatini (Swaziland)
+        return outer if is_gloss and find(first) == outer else None
+    return find(name) or find(f"{last} {first}")
+
+
+def _in_english(name: str) -> Country | None:
+    is_broken_number = not name.isalnum() and letters(name).isdigit()  # 17.9 is not the id 179
+    return None if is_broken_number else _by_letters().get(letters(name))
 
 
 @lru_cache(maxsize=8192)
 def country_of(name: str) -> Country | None:
-    found = _by_letters().get(_letters(name))
-    if found is None and (parts := _INVERTED.fullmatch(name.strip())):
-        return _by_letters().get(_letters(f"{parts[2]} {parts[1]}"))
-    return found
+    """Finds the country that is meant by a name of any list or language, a code or an id."""
+    return _look_up(name, lambda each: _in_english(each) or _by_words().get(sorted_words(each)))
+
+
+@lru_cache(maxsize=8192)
+def namesake(place: str) -> Country | None:
+    """Finds the country that one of a run's places is called after, in English or by a code.
+
+    A run gives each country its usual name, so a place that it still calls `Équateur` is the
+    user's own, and has nothing to do with Ecuador.
+    """
+    return _look_up(place, _in_english)
+
+
+def other_meaning(typed: str) -> str | None:
+    """Says what a name was taken as, if it is often meant for another place."""
+    also, country = _ALSO.get(sorted_words(typed)), country_of(typed)
+    if not also or not country or slug(typed) == slug(country.name):
+        return None
+    article = "the " if " of " in country.name else ""
+    return f"'{typed}' is taken as {article}{country.name}. {also}"
 
 
 def same_place(typed: str, places: Iterable[str]) -> str | None:
     """The one of `places` that is spelt so; or else the one that is the same country."""
-    names, country = list(places), country_of(typed)
+    names, country = list(places), namesake(typed)
     spelt = (name for name in names if location_key(name) == location_key(typed))
-    meant = (name for name in names if country and country_of(name) == country)
+    meant = (name for name in names if country and namesake(name) == country)
     return next(spelt, None) or next(meant, None)
 
 
 def find_location(typed: str, locations: Sequence[str]) -> str:
     """A run's own name for a location, from any of its spellings."""
-    if found := same_place(typed, locations):
+    country = country_of(typed)
+    if found := same_place(typed, locations) or (country and same_place(country.name, locations)):
         return found
-    near = [] if country_of(typed) else near_misses(typed, locations)
+    near = [] if country else near_misses(typed, locations)
     hint = did_you_mean(near) if near else f"it has {listing(locations, 12)}"
     raise InputError(f"the run has no location '{typed}'; {hint}")
 
 
+@cache
+def _letters_of() -> dict[Country | None, set[str]]:
+    """Gathers each country's names, but for initials, which are near to too much."""
+    gathered: dict[Country | None, set[str]] = {}
+    for name, country in listed_names().items():
+        if len(letters(name)) > 3:
+            gathered.setdefault(country, set()).update([letters(name), _untitled(name)])
+    return gathered
+
+
+@lru_cache(maxsize=8192)
+def _untitled(name: str) -> str:
+    """Any two republics would look alike."""
+    return letters(_REPUBLIC.sub("_", slug(name))) or letters(name)
+
+
+def _nearest(typed: str, names: Iterable[str]) -> float:
+    text = _untitled(typed)
+    # Names that share too few pairs of letters with it are not worth the slow comparison.
+    pairs = _pairs(text)
+    close = (name for name in names if 5 * len(pairs & _pairs(name)) >= 2 * len(pairs) - 2)
+    return max((SequenceMatcher(None, name, text).ratio() for name in close), default=0)
+
+
+@lru_cache(maxsize=8192)
+def _pairs(text: str) -> frozenset[tuple[str, str]]:
+    return frozenset(pairwise(f" {text} "))
+
+
+@lru_cache(maxsize=8192)
+def _is_no_country(typed: str) -> bool:
+    """Tells a province, a region, a code or a territory from a slip in a country's name."""
+    parts = _PARTS.fullmatch(typed.strip())
+    return bool(
+        (parts and country_of(parts[2]) and not country_of(typed))
+        or _PROVINCE_CODE.fullmatch(typed)
+        or _REGION.fullmatch(slug(typed))
+        or len(letters(typed)) < 3
+        or _by_words().get(sorted_words(typed), "unlisted") is None
+    )
+
+
 def likeness(typed: str, place: str) -> float:
     """From 0 to 1: how near the text is to any name of the place."""
-    country = country_of(place)
-    names = [place, country.name, *country.other_names] if country else [place]
-    best = 0.0
-    for name in names:
-        matcher = SequenceMatcher(None, _letters(typed), _letters(name))
-        if matcher.real_quick_ratio() >= _NEAR and matcher.quick_ratio() >= _NEAR:
-            best = max(best, matcher.ratio())
-    return best
+    if (country := namesake(place)) is None:
+        return _nearest(typed, [_untitled(place)])
+    return 0 if _is_no_country(typed) else _nearest(typed, _letters_of()[country])
 
 
 def near_misses(typed: str, places: Iterable[str] | None = None) -> list[str]:
-    """What may have been meant, among `places` or all countries: `Korea` gives both."""
+    """Lists all that may have been meant, among `places` or all countries: `Korea` gives both."""
     names = [country.name for country in countries()] if places is None else list(places)
-    if with_the_word := [name for name in names if f"_{slug(typed)}_" in f"_{slug(name)}_"]:
-        return with_the_word[:4]
+    if _is_no_country(typed):
+        names = [name for name in names if not namesake(name)]
     scores = {name: likeness(typed, name) for name in names}
-    least = max(_NEAR, max(scores.values(), default=0) - 0.05)
-    return sorted((n for n in names if scores[n] >= least), key=lambda n: -scores[n])[:4]
+    # Where a territory's name is much nearer than any of these, it was the territory.
+    best = max([*scores.values(), _nearest(typed, _letters_of()[None])])
+    least = max(_NEAR if len(letters(typed)) > 4 else _NEAR_IF_SHORT, best - 0.1)
+    near = sorted((n for n in names if scores[n] >= least), key=lambda n: -scores[n])
+    with_the_word = [name for name in names if f"_{slug(typed)}_" in f"_{slug(name)}_"]
+    likely = list(dict.fromkeys(with_the_word + near))
+    if not with_the_word and best > max(scores.values(), default=0):
+        return []
+    for name in likely[:]:
+        likely += [other for other in names if other not in likely and _are_confused(name, other)]
+    return likely if len(with_the_word) <= _MOST_SUGGESTED else []
+
+
+def _are_confused(one: str, other: str) -> bool:
+    first, second = namesake(one), namesake(other)
+    return bool(first and second and any(first.iso3 in c and second.iso3 in c for c in _CONFUSED))
 
 
 def did_you_mean(names: Iterable[str]) -> str:

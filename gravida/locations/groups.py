@@ -1,5 +1,6 @@
 """Sets of countries: by the World Bank's income groups, and by GBD's regions."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterable
 from difflib import get_close_matches
@@ -11,6 +12,17 @@ from gravida.text import slug
 
 LMIC = "lmic"
 _LMIC_INCOMES = ("low income", "lower middle income", "upper middle income")
+_KINDS = {"africa", "america", "asia", "europe", "oceania", "income"}
+_FILLERS = {"", "and", "the", "sub", "saharan", "subsaharan", "countries", "region"}
+_SAME_WORD = {
+    **{"afrique": "africa", "amerique": "america", "asie": "asia", "europa": "europe"},
+    **{"revenu": "income", "ingreso": "income", "renda": "income", "pacific": "oceania"},
+}
+_INITIALS = {
+    **{"lic": "low income", "umic": "upper middle income", "hic": "high income"},
+    **{"ssa": "Sub-Saharan Africa", "mena": "North Africa and Middle East"},
+    "lac": "Latin America and Caribbean",
+}
 # Without a World Bank class in countries.csv, so in no income group; by their last class.
 UNCLASSIFIED = {"Ethiopia": "low income", "Venezuela": "upper middle income"}
 
@@ -35,14 +47,34 @@ def known_group(typed: str) -> str | None:
     return next((name for name in groups() if wanted in (slug(name), f"{slug(name)}s")), None)
 
 
+def _words(name: str) -> set[str]:
+    """Equal for `East Africa` and `Eastern Sub-Saharan Africa`."""
+    text = re.sub(r"(north|south|east|west)(ern)?", r"\1_", slug(name))
+    return {_SAME_WORD.get(word, word) for word in text.split("_")} - _FILLERS
+
+
+def likely_groups(typed: str) -> list[str]:
+    """Lists the group with these very words, or else all of that continent or kind."""
+    known = {name: _words(name) for name in groups()} | {LMIC: {"low", "middle", "income"}}
+    vocabulary = sorted(set().union(*known.values(), _SAME_WORD))
+    spelt = (get_close_matches(word, vocabulary, 1, 0.8) or [word] for word in _words(typed))
+    words = {_SAME_WORD.get(word, word) for (word,) in spelt}
+    if (initials := slug(typed).removesuffix("s")) in _INITIALS:
+        return [_INITIALS[initials]]
+    # GBD's `Sub-Saharan Africa` is not all of Africa.
+    if same := [name for name in known if known[name] == words != {"africa"}]:
+        return same
+    likely = [name for name in known if known[name] & (words & _KINDS or words)]
+    return sorted(likely, key=lambda name: -len(known[name] & words) / len(known[name] | words))
+
+
 def group_name(typed: str) -> str:
     if name := known_group(typed):
         return name
-    names = {slug(name): name for name in groups()}
-    near = [name for key, name in names.items() if f"_{slug(typed)}_" in f"_{key}_"]
-    near = near or [names[key] for key in get_close_matches(slug(typed), names, 2, 0.7)]
+    near = likely_groups(typed)
     if country_of(typed):
         hint = "it is a country: give it as a location"
+        hint += f". Or {did_you_mean(near)}" if len(near) == 1 else ""
     elif near:
         hint = did_you_mean(near)
     else:

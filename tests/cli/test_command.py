@@ -58,7 +58,7 @@ def test_a_run_prints_what_is_averted_and_where_it_is(cli, tmp_path):
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        (["run", "--location", "Etiopia"], "did you mean 'Ethiopia'?"),
+        (["run", "--location", "Ethopia"], "did you mean 'Ethiopia'?"),
         (["run", "--scenario", "mmms"], "did you mean 'mms'?"),
         (["run", "--population-size", "0"], "population_size"),
         (["run", "--draws", "many"], "'many' is not a whole number"),

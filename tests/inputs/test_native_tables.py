@@ -266,5 +266,5 @@ def test_a_new_country_lists_what_it_lacks_or_borrows_it(tmp_path):
     assert "national figures rest on the population of Ethiopia" in inputs.warnings[0]
     assert (
         "did you mean 'Ethiopia'?"
-        in problems(locations=["Tigray"], borrow_from={"Tigray": "Etiopia"})[0]
+        in problems(locations=["Tigray"], borrow_from={"Tigray": "Ethopia"})[0]
     )

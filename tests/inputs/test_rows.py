@@ -62,8 +62,8 @@ def test_a_file_that_gives_only_the_lender_something_is_refused(tmp_path):
 
 
 def test_a_near_miss_of_a_runs_place_is_pointed_out(tmp_path):
-    path = figures_file(tmp_path, "Kenya,male_share,,,0.5,,", "Kenia,ifa_coverage,,,0.6,,")
-    assert "'Kenia' are not used; did you mean" in loaded(path, locations=["Kenya"]).warnings[0]
+    path = figures_file(tmp_path, "Kenya,male_share,,,0.5,,", "Kenja,ifa_coverage,,,0.6,,")
+    assert "'Kenja' are not used; did you mean" in loaded(path, locations=["Kenya"]).warnings[0]
     path = figures_file(tmp_path, "Kenya,male_share,,,0.5,,", "Кения,ifa_coverage,,,0.6,,")
     assert "not used for 'Кения': no country" in loaded(path, locations=["Kenya"]).warnings[0]
     path = figures_file(tmp_path, "Niger,male_share,,,0.5,,", "Nigeria,ifa_coverage,,,0.6,,")

@@ -47,7 +47,7 @@ def test_a_name_that_is_no_one_countrys_is_not_guessed(name):
 @pytest.mark.parametrize(
     ("typed", "hint"),
     [
-        ("Kenia", "did you mean 'Kenya'?"),
+        ("Kenyia", "did you mean 'Kenya'?"),
         ("Korea", "did you mean 'North Korea' or 'South Korea'?"),
         ("Ivory Cost", "did you mean 'Cote d'Ivoire'?"),
         ("South Asia", "--group 'South Asia'"),

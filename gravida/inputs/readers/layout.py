@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection
+from itertools import combinations
 from pathlib import PurePath
 
 from gravida.errors import listing
@@ -10,7 +11,8 @@ from gravida.inputs.readers import foreign
 from gravida.inputs.readers.reading import Reading
 from gravida.inputs.readers.row_places import LOCATION_COLUMNS
 from gravida.inputs.readers.sheets import Sheet
-from gravida.locations.countries import countries
+from gravida.locations.countries import country_of
+from gravida.locations.names import letters
 from gravida.text import slug
 
 # IHME's draw files say what they hold only in their own names, or in a column's.
@@ -72,9 +74,18 @@ def implied_location(sheet: Sheet, reading: Reading) -> str | None:
     """For a file of one parameter with no location: that in its name, or the run's only one."""
     if has_locations(sheet) or {"parameter", "ga_start", "category"} & set(sheet.columns):
         return None
-    names = [*reading.locations, *(country.name for country in countries())]
-    in_name = [name for name in names if f"_{slug(name)}_" in _stem(sheet)]
-    return max(in_name, key=len, default=reading.needs.only_location)
+    words = _stem(sheet).strip("_").split("_")
+    phrases = ("_".join(words[i:j]) for i, j in combinations(range(len(words) + 1), 2))
+    ours = {slug(name): name for name in reading.locations}
+    found = {}
+    for phrase in phrases:
+        # Three letters are more often something else than a code: MMR is not Myanmar here.
+        is_a_name = len(letters(phrase)) > 3 or phrase in ("drc", "rdc")
+        if phrase in ours:
+            found[phrase] = ours[phrase]
+        elif is_a_name and (country := country_of(phrase)):
+            found[phrase] = country.name
+    return found[max(found, key=len)] if found else reading.needs.only_location
 
 
 def lacking(sheet: Sheet, holds: dict[str, str | None], location: str | None) -> list[str]:

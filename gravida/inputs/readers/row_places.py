@@ -6,7 +6,15 @@ from collections.abc import Collection
 from gravida.errors import listing
 from gravida.inputs.readers.cells import CellError, as_text, is_blank
 from gravida.inputs.readers.sheets import Row
-from gravida.locations.countries import Country, country_of, likeness
+from gravida.locations.countries import (
+    Country,
+    country_of,
+    did_you_mean,
+    likeness,
+    namesake,
+    near_misses,
+    other_meaning,
+)
 from gravida.locations.groups import known_group
 from gravida.locations.names import GLOBAL, location_key
 
@@ -18,10 +26,11 @@ _MAYBE_A_SLIP = 0.8
 class RowPlaces:
     def __init__(self, places: Collection[str], own: Collection[str]) -> None:
         self._own = own
+        self._doubts: list[str] = []  # names that were taken as a country's, and may not be
         self._by_spelling = {location_key(name): name for name in [GLOBAL, *places]}
         self._by_country: dict[Country, str] = {}
         for name in places:
-            if country := country_of(name):
+            if country := namesake(name):
                 self._by_country.setdefault(country, name)
         self._found: dict[tuple[str, str], tuple[str | None, str]] = {}
 
@@ -57,6 +66,8 @@ class RowPlaces:
             is_known = gbd_id or self._place(name) or country_of(name) or known_group(name)
             if is_typed and not is_known:
                 self._point_out_slip(name)
+            elif is_typed and not gbd_id:
+                self._point_out_other_meaning(name)
         place, label = self._found[name, gbd_id]
         if place is None:
             self.others[label] += 1
@@ -71,6 +82,8 @@ class RowPlaces:
     def _find(self, name: str, gbd_id: str) -> tuple[str | None, str]:
         by_name, by_id = (self._place(text) if text else None for text in (name, gbd_id))
         named, numbered = country_of(name), country_of(gbd_id)
+        if by_name and by_name in self._own and location_key(by_name) == location_key(name):
+            named = namesake(name)
         place = by_name or by_id
         if by_id and numbered is None and by_id != GLOBAL:
             place = by_id  # a place of the user's own, which the run calls by this id
@@ -99,9 +112,10 @@ class RowPlaces:
     def remarks(self) -> list[str]:
         """Where rows may have gone to another place than their author meant."""
         said = [
-            f"the rows for '{name}' are not used; did you mean '{place}'?"
+            f"the rows for '{name}' are not used; {self._hint(name, place)}"
             for name, place in self.slips.items()
         ]
+        said += self._doubts
         if self.strangers:
             names = listing([repr(name) for name in self.strangers])
             said.append(f"rows are not used for {names}: no country, and no place of the run")
@@ -114,10 +128,20 @@ class RowPlaces:
     def _point_out_slip(self, name: str) -> None:
         scores = {place: likeness(name, place) for place in self._by_spelling.values()}
         place = max(scores, key=scores.__getitem__)
-        if scores[place] >= _A_SLIP and (place == GLOBAL or country_of(place)):
+        if scores[place] >= _A_SLIP and (place == GLOBAL or namesake(place)):
             self.met.add(place)
-            raise CellError("location", f"'{name}' is unknown; did you mean '{place}'?")
+            raise CellError("location", f"'{name}' is unknown; {self._hint(name, place)}")
         if scores[place] >= _MAYBE_A_SLIP:
             self.slips[name] = place
         else:
             self.strangers.append(name)
+
+    def _hint(self, name: str, place: str) -> str:
+        """A country outside the run may be as likely as the run's nearest place."""
+        others = near_misses(name) if namesake(place) else []
+        return did_you_mean(others if place in others else [*others, place])
+
+    def _point_out_other_meaning(self, name: str) -> None:
+        place = self._place(name)
+        if place and location_key(place) != location_key(name) and (said := other_meaning(name)):
+            self._doubts.append(said)
