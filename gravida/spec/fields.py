@@ -4,15 +4,25 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
 from typing import Annotated, Any
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    ValidationInfo,
+    model_validator,
+)
 
 from gravida.errors import listing, suggestion
 from gravida.spec.form import for_the_form
 from gravida.text import slug
 
 MAX_NAME_BYTES = 80  # percent-encoded in a path, it still fits a file name
+STORED = "stored"  # the context in which a run folder's own spec is validated
 
 
 class Section(BaseModel):
@@ -87,6 +97,16 @@ def share(given: Any) -> float:
     return value
 
 
+def _yearly_rate(given: Any, info: ValidationInfo) -> float:
+    """Refuses 1 as well as 3, since both mean percent. A finished run keeps the rate it had."""
+    with suppress(ValueError):
+        if (rate := share(given)) < 1 or info.context == STORED:
+            return rate
+    raise ValueError(
+        f"'{str(given)[:40]}' is not a rate from 0 to under 1: for 3%, write 0.03 or 3%"
+    )
+
+
 def _text(given: Any) -> Any:
     return str(given).strip() if isinstance(given, str | int | float) else given
 
@@ -103,4 +123,5 @@ def _name(text: str) -> str:
 
 Name = Annotated[str, BeforeValidator(_text), AfterValidator(_name)]
 Share = Annotated[float, Field(ge=0, le=1), BeforeValidator(share)]
+YearlyRate = Annotated[float, Field(ge=0, le=1), BeforeValidator(_yearly_rate)]
 Positive = Annotated[int, Field(ge=1), BeforeValidator(whole_number)]
