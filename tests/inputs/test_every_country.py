@@ -81,7 +81,7 @@ def test_a_countrys_files_hold_its_figures_and_pass_the_checks_of_a_users():
 
 def test_the_figures_that_matter_are_flagged_where_they_are_borrowed():
     lmic = loaded(groups=["lmic"]).locations
-    assert sum("IFA coverage" in doubts.borrowed(each) for each in lmic.values()) == 59
+    assert sum("IFA coverage" in doubts.borrowed(each) for each in lmic.values()) == 60
     assert doubts.borrowed(lmic["Kenya"]) == doubts.borrowed(lmic["Nigeria"]) == []
     province = figures(location="Kano", borrow_from={"Kano": "Nigeria"})
     assert set(doubts.borrowed(province)) == set(doubts.THAT_MATTER) - {"hemoglobin's spread"}
