@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from engine import RESULT_VERSION
+from engine import RESULT_VERSION, SAME_RESULTS_SINCE
 from engine.arrays import Floats
 from engine.simulate import simulate
 from engine.uniforms import Cohorts
@@ -110,7 +110,7 @@ def totals_match_simulation(f: Files) -> Iterator[Remark]:
 def draws_follow_inputs(f: Files) -> Iterator[Remark]:
     """The stored values of each draw are those that the inputs give."""
     folder = f.folder
-    if folder.manifest.result_version != RESULT_VERSION:
+    if not SAME_RESULTS_SINCE <= folder.manifest.result_version <= RESULT_VERSION:
         raise InconclusiveError(folder.version_gap)
     sampler = folder.sampler(f.location)
     today = sampler.drawn(folder.spec.draw_ids) if folder.is_finished else folder.drawn(f.location)
