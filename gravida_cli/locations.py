@@ -7,7 +7,7 @@ from gravida.errors import counted
 from gravida.inputs.built_in import built_in_inputs, country_figures
 from gravida.inputs.doubts import borrowed
 from gravida.locations.countries import Country
-from gravida.locations.groups import groups, left_out, members
+from gravida.locations.groups import groups, members
 from gravida_cli import terminal
 
 _HEADINGS = ("name", "ISO3", "GBD id", "GBD region", "income", "own", "borrowed")
@@ -24,8 +24,6 @@ def locations(flags: Namespace) -> None:
     )
     if not flags.group:
         terminal.say(f"Groups: {'; '.join(sorted(groups(), key=str.casefold))}.")
-    elif note := left_out(flags.group, [country.name for country in chosen]):
-        terminal.note(f"{note}.")
 
 
 def _row(country: Country) -> list[str]:

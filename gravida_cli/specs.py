@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from gravida.spec.loading import load_spec, parse_setting
 from gravida.spec.run_spec import RunSpec
 from gravida.text import slug
-from gravida_cli import terminal
+from gravida_cli import economics, terminal
 
 
 def spec_from(flags: Namespace, file: str | None, files: Sequence[str] = ()) -> RunSpec:
@@ -14,6 +14,7 @@ def spec_from(flags: Namespace, file: str | None, files: Sequence[str] = ()) -> 
     for key in ("draws", "seeds", "population_size"):
         if getattr(flags, key) is not None:
             overrides.append(parse_setting(f"{key}={getattr(flags, key) or '?'}"))
+    overrides += economics.from_flags(flags).items()
     if flags.location:
         overrides.append(("locations", flags.location))
     if flags.group:

@@ -4,6 +4,7 @@ import hashlib
 import json
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from functools import cache, cached_property, lru_cache, partial
 
 from engine import RESULT_VERSION, SAME_WOMEN_SINCE
@@ -11,15 +12,18 @@ from engine.arrays import Floats
 from engine.draw import Draw
 from engine.model import Model, prepare
 from engine.strata import TABLES
-from gravida.errors import GravidaError, InputError
+from gravida.errors import GravidaError, InputError, listing
 from gravida.folder import drawn
 from gravida.folder.by_location import LocatedFile
 from gravida.folder.damage import HOW_TO_MEND, DamagedError, reading, stamp
 from gravida.folder.manifest import FINISHED, Manifest, parse_manifest
 from gravida.folder.names import DRAWN_VALUES, INPUTS, MANIFEST
 from gravida.folder.repeating import repeat_command
+from gravida.inputs import economic
 from gravida.inputs.draws import Drawn, Sampler
 from gravida.inputs.figures import LocationInputs
+from gravida.inputs.parameters import ECONOMIC
+from gravida.inputs.places import lenders
 from gravida.inputs.stored import StoredInputs
 from gravida.inputs.tables import TABLE_NAMES
 from gravida.storage.store import Store
@@ -28,7 +32,7 @@ from gravida.summary.measures import measures_of
 
 class _OnDemand(Mapping[str, LocationInputs]):
     def __init__(self, locations: Sequence[str], read: Callable[[str], LocationInputs]) -> None:
-        self._locations, self._read = locations, cache(read)
+        self._locations, self._read = dict.fromkeys(locations), cache(read)
 
     def __getitem__(self, location: str) -> LocationInputs:
         if location not in self._locations:
@@ -81,7 +85,9 @@ class Folder:
                 f"{self.store.url}: the run is not finished. See `gravida status`, and run the "
                 "same command again to resume it"
             )
-        self.confirm(self.manifest.files if confirm else [])
+        if confirm:
+            self.confirm(self.manifest.files)
+            self._confirm_prices(self.spec.locations)
         return self
 
     def stamps(self, names: Iterable[str]) -> dict[str, str]:
@@ -105,6 +111,24 @@ class Folder:
                 else f"not the file that {MANIFEST} names"
             )
             raise DamagedError(f"{self.store.address(name)} is {what}. {HOW_TO_MEND}")
+
+    def with_edited_prices(self, locations: Iterable[str]) -> list[str]:
+        """Those whose economic figures or settings are not the ones that the decision used."""
+        recorded, economics = self.manifest.economics_fingerprint, self.spec.economics
+        return [
+            name
+            for name in (locations if recorded else ())
+            if economic.fingerprint(self._stored_inputs.of(name, ECONOMIC), economics)
+            != recorded.get(name)
+        ]
+
+    def _confirm_prices(self, locations: Iterable[str]) -> None:
+        if edited := self.with_edited_prices(locations):
+            raise DamagedError(
+                f"{self.store.url} is damaged: the prices of {listing(edited)} in {INPUTS}/, or "
+                f"`economics` in {MANIFEST}, were changed after the run. {HOW_TO_MEND}. To try "
+                "other prices, give them to `gravida decide --inputs`"
+            )
 
     @property
     def has_arms(self) -> bool:
@@ -142,7 +166,14 @@ class Folder:
                 f"{self.store.address(INPUTS)}: the figures of {location} were changed after "
                 "the run. Running its spec into this folder again restores them"
             )
-        return figures
+        self._confirm_prices([location])
+        # A borrower that was given its lender's figures in a file has none that name the lender.
+        figures = replace(figures, lender=figures.lender or self._lenders.get(location))
+        return economic.over_built_in(figures) if self.has_arms else figures
+
+    @cached_property
+    def _lenders(self) -> Mapping[str, str]:
+        return lenders(self.spec)
 
     def _sampler(self, location: str) -> Sampler:
         return Sampler(self.inputs[location], self.options, self.spec.uncertainty)

@@ -31,6 +31,8 @@ class Manifest(BaseModel):
     spec: RunSpec
     versions: dict[str, str]
     inputs_fingerprint: dict[str, str]  # by location
+    # By location: the prices and settings that its decision is made with. Format 2 has none.
+    economics_fingerprint: dict[str, str] = {}
     input_files: list[FileUse] = []
     warnings: list[str] = []
     failures: list[str] = []

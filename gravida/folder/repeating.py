@@ -1,10 +1,10 @@
 """The command that repeats a stored run in today's format."""
 
 import json
-import shlex
 from typing import Any
 
 from gravida.folder.manifest import Manifest
+from gravida.shell import command_line
 from gravida.spec.model import ModelOptions
 from gravida.spec.run_spec import RunSpec
 
@@ -26,7 +26,7 @@ def repeat_command(manifest: Manifest, inputs: str) -> str:
     for section in ("model", "economics", "outputs"):
         for key, value in stored[section].items():
             words += _settings(f"{section}.{key}", value, usual[section][key])
-    return shlex.join([*words, "--inputs", inputs])
+    return command_line([*words, "--inputs", inputs])
 
 
 def _ids(ids: list[int]) -> str:

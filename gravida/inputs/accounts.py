@@ -6,7 +6,6 @@ from dataclasses import dataclass
 
 from gravida.errors import counted, listing
 from gravida.inputs.figures import Figure, LocationInputs
-from gravida.inputs.overlay import Layers
 from gravida.inputs.parameters import ALL_INPUTS
 from gravida.inputs.places import Places
 from gravida.inputs.readers.reading import Reading
@@ -30,22 +29,18 @@ class FileUse:
 
 
 class Accounts:
-    def __init__(
-        self, locations: Iterable[LocationInputs], layers: Layers, places: Places, spec: RunSpec
-    ) -> None:
-        self._layers, self._places = layers, places
+    def __init__(self, locations: Iterable[LocationInputs], places: Places, spec: RunSpec) -> None:
+        self._locations, self._places = list(locations), places
         self._options = spec.model.for_engine()
         self._applied = {
             (figure.origin, figure.parameter, figure.key)
-            for inputs in (locations if spec.inputs else ())
+            for inputs in (self._locations if spec.inputs else ())
             for figure in inputs.all()
         }
 
     def _can_apply(self, figure: Figure) -> bool:
-        return figure.location != GLOBAL or any(
-            self._layers.get(location, figure.parameter, figure.key) is None
-            for location in self._places.locations
-        )
+        taken = (each.figures.get(figure.parameter, {}).get(figure.key) for each in self._locations)
+        return figure.location != GLOBAL or any(f is None or f.location == GLOBAL for f in taken)
 
     def use(self, reading: Reading) -> FileUse:
         used: Counter[str] = Counter()
@@ -80,7 +75,7 @@ class Accounts:
         """What a built-in lender gets does not count: it would hide a place's misnamed rows."""
         places = self._places
         given = {f.location for f in reading.figures.values() if self._can_apply(f)}
-        if reading.problems or given & {GLOBAL, *places.locations, *places.own}:
+        if reading.problems or given & {GLOBAL, *places.locations, *places.own, *places.kept}:
             return None
         problem = f"{reading.file}: no row can be used for {listing(places.locations)}"
         if given:

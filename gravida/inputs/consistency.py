@@ -81,8 +81,7 @@ def missing(inputs: LocationInputs, spec: RunSpec) -> list[str]:
 def contradictions(inputs: LocationInputs, spec: RunSpec) -> list[str]:
     options = spec.model.for_engine()
     problems = [*_deaths_above_cases(inputs, options), *_lbwsg_problems(inputs, options)]
-    if spec.uncertainty:
-        problems += _lacking_draws(inputs, spec)
+    problems += lacking_draws(inputs, spec)
     table = inputs.of(LIFE_EXPECTANCY.name)
     problems += [
         f"{(older if older.place else younger).origin}: {older.label} is {older.mean:g}, more "
@@ -142,17 +141,23 @@ def _lbwsg_problems(inputs: LocationInputs, options: Options) -> Iterator[str]:
                 yield f"{first.origin} and {second.origin}: the categories ({a}) and ({b}) overlap"
 
 
-def _lacking_draws(inputs: LocationInputs, spec: RunSpec) -> list[str]:
+def lacking_draws(inputs: LocationInputs, spec: RunSpec) -> list[str]:
+    if not spec.uncertainty:
+        return []
     options, wanted = spec.model.for_engine(), set(spec.draw_ids)
     problems: dict[tuple[str, tuple[int, ...]], str] = {}
     for figure in (f for table in inputs.figures.values() for f in table.values() if f.draws):
         lacking = tuple(sorted(wanted - figure.draws.keys()))
         if lacking and ALL_INPUTS[figure.parameter].used_by(options):
+            advice = (
+                "Choose among them with --draws, or use their mean with --set uncertainty=false"
+            )
+            if ALL_INPUTS[figure.parameter].is_economic:
+                advice = "Give it for every draw, or as a mean with bounds"
             problems.setdefault(
                 (figure.file, lacking),
                 f"{figure.origin}: the run asks for draw {listing(lacking)}, which the file lacks: "
-                f"{figure.label} has draws {listing(sorted(figure.draws))}. Choose among them "
-                "with --draws, or use their mean with --set uncertainty=false",
+                f"{figure.label} has draws {listing(sorted(figure.draws))}. {advice}",
             )
     return list(problems.values())
 

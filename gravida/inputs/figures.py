@@ -3,7 +3,7 @@
 import hashlib
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from engine.strata import AGE_GROUP_YEARS, AGE_STARTS
 from gravida.inputs.parameters import ALL_INPUTS, LBWSG, LIFE_EXPECTANCY
@@ -52,6 +52,19 @@ class Figure:
         return self.mean, self.interval, sorted(self.draws.items())
 
     @property
+    def lender(self) -> str | None:
+        """The place that lent it through `borrow_from`, which its source begins by naming."""
+        lender, is_lent, _ = f"{self.source} ".partition(": ")
+        return lender if is_lent and self.grade == "borrowed" else None
+
+    @property
+    def whose(self) -> Literal["built in", "borrowed", "user"]:
+        """A built-in figure counts as borrowed where it was taken from other countries."""
+        if self.grade == "borrowed":
+            return "borrowed"
+        return "built in" if self.file == BUILT_IN_FILE else "user"
+
+    @property
     def origin(self) -> str:
         return f"{self.file}, {self.place}" if self.place else self.file
 
@@ -84,6 +97,7 @@ class LocationInputs:
 
     name: str
     figures: Mapping[str, Mapping[Key, Figure]]
+    lender: str | None = None  # where it takes the figures that it lacks
 
     def all(self) -> list[Figure]:
         """In an order that does not depend on the files'."""

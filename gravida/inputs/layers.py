@@ -1,22 +1,21 @@
 """From a spec to each location's figures: the user's files, laid over the built-in ones."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from gravida.errors import InputError, condensed, counted, listing
-from gravida.inputs import consistency
+from gravida.inputs import consistency, economic
 from gravida.inputs.accounts import Accounts, FileUse
 from gravida.inputs.built_in import country_figures, shared_figures
-from gravida.inputs.figures import LocationInputs
+from gravida.inputs.figures import BUILT_IN_FILE, Figure, LocationInputs
 from gravida.inputs.files import input_files
 from gravida.inputs.overlay import Layers
-from gravida.inputs.parameters import ALL_INPUTS
+from gravida.inputs.parameters import ALL_INPUTS, ECONOMIC
 from gravida.inputs.places import Places, as_typed, hint_for_unknown, remarks, settled
 from gravida.inputs.plausibility import far_figures, far_totals
 from gravida.inputs.readers.reading import Needs, Reading
 from gravida.inputs.readers.recognise import read_into
 from gravida.locations.countries import countries, country_of, near_misses
-from gravida.locations.groups import left_out
 from gravida.locations.names import BUILT_IN, location_key
 from gravida.spec.run_spec import RunSpec
 
@@ -30,23 +29,24 @@ class Inputs:
     warnings: list[str] = field(default_factory=list)
     # The spec that they are for, with each built-in country under its usual name.
     spec: RunSpec = field(default_factory=RunSpec)
+    # The other locations of the run's folder, with the prices that they now have.
+    kept: dict[str, LocationInputs] = field(default_factory=dict)
 
 
-def read_layers(
-    spec: RunSpec, places: list[str], own: Collection[str] = (), donors: Mapping[str, str] = {}
-) -> tuple[Layers, list[Reading], list[str]]:
+def read_layers(spec: RunSpec, places: Places) -> tuple[Layers, list[Reading], list[str]]:
     """The layers, what each of the user's files gave, and the problems found.
 
-    No country's figures lie beneath the `own` places.
+    No country's figures lie beneath the places that are the user's own.
     """
-    layers = Layers()
-    layers.lay(shared_figures(places))
-    layers.lay(f for place in places if place not in own for f in country_figures(place))
+    layers, own, simulated = Layers(), places.own, places.all
+    layers.lay(shared_figures(simulated))
+    layers.lay(f for name in simulated if name not in own for f in country_figures(name))
+    names = simulated + places.only_priced
     readings, problems = [], []
     needs = Needs(
         ages=consistency.ages_needed(spec.model.for_engine()),
         draws=frozenset(spec.draw_ids) if spec.uncertainty else None,
-        only_location=places[0] if len(spec.locations) == 1 and len(places) <= 2 else None,
+        only_location=simulated[0] if len(spec.locations) == 1 and len(simulated) <= 2 else None,
     )
     for entry in spec.inputs:
         try:
@@ -55,11 +55,12 @@ def read_layers(
             problems += error.problems
             continue
         # A folder is one layer: its files must not contradict each other.
-        layer = Reading(entry, places, needs=needs)
+        layer = Reading(entry, names, needs=needs)
         for name, parts in found:
-            reading = Reading(name, places, spec.input_year, layers.get, own=own, needs=needs)
+            reading = Reading(name, names, spec.input_year, layers.get, own=own, needs=needs)
             read_into(reading, parts)
-            reading.warnings += condensed(far_figures(reading.figures.values(), donors))
+            _leave_all_but_prices(reading, set(names[len(simulated) :]))
+            reading.warnings += condensed(far_figures(reading.figures.values(), places.donors))
             for figure in reading.figures.values():
                 layer.add(figure)
             problems += reading.problems
@@ -72,27 +73,46 @@ def read_layers(
     return layers, readings, problems
 
 
-def _read(spec: RunSpec) -> tuple[Places, Layers, list[Reading], list[str]]:
+def _leave_all_but_prices(reading: Reading, places: set[str]) -> None:
+    for place, parameter, key in list(reading.figures) if places else ():
+        if place in places and parameter not in ECONOMIC:
+            del reading.figures[place, parameter, key]
+            reading.places.others[place] += 1
+
+
+def _read(
+    spec: RunSpec, kept: Iterable[LocationInputs]
+) -> tuple[Places, Layers, list[Reading], list[str]]:
     """The files tell which places are the user's own, so they are read before that is settled."""
     typed = as_typed(spec)
-    layers, readings, problems = read_layers(spec, typed.all, typed.own, typed.donors)
+    layers, readings, problems = read_layers(spec, typed)
     in_files = {place for reading in readings for place in reading.places.spelt}
-    places = settled(typed, layers, in_files, spec)
+    places = settled(typed, layers, in_files, spec).with_kept(kept)
     built_in = set(typed.own) - set(places.own)
     still_bare = typed.own
-    if places.all != typed.all or any(reading.took_as_own & built_in for reading in readings):
-        layers, readings, problems = read_layers(spec, places.all, places.own, places.donors)
+    has_other_names = places.all != typed.all or places.only_priced
+    if has_other_names or any(reading.took_as_own & built_in for reading in readings):
+        layers, readings, problems = read_layers(spec, places)
         still_bare = places.own
     layers.lay_beneath(figure for place in still_bare for figure in places.built_in(place))
     return places, layers, readings, problems
 
 
-def load_inputs(spec: RunSpec, complete: bool = True) -> Inputs:
-    """Raises `InputError` with every problem. Unless `complete`, figures may be missing."""
-    places, layers, readings, problems = _read(spec)
-    locations = {name: layers.resolve(name, places.donors.get(name)) for name in places.locations}
+def load_inputs(
+    spec: RunSpec, complete: bool = True, kept: Mapping[str, LocationInputs] = {}
+) -> Inputs:
+    """Gives each of the spec's locations its figures, or raises `InputError` with every problem.
 
-    accounts = Accounts(locations.values(), layers, places, spec)
+    Unless `complete`, figures may be missing. `kept` has the locations that the run's folder
+    already holds, whose prices lie between the built-in ones and those of the spec's files.
+    """
+    places, layers, readings, problems = _read(spec, kept.values())
+    asked = {name: layers.resolve(name, places.donors.get(name)) for name in places.locations}
+    given = [figure for reading in readings for figure in reading.figures.values()]
+    everyone = economic.settled({**kept, **asked}, kept.values(), given)
+    locations = {name: everyone[name] for name in asked}
+
+    accounts = Accounts(everyone.values(), places, spec)
     uses = [accounts.use(reading) for reading in readings]
     problems += filter(None, map(accounts.gives_nothing, readings, uses))
     warnings = [warning for reading in readings for warning in reading.warnings]
@@ -110,10 +130,23 @@ def load_inputs(spec: RunSpec, complete: bool = True) -> Inputs:
     if problems:
         raise InputError(*condensed(problems))
     warnings += remarks(places, layers, spec)
-    warnings += filter(None, [left_out(spec.groups, places.locations)])
+    if kept:
+        warnings += economic.notes_on_figures(asked, kept, everyone)
+        warnings += doubts_on_kept(everyone.values(), places, given)
     if places.locations != spec.locations:
         spec = spec.model_copy(update={"locations": places.locations})
-    return Inputs(locations, uses, list(dict.fromkeys(warnings)), spec)
+    others = {name: everyone[name] for name in places.kept}
+    return Inputs(locations, uses, list(dict.fromkeys(warnings)), spec, others)
+
+
+def doubts_on_kept(
+    locations: Iterable[LocationInputs], places: Places, given: Sequence[Figure]
+) -> list[str]:
+    """A doubtful price of an earlier file is pointed out for as long as it is used."""
+    new = {figure.origin for figure in given}
+    prices = (figure for inputs in locations for figure in economic.figures_of(inputs))
+    old = {f.label: f for f in prices if f.file != BUILT_IN_FILE and f.origin not in new}
+    return condensed(far_figures(old.values(), places.donors))
 
 
 def _unknown(name: str, donor: str | None, layers: Layers, is_read: bool) -> str | None:
@@ -135,7 +168,7 @@ def locations_in_files(spec: RunSpec) -> list[str]:
     borrowers = list(spec.borrow_from)
     taken = set(map(country_of, borrowers))
     names = borrowers + [country.name for country in countries() if country not in taken]
-    readings = read_layers(spec, names, own=set(names) - set(BUILT_IN))[1]
+    readings = read_layers(spec, Places(names, own=set(names) - set(BUILT_IN)))[1]
     met = {place for reading in readings for place in reading.places.met}
     if met & set(names):
         met |= {place for reading in readings for place in reading.places.slips.values()}
@@ -147,7 +180,7 @@ def locations_in_files(spec: RunSpec) -> list[str]:
 def _borrowing(inputs: LocationInputs, donor: str | None, spec: RunSpec) -> list[str]:
     if donor is None:
         return []
-    lent = [f for f in inputs.all() if f.grade == "borrowed" and f.source.startswith(f"{donor}: ")]
+    lent = [f for f in inputs.all() if f.lender == donor]
     options = spec.model.for_engine()
     lent = [figure for figure in lent if ALL_INPUTS[figure.parameter].used_by(options)]
     if not lent:

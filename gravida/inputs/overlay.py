@@ -30,19 +30,21 @@ class Layers:
             new = self._figures[location].get(parameter, {})
             self._figures[location][parameter] = _over(parameter, old, new)
 
-    def resolve(self, location: str, donor: str | None = None) -> LocationInputs:
+    def resolve(
+        self, location: str, donor: str | None = None, parameters: Iterable[str] = ALL_INPUTS
+    ) -> LocationInputs:
         """Its own figures; else the Global ones; else the donor's."""
         figures = {}
-        for name, parameter in ALL_INPUTS.items():
+        for name in parameters:
             own, shared = (self._figures[place].get(name, {}) for place in (location, GLOBAL))
             lent = {
                 key: replace(f, location=location, grade="borrowed", source=f"{donor}: {f.source}")
                 for key, f in (self._figures[donor].get(name, {}) if donor else {}).items()
-                if not parameter.optional
+                if not ALL_INPUTS[name].optional
             }
             if merged := _over(name, _over(name, lent, shared), own):
                 figures[name] = merged
-        return LocationInputs(location, figures)
+        return LocationInputs(location, figures, donor)
 
     def has(self, location: str) -> bool:
         return bool(self._figures[location].keys() - {LIFE_EXPECTANCY.name})

@@ -202,6 +202,7 @@ _ROWS = [
 
 PARAMETERS = {name: replace(kind, name=name, meaning=meaning) for kind, name, meaning in _ROWS}
 PARAMETERS |= {row.name: row for row in _cause_parameters()}
+ECONOMIC = {name: parameter for name, parameter in PARAMETERS.items() if parameter.is_economic}
 
 # Two inputs are tables of their own, in which an interval has no meaning.
 LBWSG = replace(_SHARE, name="lbwsg", meaning="Births in a category of weight and gestation")

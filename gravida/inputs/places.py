@@ -4,13 +4,13 @@ A place is the user's own if it borrows, or if the user's files describe it in f
 the name that was typed, which seeds its random numbers, even where a country has that name.
 """
 
-from collections.abc import Collection, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass, field, replace
 
 from gravida.errors import InputError, listing
 from gravida.inputs import consistency
 from gravida.inputs.built_in import country_figures
-from gravida.inputs.figures import BUILT_IN_FILE, Figure
+from gravida.inputs.figures import BUILT_IN_FILE, Figure, LocationInputs
 from gravida.inputs.overlay import Layers
 from gravida.inputs.parameters import ALL_INPUTS
 from gravida.locations.countries import country_of, did_you_mean, near_misses, same_place
@@ -24,10 +24,26 @@ class Places:
     locations: list[str]  # the run's
     donors: Mapping[str, str] = field(default_factory=dict)  # by borrower
     own: Collection[str] = ()
+    kept: Collection[str] = ()  # the other locations of the run's folder
 
     @property
     def all(self) -> list[str]:
-        return list(dict.fromkeys([*self.locations, *self.donors.values()]))
+        """The run's locations and their lenders."""
+        lenders = [self.donors[name] for name in self.locations if name in self.donors]
+        return list(dict.fromkeys([*self.locations, *lenders]))
+
+    @property
+    def only_priced(self) -> list[str]:
+        """The places that are simulated already, so that files can give them only prices."""
+        taken = {location_key(name) for name in self.all}
+        others = dict.fromkeys([*self.kept, *self.donors.values()])
+        return [name for name in others if location_key(name) not in taken]
+
+    def with_kept(self, kept: Iterable[LocationInputs]) -> "Places":
+        named = set(self.locations)
+        others = {each.name: each.lender for each in kept if each.name not in named}
+        donors = {name: lender for name, lender in others.items() if lender}
+        return replace(self, donors={**self.donors, **donors}, kept=list(others))
 
     def built_in(self, place: str) -> list[Figure]:
         """What lies beneath the user's files. A place that has no need of more takes only the
@@ -51,6 +67,13 @@ def as_typed(spec: RunSpec) -> Places:
             donors[name] = donor
     names = Places(spec.locations, donors).all
     return Places(spec.locations, donors, {name for name in names if name not in BUILT_IN})
+
+
+def lenders(spec: RunSpec) -> dict[str, str]:
+    """Each borrower's lender in a stored spec, under the name that its figures have."""
+    named = set(spec.locations)
+    donors = as_typed(spec).donors
+    return {name: each if each in named else _country_name(each) for name, each in donors.items()}
 
 
 def settled(typed: Places, layers: Layers, in_files: Collection[str], spec: RunSpec) -> Places:

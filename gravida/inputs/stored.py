@@ -3,12 +3,14 @@
 import csv
 import io
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property
 
 from gravida.inputs.figures import Figure, LocationInputs
 from gravida.inputs.files import InputFile
 from gravida.inputs.overlay import Layers
+from gravida.inputs.parameters import ALL_INPUTS
 from gravida.inputs.readers.reading import Reading
 from gravida.inputs.readers.recognise import read_into
 from gravida.inputs.trusted import trusted_figures
@@ -22,14 +24,17 @@ class StoredInputs:
     def __init__(self, files: Mapping[str, bytes], locations: Sequence[str]) -> None:
         self._files, self._locations = files, list(locations)
 
-    def of(self, location: str) -> LocationInputs:
+    def of(self, location: str, only: Collection[str] | None = None) -> LocationInputs:
+        """Its figures, or `only` those of some parameters, which is quicker."""
         try:
-            figures = [*self._shared, *self._figures(location)]
+            figures = [*self._shared, *self._figures(location, only)]
         except (KeyError, ValueError, csv.Error):
             figures = self._read_leniently
+        own = [figure for figure in figures if figure.location in (location, GLOBAL)]
         layers = Layers()
-        layers.lay(f for f in figures if f.location in (location, GLOBAL))
-        return layers.resolve(location)
+        layers.lay(own)
+        lender = next((figure.lender for figure in own if figure.lender), None)
+        return replace(layers.resolve(location, None, only or ALL_INPUTS), lender=lender)
 
     @cached_property
     def _tables(self) -> list["_Table"]:
@@ -39,8 +44,8 @@ class StoredInputs:
     def _shared(self) -> list[Figure]:
         return self._figures(GLOBAL)
 
-    def _figures(self, location: str) -> list[Figure]:
-        return [figure for table in self._tables for figure in table.figures(location)]
+    def _figures(self, location: str, only: Collection[str] | None = None) -> list[Figure]:
+        return [figure for table in self._tables for figure in table.figures(location, only)]
 
     @cached_property
     def _read_leniently(self) -> list[Figure]:
@@ -68,7 +73,9 @@ class _Table:
             self._lines[location].append(line)
             is_in_quotes ^= line.count('"') % 2 == 1
 
-    def figures(self, location: str) -> list[Figure]:
-        lines = self._lines.get(inert(location), [])
-        rows = (dict(zip(self._columns, cells, strict=True)) for cells in csv.reader(lines))
+    def figures(self, location: str, only: Collection[str] | None) -> list[Figure]:
+        cells: Iterable[list[str]] = csv.reader(self._lines.get(inert(location), []))
+        if only is not None:
+            cells = (each for each in cells if each[1:] and each[1] in only)
+        rows = (dict(zip(self._columns, each, strict=True)) for each in cells)
         return trusted_figures(rows, location, self._name)

@@ -9,6 +9,7 @@ from pydantic import (
     Field,
     TypeAdapter,
     ValidationInfo,
+    ValidatorFunctionWrapHandler,
     field_validator,
     model_validator,
 )
@@ -125,6 +126,14 @@ class RunSpec(Section):
     @classmethod
     def _paths(cls, given: Any) -> list[Any]:
         return [os.fspath(p) if isinstance(p, os.PathLike) else p for p in as_list(given)]
+
+    @field_validator("economics", mode="wrap")
+    @classmethod
+    def _null_is_given(cls, given: Any, validate: ValidatorFunctionWrapHandler) -> Economics:
+        """A second run keeps the folder's settings unless it gives them, as `budget: null` does."""
+        economics: Economics = validate(given)
+        keys = map(slug, given) if isinstance(given, Mapping) else ()
+        return economics.model_copy(update={key: getattr(economics, key) for key in keys})
 
     @model_validator(mode="after")
     def _with_the_groups_countries(self) -> Self:

@@ -1,13 +1,15 @@
 """Whether a spec may run into a folder that already holds a run, and what the two make together."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
 from engine import RESULT_VERSION
-from gravida.errors import InputError
+from gravida.errors import InputError, listing
+from gravida.folder.damage import DamagedError
 from gravida.folder.folder import Folder
-from gravida.inputs import consistency
+from gravida.inputs import consistency, economic
 from gravida.inputs.figures import Figure, LocationInputs
 from gravida.inputs.layers import Inputs
 from gravida.inputs.newborns import settle_newborns
@@ -22,6 +24,15 @@ def with_newborns_settled(
 ) -> tuple[RunSpec, Inputs]:
     spec, why_not = settle_newborns(spec, [*inputs.locations.values(), *others])
     return spec, replace(inputs, warnings=inputs.warnings + why_not)
+
+
+def undamaged_figures(old: Folder) -> dict[str, LocationInputs]:
+    """The folder's figures by location, but for those that were edited, which a run restores."""
+    found = {}
+    for name in old.spec.locations:
+        with suppress(InputError, DamagedError):
+            found[name] = old.inputs[name]
+    return found
 
 
 def combine(old: Folder, spec: RunSpec, inputs: Inputs) -> tuple[RunSpec, Inputs]:
@@ -50,18 +61,46 @@ def combine(old: Folder, spec: RunSpec, inputs: Inputs) -> tuple[RunSpec, Inputs
         "seeds": sorted({*old.spec.seed_ids, *spec.seed_ids}),
         "scenarios": [definitions[n] for n in _union(old.spec.scenario_names, spec.scenario_names)],
     }
-    combined = load_spec(spec, grid)[0]
-    kept = {name: old.inputs[name] for name in locations if name not in inputs.locations}
-    figures = {name: (inputs.locations | kept)[name] for name in locations}
+    figures = inputs.kept | inputs.locations
+    figures = {name: figures[name] for name in locations}
+    lenders = {name: each.lender for name, each in inputs.kept.items() if each.lender}
+    economics = economic.with_kept_settings(spec.economics, old.spec.economics)
+    combined = load_spec(spec, grid)[0].model_copy(
+        update={"economics": economics, "borrow_from": lenders | spec.borrow_from}
+    )
     if problems := [
         p for each in figures.values() for p in consistency.contradictions(each, combined)
     ]:
         raise InputError(*problems)
 
+    # An earlier file is still listed while any of its figures are used.
+    in_use = {figure.file for each in figures.values() for figure in each.all()}
     named = {use.file for use in inputs.files}
-    files = [use for use in old.manifest.input_files if kept and use.file not in named]
-    warnings = dict.fromkeys([*(old.manifest.warnings if kept else []), *inputs.warnings])
-    return combined, Inputs(figures, files + inputs.files, list(warnings), combined)
+    earlier = [use for use in old.manifest.input_files if use.file not in named]
+    files = [use for use in earlier if any(file.startswith(use.file) for file in in_use)]
+    warnings = [
+        *economic.about_the_model(old.manifest.warnings if others else []),
+        *inputs.warnings,
+        *economic.notes_on_settings(spec.economics, old.spec.economics),
+        *_prices_lost(old, inputs),
+    ]
+    return combined, Inputs(figures, files + inputs.files, list(dict.fromkeys(warnings)), combined)
+
+
+def _prices_lost(old: Folder, inputs: Inputs) -> list[str]:
+    """Edited figures cannot be kept, and this run's own may not be those that they replaced."""
+    recorded = old.manifest.economics_fingerprint
+    lost = [
+        name
+        for name in sorted(recorded.keys() - undamaged_figures(old).keys())
+        if economic.fingerprint(inputs.locations[name], old.spec.economics) != recorded[name]
+    ]
+    if not lost:
+        return []
+    return [
+        f"The folder's figures for {listing(lost)} were edited, so its prices are not kept. They "
+        "are now the built-in ones, and those of this run's files"
+    ]
 
 
 def _union(old: list[str], new: list[str]) -> list[str]:

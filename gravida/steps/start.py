@@ -13,11 +13,12 @@ from gravida.folder import names
 from gravida.folder.folder import Folder
 from gravida.folder.lease import Lease, hold
 from gravida.folder.manifest import Manifest, package_versions
+from gravida.inputs import economic
 from gravida.inputs.layers import Inputs, load_inputs
 from gravida.inputs.tables import TABLE_NAMES, native_tables
 from gravida.spec.run_spec import RunSpec
 from gravida.steps.batch import leased_folder
-from gravida.steps.resume import combine, with_newborns_settled
+from gravida.steps.resume import combine, undamaged_figures, with_newborns_settled
 from gravida.steps.space import require_space
 from gravida.storage.store import FIRST_CONTACT_SECONDS, SCRATCH, Store, absolute
 from gravida.text import slug
@@ -52,36 +53,33 @@ class Job:
     store: Store
     spec: RunSpec
     inputs: Inputs
+    old: Folder | None = None  # the run that the folder held when the inputs were read
 
     @classmethod
     def checked(cls, spec: RunSpec, out: str | os.PathLike[str] | None) -> "Job":
-        inputs = load_inputs(spec)
         if out is None:
             out = new_folder(spec, results_root(), datetime.now(), uuid.uuid4().hex[:6])
-        job = cls(Store.reach(out), inputs.spec, inputs)
+        store = Store.reach(out)
         try:
-            require_space(job.store, job.with_folder()[0])
+            job = cls._into(store, spec, _run_in(store))
+            require_space(store, job.with_folder()[0])
         except StorageError as error:
             raise InputError(f"cannot write to {error}") from None
         return job
 
+    @classmethod
+    def _into(cls, store: Store, spec: RunSpec, old: Folder | None) -> "Job":
+        inputs = load_inputs(spec, kept=undamaged_figures(old) if old else {})
+        return cls(store, inputs.spec, inputs, old)
+
     def with_folder(self) -> tuple[RunSpec, Inputs]:
-        """The spec and inputs, joined with those of the run that the folder already holds."""
-        store = self.store
-        if store.size("") is not None:
-            raise InputError(f"{store.url} is a file. A run needs a folder")
-        if store.size(names.MANIFEST) is not None:
-            return combine(Folder.open(store), self.spec, self.inputs)
-        entries = [name for name in store.entries() if not name.startswith(".")]
-        # A run that is killed at its very start leaves these, but no run.json.
-        work = store.files("work") if "work" in entries else {}
-        is_ours = all(name.startswith((names.LEASES, SCRATCH)) for name in work)
-        if not is_ours or set(entries) - ({"work", names.INPUTS} if work else {"work"}):
-            raise InputError(
-                f"{store.url} holds something that is not a Gravida run ({listing(entries, 3)}). "
-                "Use an empty or new folder"
-            )
-        return with_newborns_settled(self.spec, self.inputs)
+        """The spec and inputs, joined with those of the run that the folder holds now."""
+        old = _run_in(self.store)
+        is_as_seen = (old and old.manifest) == (self.old and self.old.manifest)
+        job = self if is_as_seen else self._into(self.store, self.spec, old)
+        if job.old:
+            return combine(job.old, job.spec, job.inputs)
+        return with_newborns_settled(job.spec, job.inputs)
 
     @contextmanager
     def running(self, before_writing: Callable[[Lease], None] = lambda _: None) -> Iterator[Lease]:
@@ -99,6 +97,24 @@ class Job:
                 raise
 
 
+def _run_in(store: Store) -> Folder | None:
+    """None for a new or empty folder. One that holds anything but a run is refused."""
+    if store.size("") is not None:
+        raise InputError(f"{store.url} is a file. A run needs a folder")
+    if store.size(names.MANIFEST) is not None:
+        return Folder.open(store)
+    entries = [name for name in store.entries() if not name.startswith(".")]
+    # A run that is killed at its very start leaves these, but no run.json.
+    work = store.files("work") if "work" in entries else {}
+    is_ours = all(name.startswith((names.LEASES, SCRATCH)) for name in work)
+    if not is_ours or set(entries) - ({"work", names.INPUTS} if work else {"work"}):
+        raise InputError(
+            f"{store.url} holds something that is not a Gravida run ({listing(entries, 3)}). "
+            "Use an empty or new folder"
+        )
+    return None
+
+
 def _begin(store: Store, spec: RunSpec, inputs: Inputs) -> None:
     is_new = store.size(names.MANIFEST) is None
     tables = native_tables(inputs.locations.values())
@@ -109,6 +125,10 @@ def _begin(store: Store, spec: RunSpec, inputs: Inputs) -> None:
         spec=spec.resolved(),
         versions=package_versions(),
         inputs_fingerprint={name: each.fingerprint() for name, each in inputs.locations.items()},
+        economics_fingerprint={
+            name: economic.fingerprint(each, spec.economics)
+            for name, each in inputs.locations.items()
+        },
         input_files=inputs.files,
         warnings=inputs.warnings,
     )

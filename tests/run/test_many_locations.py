@@ -100,7 +100,9 @@ def test_a_run_killed_in_a_later_step_resumes_to_the_same_rows(three, tmp_path, 
 
 def test_new_prices_do_not_stop_a_resume(run_copy, clean_run):
     prices = figures_file(run_copy.parent, "Ethiopia,cost_ifa,,,9,,", "Global,cost_mms_extra,,,2,,")
-    run = gravida.simulate(SMALL, inputs=[prices], economics={"discount_rate": 0}, out=run_copy)
+    settings = {"discount_rate": 0}
+    with pytest.warns(gravida.GravidaWarning, match="Changed since the folder's last run"):
+        run = gravida.simulate(SMALL, inputs=[prices], economics=settings, out=run_copy)
     pd.testing.assert_frame_equal(run["arms"], clean_run["arms"])
     assert run["scenarios"].cost.max() > clean_run["scenarios"].cost.max()
 

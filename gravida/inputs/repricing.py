@@ -1,0 +1,74 @@
+"""A user's files of prices, laid over the figures of a run that is already made."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+
+from gravida.errors import InputError, condensed, counted, listing
+from gravida.inputs import consistency, economic
+from gravida.inputs.accounts import Accounts
+from gravida.inputs.figures import Figure, LocationInputs
+from gravida.inputs.layers import doubts_on_kept, read_layers
+from gravida.inputs.overlay import Layers
+from gravida.inputs.parameters import ALL_INPUTS, ECONOMIC
+from gravida.inputs.places import Places
+from gravida.spec.run_spec import RunSpec
+
+
+def repriced(
+    spec: RunSpec, kept: Mapping[str, LocationInputs]
+) -> tuple[dict[str, LocationInputs], list[str]]:
+    """The run's figures with the economic ones of `spec.inputs`, and all warnings about prices."""
+    places = Places(list(kept), {name: each.lender for name, each in kept.items() if each.lender})
+    if not spec.inputs:
+        return {}, doubts_on_kept(kept.values(), places, [])
+    _, readings, problems = read_layers(spec, places)
+    given = [figure for reading in readings for figure in reading.figures.values()]
+    locations = economic.settled(kept, [], given)
+
+    modelled = _with_model_figures(locations, given)
+    accounts = Accounts(modelled.values(), places, spec)
+    uses = [accounts.use(reading) for reading in readings]
+    problems += filter(None, map(accounts.gives_nothing, readings, uses))
+    changed = [f for name in kept for f in _changed(modelled[name], locations[name])]
+    problems += _changes_to_the_model(changed, spec)
+    problems += [p for each in locations.values() for p in consistency.lacking_draws(each, spec)]
+    if problems:
+        raise InputError(*condensed(problems))
+    warnings = [str(use) for use in uses if use.unused]
+    warnings += [warning for reading in readings for warning in reading.warnings]
+    return locations, warnings + doubts_on_kept(locations.values(), places, given)
+
+
+def _with_model_figures(
+    locations: Mapping[str, LocationInputs], given: Sequence[Figure]
+) -> Mapping[str, LocationInputs]:
+    """The locations as they would be if the files' other figures were taken too."""
+    others = [figure for figure in given if figure.parameter not in ECONOMIC]
+    if not others:
+        return locations
+    layers = Layers()
+    layers.lay(figure for inputs in locations.values() for figure in inputs.all())
+    layers.lay(others)
+    return {name: layers.resolve(name) for name in locations}
+
+
+def _changed(inputs: LocationInputs, stored: LocationInputs) -> Iterator[Figure]:
+    """A file may repeat the figures that the run was made with."""
+    for figure in inputs.all() if inputs is not stored else ():
+        old = stored.figures.get(figure.parameter, {}).get(figure.key)
+        if old is None or (old is not figure and old.values != figure.values):
+            yield figure
+
+
+def _changes_to_the_model(changed: Sequence[Figure], spec: RunSpec) -> Iterator[str]:
+    options, by_file = spec.model.for_engine(), defaultdict(list)
+    for figure in changed:
+        if ALL_INPUTS[figure.parameter].used_by(options) and figure.parameter not in ECONOMIC:
+            by_file[figure.file].append(figure)
+    for first, *others in by_file.values():
+        more = len({figure.label for figure in others} - {first.label})
+        as_do = f" (and {counted(more, 'other')})" if more else ""
+        yield (
+            f"{first.origin}: {first.label}{as_do} changes a figure of the model, which takes a "
+            f"new run: `gravida run --inputs`. A decision can change only {listing(list(ECONOMIC))}"
+        )
