@@ -7,7 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from functools import cache, cached_property, lru_cache, partial
 
-from engine import RESULT_VERSION, SAME_WOMEN_SINCE
+from engine import RESULT_VERSION, SAME_RESULTS_SINCE, SAME_WOMEN_SINCE
 from engine.arrays import Floats
 from engine.draw import Draw
 from engine.model import Model, prepare
@@ -207,7 +207,7 @@ class Folder:
         """Equal for two runs exactly when their work on these cells is interchangeable."""
         spec = self.spec
         everything = [
-            self.manifest.result_version,
+            min(self.manifest.result_version, SAME_RESULTS_SINCE),
             self.manifest.inputs_fingerprint[location],
             [spec.population_size, spec.uncertainty, spec.outputs.births, spec.outputs.by_seed],
             spec.model.model_dump(exclude={"preset"}),

@@ -9,6 +9,7 @@ from gravida.inputs.accounts import Accounts, FileUse
 from gravida.inputs.built_in import country_figures, shared_figures
 from gravida.inputs.figures import BUILT_IN_FILE, Figure, LocationInputs
 from gravida.inputs.files import input_files
+from gravida.inputs.gestation import with_shifts_solved
 from gravida.inputs.overlay import Layers
 from gravida.inputs.parameters import ALL_INPUTS, ECONOMIC
 from gravida.inputs.places import Places, as_typed, hint_for_unknown, remarks, settled
@@ -129,6 +130,8 @@ def load_inputs(
         warnings += far_totals(inputs, donor, spec.model.causes)
     if problems:
         raise InputError(*condensed(problems))
+    locations, unsolved = with_shifts_solved(locations, spec.model.for_engine())
+    warnings += unsolved
     warnings += remarks(places, layers, spec)
     if kept:
         warnings += economic.notes_on_figures(asked, kept, everyone)

@@ -5,10 +5,11 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
-from engine import RESULT_VERSION
+from engine import RESULT_VERSION, SAME_RESULTS_SINCE
 from gravida.errors import InputError, listing
 from gravida.folder.damage import DamagedError
 from gravida.folder.folder import Folder
+from gravida.folder.names import INPUTS
 from gravida.inputs import consistency, economic
 from gravida.inputs.figures import Figure, LocationInputs
 from gravida.inputs.layers import Inputs
@@ -37,7 +38,7 @@ def undamaged_figures(old: Folder) -> dict[str, LocationInputs]:
 
 def combine(old: Folder, spec: RunSpec, inputs: Inputs) -> tuple[RunSpec, Inputs]:
     """Every draw, seed, scenario and location of both. Any other difference is refused."""
-    if old.manifest.result_version != RESULT_VERSION:
+    if not SAME_RESULTS_SINCE <= old.manifest.result_version <= RESULT_VERSION:
         raise InputError(
             f"{old.store.url} cannot be resumed or expanded: {old.version_gap}. It still opens as "
             f"it is. This repeats it into a new folder:\n{old.repeat_command}"
@@ -50,7 +51,8 @@ def combine(old: Folder, spec: RunSpec, inputs: Inputs) -> tuple[RunSpec, Inputs
     if differences:
         raise InputError(
             *(f"{old.store.url} holds a different run: {each}" for each in differences[:20]),
-            "Use another --out, or the spec that made this folder.",
+            "Use another --out, or the spec that made this folder. To keep the folder's own "
+            f"figures, add --inputs {old.store.address(INPUTS)}",
         )
 
     locations = _union(old.spec.locations, spec.locations)

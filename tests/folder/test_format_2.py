@@ -1,6 +1,7 @@
 """data/format_2.zip was written by the release of format 2. Never write it again."""
 
 import pandas as pd
+import pytest
 
 import gravida
 from tests.folder.test_format_1 import unpacked
@@ -18,5 +19,12 @@ def test_it_goes_through_every_command_and_can_be_expanded(cli, tmp_path):
     assert run.passed
     pd.testing.assert_frame_equal(run.decide().plan, stored["plan"])
 
-    arms = gravida.simulate(run.spec, draws=[5], out=folder)["arms"]
+    assert set(run.validation.query("check == 'draws_follow_inputs'").status) == {"pass"}
+
+    # Kenya's gestation shifts are solved today, so only the run's own inputs can expand it.
+    with pytest.raises(gravida.InputError, match=r"(?s)ifa_gestation_shift of Kenya.*--inputs"):
+        gravida.simulate(run.spec, draws=[5], out=folder)
+    with pytest.warns(gravida.GravidaWarning) as warned:
+        arms = gravida.simulate(run.spec, draws=[5], inputs=[folder / "inputs"], out=folder)["arms"]
+    assert "Kenya gives a preterm RR of 0.77" in str(warned[0].message)
     pd.testing.assert_frame_equal(arms[arms.draw != 5].reset_index(drop=True), stored["arms"])

@@ -81,9 +81,9 @@ def test_a_global_parameter_is_the_same_everywhere_and_a_local_one_is_not():
 
 
 def test_changing_one_parameter_leaves_the_draws_of_the_others(tmp_path):
-    changed = figures(figures_file(tmp_path, "Ethiopia,ifa_coverage,,,0.9,,"))
+    changed = figures(figures_file(tmp_path, "Ethiopia,stillbirth_ratio,,,0.03,,"))
     before, after = (Sampler(inputs, Options()).values(7) for inputs in (built_in(), changed))
-    assert [name for name in before if (before[name] != after[name]).any()] == ["ifa_coverage"]
+    assert [name for name in before if (before[name] != after[name]).any()] == ["stillbirth_ratio"]
 
 
 # Equal steps in the normal score, which reach far into both tails, and each one's probability.

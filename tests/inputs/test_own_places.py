@@ -73,9 +73,9 @@ def test_a_lender_may_be_the_users_own_or_any_country(format_1, tmp_path):
 
 
 def test_a_file_with_some_figures_is_laid_over_the_built_in_country(tmp_path):
-    inputs = loaded(figures_file(tmp_path, "KEN,ifa_coverage,,,0.7,,"), locations=["KEN"])
+    inputs = loaded(figures_file(tmp_path, "KEN,antepartum_share,,,0.7,,"), locations=["KEN"])
     expected = mothers(figures(location="Kenya"))
-    expected["ifa_coverage", None, False] = (0.7, None, [])
+    expected["antepartum_share", None, False] = (0.7, None, [])
     assert mothers(inputs.locations["Kenya"]) == expected
 
 
