@@ -11,6 +11,7 @@ from engine import RESULT_VERSION
 from gravida import __version__
 from gravida.errors import InputError
 from gravida.inputs.accounts import FileUse
+from gravida.spec.fields import STORED
 from gravida.spec.run_spec import RunSpec
 
 FORMAT_VERSION = 2
@@ -45,7 +46,7 @@ def parse_manifest(content: bytes, address: str) -> Manifest:
         document = json.loads(content)
         if document["format_version"] > FORMAT_VERSION:
             raise InputError(f"{address}: written by a newer Gravida. Upgrade to open it")
-        return Manifest.model_validate(_in_todays_words(document))
+        return Manifest.model_validate(_in_todays_words(document), context=STORED)
     except (json.JSONDecodeError, UnicodeError, ValidationError, KeyError, TypeError):
         raise InputError(f"{address}: damaged, or not a Gravida run's") from None
 

@@ -8,7 +8,7 @@ from importlib.resources import files
 from gravida.inputs.figures import BUILT_IN_FILE, Figure, LocationInputs
 from gravida.inputs.overlay import Layers
 from gravida.inputs.trusted import trusted_figures
-from gravida.locations.countries import country_of
+from gravida.locations.countries import namesake
 from gravida.locations.names import GLOBAL
 
 
@@ -20,7 +20,7 @@ def data_rows(path: str) -> list[dict[str, str]]:
 @cache
 def country_figures(name: str) -> list[Figure]:
     """Under that spelling of its name. A place that is no country has none."""
-    country = country_of(name)
+    country = namesake(name)
     if country is None:
         return []
     rows = data_rows(f"figures/{country.iso3}.csv") + data_rows(f"lbwsg/{country.iso3}.csv")

@@ -16,7 +16,7 @@ from gravida.inputs.places import Places, as_typed, hint_for_unknown, remarks, s
 from gravida.inputs.plausibility import far_figures, far_totals
 from gravida.inputs.readers.reading import Needs, Reading
 from gravida.inputs.readers.recognise import read_into
-from gravida.locations.countries import countries, country_of, near_misses
+from gravida.locations.countries import countries, country_of, namesake, near_misses
 from gravida.locations.names import BUILT_IN, location_key
 from gravida.spec.run_spec import RunSpec
 
@@ -169,7 +169,7 @@ def _unknown(name: str, donor: str | None, layers: Layers, is_read: bool) -> str
 def locations_in_files(spec: RunSpec) -> list[str]:
     """The countries and borrowers that the spec's files mention; or else the others, if few."""
     borrowers = list(spec.borrow_from)
-    taken = set(map(country_of, borrowers))
+    taken = set(map(namesake, borrowers))
     names = borrowers + [country.name for country in countries() if country not in taken]
     readings = read_layers(spec, Places(names, own=set(names) - set(BUILT_IN)))[1]
     met = {place for reading in readings for place in reading.places.met}

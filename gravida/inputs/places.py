@@ -13,8 +13,15 @@ from gravida.inputs.built_in import country_figures
 from gravida.inputs.figures import BUILT_IN_FILE, Figure, LocationInputs
 from gravida.inputs.overlay import Layers
 from gravida.inputs.parameters import ALL_INPUTS
-from gravida.locations.countries import country_of, did_you_mean, near_misses, same_place
-from gravida.locations.groups import known_group
+from gravida.locations.countries import (
+    country_of,
+    did_you_mean,
+    namesake,
+    near_misses,
+    other_meaning,
+    same_place,
+)
+from gravida.locations.groups import known_group, likely_groups
 from gravida.locations.names import BUILT_IN, canonical_location, location_key
 from gravida.spec.run_spec import RunSpec
 
@@ -111,6 +118,8 @@ def hint_for_unknown(name: str) -> str:
         return "give each country a --location of its own"
     if near := near_misses(name):
         return did_you_mean(near)
+    if len(groups := likely_groups(name)) == 1:
+        return f"did you mean --group '{groups[0]}'? `gravida locations` lists countries and groups"
     return "`gravida locations` lists the countries"
 
 
@@ -122,14 +131,14 @@ def remarks(places: Places, layers: Layers, spec: RunSpec) -> list[str]:
         if not same_place(borrower, spec.locations)
     ]
     for typed, name in zip(spec.locations, places.locations, strict=True):
-        country = country_of(name)
+        country = namesake(name)
         if country and name in places.own and name in places.donors:
             said.append(
                 f"Gravida has built-in figures for {country.name}, and this run does not use "
                 f"them. To use them, take {name} out of borrow_from"
             )
-        elif location_key(typed) == "congo" and name not in places.own:
-            said.append(f"'{typed}' is taken as the {name}. The Democratic Republic is 'DRC'")
+        elif name not in places.own and (other := other_meaning(typed)):
+            said.append(other)
     described = [
         name for name in places.locations if name in places.own and name not in places.donors
     ]

@@ -8,7 +8,7 @@ from gravida.inputs.built_in import built_in_inputs
 from gravida.inputs.figures import BUILT_IN_FILE, Figure, LocationInputs
 from gravida.inputs.parameters import PARAMETERS
 from gravida.inputs.published import WHO_AGES, live_births, maternal_mortality_ratio, published
-from gravida.locations.countries import country_of
+from gravida.locations.countries import namesake
 
 # How many times the known figure, or how small a part of it, is far.
 FAR = 5
@@ -20,7 +20,7 @@ ANY_COUNTRYS_MORTALITY = (1, 1200)  # about the range of the UN's ratios
 
 def _yardstick(place: str, donor: str | None) -> str:
     """A place that is no country is held against the one that it borrows from."""
-    return donor if donor and not country_of(place) else place
+    return donor if donor and not namesake(place) else place
 
 
 def far_figures(figures: Iterable[Figure], donors: Mapping[str, str]) -> Iterator[str]:

@@ -9,7 +9,7 @@ from engine.strata import AGE_GROUP_YEARS
 from gravida.inputs.built_in import data_rows
 from gravida.inputs.figures import INPUT_AGES, LocationInputs
 from gravida.inputs.parameters import GBD_CAUSES
-from gravida.locations.countries import country_of
+from gravida.locations.countries import namesake
 
 PER_BIRTHS = 100_000
 WHO_AGES = tuple(range(15, 50, AGE_GROUP_YEARS))
@@ -30,7 +30,7 @@ def _by_country() -> dict[str, dict[tuple[str, int | None], Published]]:
 
 
 def published(location: str, name: str, age: int | None = None) -> Published | None:
-    country = country_of(location)
+    country = namesake(location)
     return _by_country().get(country.name, {}).get((name, age)) if country else None
 
 

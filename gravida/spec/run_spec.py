@@ -16,7 +16,7 @@ from pydantic import (
 
 from engine.scenarios import SCENARIOS
 from gravida.errors import suggestion
-from gravida.locations.countries import country_of
+from gravida.locations.countries import country_of, namesake, same_place
 from gravida.locations.groups import group_name, members
 from gravida.locations.names import GLOBAL, canonical_location, location_key
 from gravida.spec.economics import Economics
@@ -139,7 +139,10 @@ class RunSpec(Section):
     def _with_the_groups_countries(self) -> Self:
         if self.groups:
             given = self.locations if "locations" in self.model_fields_set else []
-            named = set(map(country_of, given))
+            named = {
+                namesake(name) if same_place(name, self.borrow_from) else country_of(name)
+                for name in given
+            }
             added = [country.name for country in members(self.groups) if country not in named]
             object.__setattr__(self, "locations", given + added)  # the spec is frozen
         if not self.locations:
