@@ -32,13 +32,13 @@ def percentile(scope: str, name: str, draw: int) -> float:
 
 @lru_cache(maxsize=16)
 def _halton(draws: tuple[int, ...], base: int) -> Floats:
-    """Spreads any run of consecutive draws evenly between 0 and 1.
+    """Spreads any run of consecutive draws evenly between 0 and 1, two by two.
 
-    Draw k takes the digits of k + 1 in reverse, behind the point. The first points of that
-    sequence lean low, so in base 2, where that could tip a choice, each is paired with its mirror.
+    The k-th pair of draws takes the digits of k + 1 in reverse, behind the point. In base 2 its
+    second draw mirrors its first, so that an effect that straddles zero cancels its own chance.
     """
     ids = np.array(draws)
-    left, points, digit = (ids // 2 if base == 2 else ids) + 1, np.zeros(len(ids)), 1.0
+    left, points, digit = ids // 2 + 1, np.zeros(len(ids)), 1.0
     while left.any():
         digit /= base
         points += digit * (left % base)
