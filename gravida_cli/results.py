@@ -17,7 +17,7 @@ from gravida_cli import terminal
 from gravida_cli.tables import show_table
 
 
-def show_results(folder: Folder) -> None:
+def show_results(folder: Folder, with_summary: bool = False) -> None:
     decision = analysis.stored(folder) if folder.has_arms else None
     if folder.manifest.state == "failed_validation":
         terminal.say(f"\n{basis.FAILED}")

@@ -102,10 +102,14 @@ class Run(Mapping[str, pd.DataFrame]):
         discount_rate: float | None = None,
         count_stillbirths: bool | None = None,
         bep_for: str | None = None,
+        delivery: str | None = None,
+        evidence: str | None = None,
+        years: Any = None,
+        ramp_years: int | None = None,
     ) -> Decision:
         """What to buy, from the stored arms. An argument left out is as in the run's spec.
 
-        `inputs` are files of prices, antenatal coverage or thresholds. Nothing is written.
+        `inputs` are files of prices and other economic figures. Nothing is written.
         """
         decision = analysis.decide(
             self._current(self._folder.manifest.files).require_finished(),
@@ -115,6 +119,10 @@ class Run(Mapping[str, pd.DataFrame]):
             discount_rate=discount_rate,
             count_stillbirths=count_stillbirths,
             bep_for=bep_for,
+            delivery=delivery,
+            evidence=evidence,
+            years=years,
+            ramp_years=ramp_years,
         )
         failed = ["The run failed validation: do not quote this decision"]
         for message in decision.warnings + failed * (self._folder.manifest.state != "complete"):

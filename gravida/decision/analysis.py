@@ -2,42 +2,42 @@
 
 import os
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, replace
+from dataclasses import replace
 from typing import Any
 
-from gravida.decision import tables
-from gravida.decision.amounts import amount_names
-from gravida.decision.arms import Arms, Counting
+from gravida.decision import plan, tables
+from gravida.decision.amounts import COURSES, DALYS_BY_READING, amount_names
 from gravida.decision.decision import TABLE_NAMES, Decision
-from gravida.decision.location import Priced, Unpriced
-from gravida.decision.prices import Prices, missing_figures, repriced, threshold_of
-from gravida.decision.scenarios import Comparison, Mix
-from gravida.decision.sensitivity import sensitivity
-from gravida.decision.spending import Reach, Spending, steps_of
-from gravida.decision.uncertain import value_of_information
+from gravida.decision.location import Priced, Unpriced, analysed
+from gravida.decision.needs import missing_figures
+from gravida.decision.prices import repriced
+from gravida.decision.provinces import provinces
+from gravida.decision.spending import Spending
+from gravida.decision.years import years
 from gravida.errors import InputError
 from gravida.folder.folder import Folder
 from gravida.folder.names import decision_file
 from gravida.folder.stored import read_frame
-from gravida.inputs.figures import LocationInputs
 from gravida.spec.economics import Economics
 from gravida.spec.fields import as_list
 from gravida.spec.loading import load_spec
+from gravida.text import slug
 
 Path = str | os.PathLike[str]
 
 
 def of_location(folder: Folder, location: str) -> Priced | Unpriced:
-    """With the run's own `economics` and prices."""
-    return _analysed(folder, folder.inputs[location], folder.spec.economics)
+    """Prices one location with the run's own `economics` and figures."""
+    return analysed(folder, folder.inputs[location], folder.spec.economics)
 
 
 def joined(folder: Folder, parts: Mapping[str, Priced | Unpriced]) -> Decision:
+    """Makes the run's own decision from those of its locations."""
     return _joined(folder, parts, folder.spec.economics)
 
 
 def stored(folder: Folder) -> Decision:
-    """The one that the run made, read back."""
+    """Reads back the tables of the decision that a run has just made."""
     economics = folder.spec.economics
     found: dict[str, Any] = {n: read_frame(folder, decision_file(n)) for n in TABLE_NAMES}
     priced = set(found["scenarios"].location)
@@ -46,67 +46,30 @@ def stored(folder: Folder) -> Decision:
     return Decision(**found, economics=economics, missing=missing)
 
 
-def decide(
-    folder: Folder,
-    *,
-    budget: float | str | None = None,
-    threshold: float | str | None = None,
-    inputs: Path | Sequence[Path] | None = None,
-    discount_rate: float | str | None = None,
-    count_stillbirths: bool | None = None,
-    bep_for: str | None = None,
-) -> Decision:
-    """What is not given is as in the run's spec. Nothing is written."""
-    given = {
-        "budget": budget,
-        "threshold": threshold,
-        "discount_rate": discount_rate,
-        "count_stillbirths": count_stillbirths,
-        "bep_for": bep_for,
-    }
+def decide(folder: Folder, inputs: Path | Sequence[Path] | None = None, **given: Any) -> Decision:
+    """Decides again, with these files and keys of `economics`. A key that is None is the run's."""
     settings = {f"economics.{key}": value for key, value in given.items() if value is not None}
     paths = [] if inputs is None else [os.fspath(path) for path in as_list(inputs)]
     return decide_with(folder, settings, paths)
 
 
 def decide_with(folder: Folder, settings: Mapping[str, Any], paths: Sequence[str]) -> Decision:
-    """`settings` have dotted keys, such as `economics.budget`."""
-    changed, _ = load_spec({"economics": folder.spec.economics.model_dump()}, settings, list(paths))
+    """The same, where `settings` have dotted keys, such as `economics.budget`."""
+    given, _ = load_spec(None, settings, list(paths))
+    named = {slug(key.partition(".")[2]) for key in settings}  # `null` restores a default
+    changed = given.economics.model_dump(include=given.economics.model_fields_set | named)
+    economics = folder.spec.economics.model_copy(update=changed)
     if not folder.has_arms:
         raise InputError(
             f"{folder.store.url}: this run was made before runs kept their arms, which a decision "
             f"needs. To repeat it: {folder.repeat_command}"
         )
-    inputs, notes = repriced(folder, changed.inputs)
+    inputs, notes = repriced(folder, given.inputs)
     parts = {
-        name: _analysed(folder, inputs.get(name) or folder.inputs[name], changed.economics)
+        name: analysed(folder, inputs.get(name) or folder.inputs[name], economics)
         for name in folder.spec.locations
     }
-    return replace(_joined(folder, parts, changed.economics), repriced=inputs, notes_on_files=notes)
-
-
-def _analysed(folder: Folder, inputs: LocationInputs, economics: Economics) -> Priced | Unpriced:
-    spec, location = folder.spec, inputs.name
-    if missing := missing_figures(inputs, economics):
-        return Unpriced(location, missing)
-    prices, threshold = Prices.of(inputs, spec), threshold_of(inputs, economics)
-    counting = Counting(economics.discount_rate, economics.count_stillbirths)
-    arms, drawn = Arms.read(folder, location), folder.drawn(location)
-    by_arm = arms.against_nothing(prices, counting)
-
-    ifa_coverage = drawn["ifa_coverage"][:, 0]
-    mix = Mix.of(folder, ifa_coverage)
-    by_scenario = {name: mix.total(each) for name, each in by_arm.items()}
-    comparison = Comparison(spec.scenario_names, by_scenario, threshold)
-    reach = Reach(ifa_coverage, prices.antenatal_care_coverage)
-    return Priced(
-        location,
-        comparison,
-        sensitivity(comparison, arms, mix, prices, counting),
-        value_of_information(comparison.net_benefit, {**drawn, **asdict(prices)}),
-        list(steps_of(location, by_arm, reach, threshold, economics.bep_for)),
-        ifa_coverage=float(ifa_coverage.mean()),
-    )
+    return replace(_joined(folder, parts, economics), repriced=inputs, notes_on_files=notes)
 
 
 def _joined(
@@ -116,14 +79,20 @@ def _joined(
     priced = {part.name: part for part in in_order if isinstance(part, Priced)}
     steps = [step for part in priced.values() for step in part.steps]
     amounts = amount_names(folder.options.newborns)
-    spending = Spending.of(steps, economics.budget, amounts, len(folder.spec.draw_ids))
+    of_a_plan = [*amounts, *DALYS_BY_READING.values(), *COURSES.values()]
+    spending = Spending.of(steps, economics.budget, of_a_plan, len(folder.spec.draw_ids))
+    who_gets_what = plan.plan(priced, spending)
     return Decision(
         tables.scenarios(priced, amounts),
         tables.acceptability(priced),
         tables.information(priced),
-        tables.steps(spending),
-        tables.plan(priced, spending),
+        plan.steps(spending),
+        who_gets_what,
         tables.sensitivity(priced),
+        tables.outlook(priced, amounts),
+        years(priced, spending, who_gets_what, economics),
+        provinces(priced, spending),
         economics,
         missing={part.name: part.missing for part in in_order if isinstance(part, Unpriced)},
+        priced=priced,
     )

@@ -1,22 +1,28 @@
-"""A location's arms, as a year's cost and the harm averted in the whole country."""
+"""A location's arms, as the harm that each comes to in the whole country in a year."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
-
-import numpy as np
+from dataclasses import dataclass, replace
 
 from engine.arrays import Floats, ratio
-from engine.strata import UNCOVERED
+from engine.strata import IFA, MMS
 from gravida.decision import amounts
 from gravida.decision.amounts import Amounts
-from gravida.decision.prices import Prices
 from gravida.economics.discounting import discounted
-from gravida.economics.rounding import difference
+from gravida.folder.draws import draws_of
 from gravida.folder.folder import Folder
 from gravida.folder.stored import arms_of
 
 _BY_AGE = ("deaths", "ylls")
-_ALL_AGES = ("pregnancies", "partial_term", "ylds", "stillbirths", "newborn_deaths")
+_ALL_AGES = (
+    *("pregnancies", "partial_term", "deaths", "ylds"),
+    *("live_births", "stillbirths", "low_birth_weight_births", "newborn_deaths"),
+)
+_AVERTED = {
+    amounts.MATERNAL_DEATHS: "deaths",
+    amounts.NEWBORN_DEATHS: "newborn_deaths",
+    amounts.STILLBIRTHS: "stillbirths",
+    amounts.LOW_WEIGHT: "low_birth_weight_births",
+}
 
 
 @dataclass(frozen=True)
@@ -25,7 +31,7 @@ class Counting:
 
     discount_rate: float
     count_stillbirths: bool
-    newborn_effect: float = 1  # as a share of the model's
+    newborn_effect: float = 1  # as a share of the one that the evidence gives
 
 
 @dataclass(frozen=True)
@@ -38,49 +44,53 @@ class Arms:
 
     @classmethod
     def read(cls, folder: Folder, location: str) -> "Arms":
-        spec, stored = folder.spec, arms_of(folder, location)
+        spec, stored, draws = folder.spec, arms_of(folder, location), draws_of(folder, location)
         women = len(spec.seed_ids) * spec.population_size
-        scale = _by_draw(folder.pregnancies_per_year(location) / women)
+        scale = (draws.pregnancies_per_year / women)[:, None, None]
         return cls(
-            {n: stored[n].sum(axis=3) * scale for n in (*_ALL_AGES, *_BY_AGE) if n in stored},
+            {n: stored[n].sum(axis=3) * scale for n in _ALL_AGES if n in stored},
             {n: stored[n] * scale[..., None] for n in _BY_AGE},
-            _by_draw(folder.years_at_birth(location)),
+            draws.years_at_birth[:, None, None],
         )
 
-    def cost(self, prices: Prices) -> Floats:
-        steps = [0 * prices.cost_ifa, prices.cost_ifa, prices.cost_mms_extra, prices.cost_bep_extra]
-        price = np.stack(steps, axis=1).cumsum(axis=1)[:, None, :]
-        unused = _by_draw(1 - prices.partial_term_course_share) * self.totals["partial_term"]
-        cost: Floats = price * (self.totals["pregnancies"] - unused)
-        return cost
+    def times(self, factor: float) -> "Arms":
+        """The arms of a year with so many times the pregnancies."""
+        totals, by_age = ({n: v * factor for n, v in d.items()} for d in (self.totals, self.by_age))
+        return replace(self, totals=totals, by_age=by_age)
 
-    def dalys(self, counting: Counting) -> Floats:
+    @property
+    def live_births(self) -> float:
+        """At baseline, on average. IFA does not change them."""
+        return float(self.totals["live_births"][..., IFA].sum(axis=1).mean())
+
+    @property
+    def shares_of_women(self) -> Floats:
+        """By BMI group, on average."""
+        women = self.totals["pregnancies"][..., IFA].mean(axis=0)
+        return ratio(women, women.sum())
+
+    @property
+    def newborn_rr(self) -> float | None:
+        """The risk of a newborn's death on MMS, against IFA, if the run has any such deaths."""
+        deaths, births = (self.totals.get(n) for n in ("newborn_deaths", "live_births"))
+        if deaths is None or births is None or not deaths[..., IFA].any():
+            return None
+        risk = ratio(deaths.sum(axis=(0, 1)), births.sum(axis=(0, 1)))
+        return float(risk[MMS] / risk[IFA])
+
+    def harms(self, counting: Counting) -> Amounts:
+        """Each arm's DALYs and deaths, under the names of the amounts that avert them."""
         deaths, ylls, rate = self.by_age["deaths"], self.by_age["ylls"], counting.discount_rate
         mothers = (deaths * discounted(ratio(ylls, deaths), rate)).sum(axis=3) + self.totals["ylds"]
+        a_life = discounted(self.years_at_birth, rate)
         newborns = counting.newborn_effect * self.totals.get("newborn_deaths", 0)
-        stillbirths = counting.count_stillbirths * self.totals["stillbirths"]
-        dalys: Floats = mothers + (newborns + stillbirths) * discounted(self.years_at_birth, rate)
-        return dalys
-
-    def against_nothing(self, prices: Prices, counting: Counting) -> Amounts:
-        """[draw, bmi, product]: what each product costs and averts, against taking none."""
-        rate = counting.discount_rate
-        harms = {
-            amounts.DALYS: self.dalys(counting),
-            amounts.WITH_STILLBIRTHS: self.dalys(Counting(rate, count_stillbirths=True)),
-            amounts.WITHOUT_STILLBIRTHS: self.dalys(Counting(rate, count_stillbirths=False)),
-            amounts.MATERNAL_DEATHS: self.totals["deaths"],
-            amounts.NEWBORN_DEATHS: self.totals.get("newborn_deaths"),
-            amounts.STILLBIRTHS: self.totals["stillbirths"],
+        without = mothers + newborns * a_life
+        counted = without + self.totals["stillbirths"] * a_life
+        return {
+            amounts.DALYS: counted if counting.count_stillbirths else without,
+            amounts.WITH_STILLBIRTHS: counted,
+            amounts.WITHOUT_STILLBIRTHS: without,
+            **{
+                name: self.totals[total] for name, total in _AVERTED.items() if total in self.totals
+            },
         }
-        gains = {name: averted(harm) for name, harm in harms.items() if harm is not None}
-        return {amounts.COST: self.cost(prices), **gains}
-
-
-def averted(harm: Floats) -> Floats:
-    """[draw, bmi, product], against taking none."""
-    return difference(harm[..., [UNCOVERED]], harm)
-
-
-def _by_draw(values: Floats) -> Floats:
-    return values[:, None, None]

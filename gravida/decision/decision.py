@@ -6,11 +6,15 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
+from gravida.decision.location import Priced
 from gravida.errors import listing
 from gravida.inputs.figures import LocationInputs
 from gravida.spec.economics import Economics
 
-TABLE_NAMES = ("scenarios", "acceptability", "information", "steps", "plan", "sensitivity")
+TABLE_NAMES = (
+    *("scenarios", "acceptability", "information", "steps", "plan", "sensitivity"),
+    *("outlook", "years", "provinces"),
+)
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -23,11 +27,16 @@ class Decision:
     steps: pd.DataFrame  # the league table: every useful step, cheapest DALYs first
     plan: pd.DataFrame  # each BMI group's products, and what they add to today
     sensitivity: pd.DataFrame  # the best buy under other assumptions
+    outlook: pd.DataFrame  # the scenarios in each view, from the ideal programme to a real one
+    years: pd.DataFrame  # the plan in each year, with the courses to order; empty without `years`
+    provinces: pd.DataFrame  # what the plan gives each province, beside an even share
 
     economics: Economics
     missing: Mapping[str, list[str]]  # the figures that each location without a decision lacks
     repriced: Mapping[str, LocationInputs] = field(default_factory=dict)  # by the user's files
     notes_on_files: list[str] = field(default_factory=list)
+    # What a page needs beyond the tables. A decision that is read back from them has none.
+    priced: Mapping[str, Priced] = field(default_factory=dict)
 
     def __repr__(self) -> str:
         best = self.scenarios[self.scenarios.best_buy]

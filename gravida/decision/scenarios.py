@@ -1,17 +1,17 @@
 """Comparing a run's scenarios, each as its mix of arms."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from engine.arrays import Floats
-from engine.scenarios import Coverage
+from engine.scenarios import Coverage, Scenario
 from gravida.decision.amounts import COST, DALYS, Amounts
 from gravida.economics.benefit import acceptability, best_buy, net_benefit
 from gravida.economics.frontier import Frontier, frontier
 from gravida.economics.rounding import difference
-from gravida.folder.folder import Folder
 
 # Round numbers at even steps on a log scale, from US$1 to US$1,000,000 a DALY.
 _DECADE = np.array([100, 125, 160, 200, 250, 320, 400, 500, 630, 800])
@@ -19,33 +19,38 @@ THRESHOLDS = np.concatenate([[0], *(_DECADE * 10**power / 100 for power in range
 
 
 @dataclass(frozen=True)
-class Mix:
-    shares: Floats  # [draw, scenario, bmi, product]
-    reference: int
+class Scenarios:
+    """A run's scenarios, and the one that the others are measured from."""
 
-    @classmethod
-    def of(cls, folder: Folder, ifa_coverage: Floats) -> "Mix":
+    by_name: Mapping[str, Scenario]
+    reference: str
+
+    @property
+    def names(self) -> list[str]:
+        return list(self.by_name)
+
+    def shares(self, ifa_coverage: Floats, reach: Floats | float) -> Floats:
+        """[draw, scenario, bmi, product], where no more than `reach` of a group gets anything."""
         shares = [
-            [_shares(scenario.normal_bmi, ifa_coverage), _shares(scenario.low_bmi, ifa_coverage)]
-            for scenario in folder.scenarios.values()
+            [_shares(group, ifa_coverage, reach) for group in (each.normal_bmi, each.low_bmi)]
+            for each in self.by_name.values()
         ]
-        reference = folder.spec.scenario_names.index(folder.spec.reference)
-        return cls(np.moveaxis(np.array(shares), -1, 0), reference)
+        return np.moveaxis(np.array(shares), -1, 0)
 
-    def total(self, arms: Floats) -> Floats:
-        """[draw, bmi, product] to [draw, scenario], measured from the reference scenario."""
-        totals = (self.shares * arms[:, None]).sum(axis=(2, 3))
-        return difference(totals, totals[:, [self.reference]])
+    def totals(self, shares: Floats, by_arm: Amounts) -> Amounts:
+        """Mixes [draw, bmi, product] into [draw, scenario], measured from the reference."""
+        totals = np.einsum("dsbp,adbp->ads", shares, np.stack(list(by_arm.values())))
+        reference = totals[..., [self.names.index(self.reference)]]
+        return dict(zip(by_arm, difference(totals, reference), strict=True))
 
 
-def _shares(coverage: Coverage, baseline: Floats) -> list[Floats]:
+def _shares(coverage: Coverage, baseline: Floats, reach: Floats | float) -> list[Floats]:
     """By product and draw."""
-    mms, bep = np.full_like(baseline, coverage.mms), np.full_like(baseline, coverage.bep)
-    if coverage.ifa == "baseline":
-        ifa = (baseline - mms - bep).clip(0)
-    else:
-        ifa = np.full_like(baseline, coverage.ifa)
-    return [1 - ifa - mms - bep, ifa, mms, bep]
+    bep = np.full_like(baseline, coverage.bep)
+    better = bep + coverage.mms
+    treated = np.maximum(better, baseline) if coverage.ifa == "baseline" else better + coverage.ifa
+    bep, better, treated = (np.minimum(cut_point, reach) for cut_point in (bep, better, treated))
+    return [1 - treated, treated - better, better - bep, bep]
 
 
 @dataclass(frozen=True)
@@ -83,10 +88,10 @@ class Comparison:
         """[threshold, scenario]"""
         return acceptability(self.cost, self.dalys, self.thresholds)
 
-    @property
+    @cached_property
     def probability_best(self) -> Floats:
         """By scenario, at the location's threshold."""
-        shares: Floats = self.acceptability[self.thresholds.searchsorted(self.threshold)]
+        shares: Floats = acceptability(self.cost, self.dalys, np.array([self.threshold]))[0]
         return shares
 
     @property

@@ -4,10 +4,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from gravida.decision.amounts import COST, DALYS
-from gravida.decision.arms import Arms, Counting, averted
-from gravida.decision.prices import Prices
-from gravida.decision.scenarios import Comparison, Mix
+from gravida.decision.appraisal import Appraisal
+from gravida.decision.arms import Counting
+from gravida.decision.scenarios import Comparison
+from gravida.decision.views import View
 
 NEWBORN_EFFECT_IN_TRIALS = 0.4  # of the model's: MMS has a relative risk of 0.97, not 0.92
 IFA_WITH_THE_VISIT = 20.0  # US$ a course
@@ -17,8 +17,8 @@ MAIN = "main"
 
 
 @dataclass(frozen=True)
-class Case:
-    """The best buy, under one change."""
+class Assumption:
+    """The best buy, under one changed assumption."""
 
     case: str
     best_buy: str
@@ -30,20 +30,16 @@ class Case:
     next_icer: float
 
 
-def sensitivity(
-    main: Comparison, arms: Arms, mix: Mix, prices: Prices, counting: Counting
-) -> list[Case]:
-    def with_amounts(name: str, cost: Prices, dalys: Counting) -> Case:
-        amounts = {COST: mix.total(arms.cost(cost)), DALYS: mix.total(averted(arms.dalys(dalys)))}
-        return _case(name, Comparison(main.names, amounts, main.threshold))
-
-    countings = _other_countings(counting, has_newborns="newborn_deaths" in arms.totals)
-    dear_ifa = replace(prices, cost_ifa=np.full_like(prices.cost_ifa, IFA_WITH_THE_VISIT))
-    return [
-        _case(MAIN, main),
-        *(with_amounts(name, prices, other) for name, other in countings.items()),
-        with_amounts("ifa_at_20", dear_ifa, counting),
-    ]
+def sensitivity(main: Appraisal, view: View) -> list[Assumption]:
+    """The main case first, then each of the others."""
+    countings = _other_countings(main.counting, has_newborns="newborn_deaths" in main.arms.totals)
+    dear_ifa = {"cost_ifa": np.full_like(main.ifa_coverage, IFA_WITH_THE_VISIT)}
+    cases = {
+        MAIN: main,
+        **{name: replace(main, counting=other) for name, other in countings.items()},
+        "ifa_at_20": replace(main, figures={**main.figures, **dear_ifa}),
+    }
+    return [_case(name, each.comparison(view)) for name, each in cases.items()]
 
 
 def _other_countings(counting: Counting, has_newborns: bool) -> dict[str, Counting]:
@@ -63,9 +59,9 @@ def _other_countings(counting: Counting, has_newborns: bool) -> dict[str, Counti
     return others
 
 
-def _case(name: str, comparison: Comparison) -> Case:
+def _case(name: str, comparison: Comparison) -> Assumption:
     best, dearer = comparison.best, comparison.next_dearer
-    return Case(
+    return Assumption(
         name,
         comparison.names[best],
         float(comparison.frontier.icer[best]),

@@ -1,6 +1,6 @@
 """Spending a budget: each location's steps, and the one plan over all of them."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,8 +15,8 @@ ON_IFA, NOT_YET_REACHED = "on_ifa", "not_yet_reached"
 
 
 @dataclass(frozen=True)
-class Step:
-    """Moving some of a BMI group's women from one product to a dearer one."""
+class Upgrade:
+    """A step of the league table: moving some of a BMI group's women to a dearer product."""
 
     location: str
     bmi: str
@@ -36,23 +36,28 @@ class Reach:
     ifa_coverage: Floats
     antenatal_care_coverage: Floats
 
+    @property
+    def most(self) -> Floats:
+        """The share that a programme can reach. A woman who takes IFA has been reached."""
+        return np.maximum(self.antenatal_care_coverage, self.ifa_coverage)
+
     def groups(self) -> list[tuple[str, int, Floats]]:
         """Who they are, the product that they have, and their share."""
-        could_be_reached = (self.antenatal_care_coverage - self.ifa_coverage).clip(0)
+        could_be_reached = self.most - self.ifa_coverage
         return [(ON_IFA, IFA, self.ifa_coverage), (NOT_YET_REACHED, UNCOVERED, could_be_reached)]
 
 
 def steps_of(
     location: str, arms: Amounts, reach: Reach, threshold: float, bep_for: str
-) -> Iterator[Step]:
-    """`arms` are [draw, bmi, product]."""
+) -> Iterator[Upgrade]:
+    """The useful steps of each group of women. `arms` are [draw, bmi, product]."""
     for group, bmi in enumerate(BMI_GROUPS):
         dearest = BEP if bep_for == "all" or bmi == "low" else MMS
         for women, today, share in reach.groups():
             offered = slice(today, dearest + 1)
             totals = {name: share[:, None] * each[:, group, offered] for name, each in arms.items()}
             for step in arithmetic.steps(totals[COST].mean(axis=0), totals[DALYS].mean(axis=0)):
-                yield Step(
+                yield Upgrade(
                     location,
                     bmi,
                     women,
@@ -67,13 +72,13 @@ def steps_of(
 
 @dataclass(frozen=True)
 class Spending:
-    steps: list[Step]  # cheapest DALYs first
+    steps: list[Upgrade]  # cheapest DALYs first
     amounts: Amounts  # [draw, step], if bought in full
     bought: Floats  # by step
 
     @classmethod
     def of(
-        cls, steps: Sequence[Step], budget: float | None, names: Sequence[str], draws: int
+        cls, steps: Sequence[Upgrade], budget: float | None, names: Sequence[str], draws: int
     ) -> "Spending":
         """`names` are those of the steps' amounts."""
         ranked = [steps[i] for i in arithmetic.cheapest_first(np.array([s.icer for s in steps]))]
@@ -86,3 +91,13 @@ class Spending:
         else:
             bought = arithmetic.shares_bought(amounts[COST].mean(axis=0), budget)
         return cls(ranked, amounts, bought)
+
+    def totals(self, keys: Sequence[Hashable], key: Callable[[Upgrade], Hashable]) -> Amounts:
+        """[draw, key]: what the steps that are bought add up to, for each of `keys`."""
+        position = {each: i for i, each in enumerate(keys)}
+        columns = np.array([position[key(step)] for step in self.steps], dtype=np.intp)
+        totals = {}
+        for name, values in self.amounts.items():
+            totals[name] = np.zeros((len(values), len(keys)))
+            np.add.at(totals[name].T, columns, (values * self.bought).T)
+        return totals

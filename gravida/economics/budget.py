@@ -10,7 +10,7 @@ from gravida.economics.rounding import tolerance
 
 
 @dataclass(frozen=True)
-class Step:
+class Move:
     """Moving a whole group from one option to another."""
 
     start: int
@@ -18,16 +18,16 @@ class Step:
     icer: float
 
 
-def steps(cost: Floats, effect: Floats) -> list[Step]:
+def steps(cost: Floats, effect: Floats) -> list[Move]:
     """By option, for one group. It has the first today, and no other costs less."""
-    found: list[Step] = []
+    found: list[Move] = []
     start, icer = 0, 0.0
     for end in frontier(cost, effect).hull:
         gain = effect[end] - effect[start]
         if gain > tolerance(effect):
             # Never under the last step's, even by rounding, as that one must be bought first.
             icer = max(icer, float((cost[end] - cost[start]) / gain))
-            found.append(Step(start, end, icer))
+            found.append(Move(start, end, icer))
             start = end
     return found
 
@@ -39,7 +39,7 @@ def cheapest_first(icers: Floats) -> Indices:
 
 def shares_bought(cost: Floats, budget: float) -> Floats:
     """Of steps in that order: all of each until the money runs out, and the last one in part."""
-    spent_before = np.concatenate([[0], cost.cumsum()[:-1]])
+    spent_before = np.concatenate([[0], cost.cumsum()])[:-1]
     left = budget - spent_before
     is_affordable = cost <= left
     in_part = np.divide(left, cost, out=np.zeros(len(cost)), where=~is_affordable & (left > 0))

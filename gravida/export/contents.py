@@ -11,5 +11,6 @@ def result_files(folder: Folder) -> dict[str, str]:
     files["totals"] = names.TOTALS
     if folder.has_arms:
         files |= {"combined": names.COMBINED, "arms": names.ARMS}
-        files |= {table: names.decision_file(table) for table in TABLE_NAMES}
+    decided = {table: names.decision_file(table) for table in TABLE_NAMES}
+    files |= {table: file for table, file in decided.items() if file in folder.manifest.files}
     return files

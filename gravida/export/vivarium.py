@@ -22,6 +22,7 @@ from engine.uniforms import Cohorts
 from engine.women import Women
 from gravida.errors import GravidaError
 from gravida.export.vivarium_tables import Result, Survivors, results
+from gravida.folder.draws import draws_of
 from gravida.folder.folder import Folder
 from gravida.folder.stored import totals_of
 from gravida.steps.allocator import keep_freed_memory
@@ -48,7 +49,7 @@ def export_vivarium(folder: Folder, out: Store, progress: Callable[[int, int, st
                 for draw, stored_draw in zip(
                     spec.draw_ids, totals_of(folder, location), strict=True
                 ):
-                    model = folder.model(location, draw, spec.scenario_names)
+                    model = draws_of(folder, location).model(draw, spec.scenario_names)
                     for seed, stored in zip(spec.seed_ids, stored_draw, strict=True):
                         progress(done, spec.cells, "exporting")
                         cohort = Cohorts(location, draw, [seed], spec.population_size)

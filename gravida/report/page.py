@@ -27,7 +27,7 @@ from gravida.validation.sample import describe_sample
 
 def render(folder: Folder, location: str | None = None) -> str:
     """The run's report, or the pages of one of its locations."""
-    decision = analysis.stored(folder) if folder.has_arms else None
+    decision = analysis.decide(folder) if folder.has_arms else None
     if location is not None:
         return _report(folder, [part(folder, location, in_full=True)], decision)
     parts = {name: of_location(folder, name) for name in folder.spec.locations}

@@ -10,6 +10,7 @@ from engine.arrays import Floats, ratio
 from engine.causes import CAUSE_MODELS
 from engine.strata import AGE_STARTS, CAUSES, LIVE_BIRTH, STATES
 from gravida.folder.damage import DamagedError
+from gravida.folder.draws import draws_of
 from gravida.folder.folder import Folder
 from gravida.folder.stored import table_sums
 from gravida.inputs.figures import age_label
@@ -49,7 +50,7 @@ def deaths(folder: Folder, location: str) -> Panel:
         return Panel("Not shown: the run dropped age_group or cause.")
     scenario = "baseline" if "baseline" in spec.scenario_names else spec.reference
     simulated = sums[spec.scenario_names.index(scenario)] * PER * len(spec.locations) / spec.women
-    given = _deaths_in_the_inputs(folder, folder.drawn(location), location)
+    given = _deaths_in_the_inputs(folder, draws_of(folder, location).values, location)
 
     shown = np.flatnonzero(simulated.any(axis=1) | given.any(axis=1))
     ages = [age_label(AGE_STARTS[group]) for group in shown]
@@ -71,7 +72,7 @@ def deaths(folder: Folder, location: str) -> Panel:
 def _deaths_in_the_inputs(folder: Folder, drawn: Mapping[str, Floats], location: str) -> Floats:
     """[age group, cause], for each 100,000 pregnancies."""
     in_the_cohort = np.isin(AGE_STARTS, range(*folder.options.age_range))
-    women = drawn["population"] * PER / folder.pregnancies_per_year(location)[:, None]
+    women = drawn["population"] * PER / draws_of(folder, location).pregnancies_per_year[:, None]
     given = np.zeros((len(AGE_STARTS), len(CAUSES)))
     for cause in CAUSE_MODELS[folder.options.causes]:
         if cause.has_burden:

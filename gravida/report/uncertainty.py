@@ -9,6 +9,7 @@ import numpy as np
 from engine.arrays import Floats
 from gravida.decision.uncertain import uncertain_inputs
 from gravida.economics.rounding import difference
+from gravida.folder.draws import draws_of
 from gravida.folder.folder import Folder
 from gravida.report import names, results
 from gravida.report.formatting import Cell, Table, number, percent
@@ -61,8 +62,8 @@ def _noise_cell(found: Noise | None) -> Cell:
 
 def drivers(folder: Folder, location: str, totals: Floats) -> dict[str, list[list[Driver]]]:
     """By scenario and headline measure, the inputs that explain most of its variance."""
-    input_names, inputs = uncertain_inputs(folder.drawn(location))
-    pregnancies = folder.pregnancies_per_year(location)
+    input_names, inputs = uncertain_inputs(draws_of(folder, location).values)
+    pregnancies = draws_of(folder, location).pregnancies_per_year
 
     def of(effect: Floats) -> list[Driver]:
         national = effect.mean(axis=1) * pregnancies

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field
 
-from gravida.spec.fields import Positive, Section, Share, as_list, one_of
+from gravida.spec.fields import Positive, Section, YearlyRate, as_list, one_of
 
 MAX_DOLLARS = 1e15
 UN_YEARS = range(2021, 2041)  # those that the built-in table of births has
@@ -76,7 +76,9 @@ Dollars = Annotated[float, Field(ge=0), BeforeValidator(dollars)]
 class Economics(Section):
     """How the scenarios are compared, in 2023 US dollars. It never stops a resume."""
 
-    discount_rate: Share = Field(0.03, description="A year, on the years of life that are lost.")
+    discount_rate: YearlyRate = Field(
+        0.03, description="A year, on the years of life that are lost."
+    )
     count_stillbirths: bool = Field(
         True, description="Each as a life expectancy at birth. The other answer is shown too."
     )

@@ -17,7 +17,7 @@ def test_it_goes_through_every_command_and_can_be_expanded(cli, tmp_path):
         assert cli("export", folder, "--to", form, "--out", tmp_path / form)[0] == 0
     run = gravida.open_run(folder)
     assert run.passed
-    pd.testing.assert_frame_equal(run.decide().plan, stored["plan"])
+    pd.testing.assert_frame_equal(run.decide().plan[list(stored["plan"])], stored["plan"])
 
     assert set(run.validation.query("check == 'draws_follow_inputs'").status) == {"pass"}
 

@@ -1,0 +1,41 @@
+"""Building a decision's DataFrames. One without rows still has its columns."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from engine.arrays import Floats
+from gravida.decision.amounts import WITH_STILLBIRTHS, WITHOUT_STILLBIRTHS, Amounts, interval
+
+
+def frame(rows: Sequence[Any], kinds: Mapping[str, type], *more: Mapping[str, Any]) -> pd.DataFrame:
+    """`kinds` names the columns of the rows, and gives their types. `more` are whole columns."""
+    first = pd.DataFrame(list(rows), columns=list(kinds)).astype(dict(kinds))
+    return pd.concat([first, *(pd.DataFrame(dict(each)) for each in more)], axis=1)
+
+
+def estimates(amounts: Amounts) -> dict[str, Floats]:
+    """Turns each [draw, row] into the columns of its mean and its interval."""
+    columns = {}
+    for name, values in amounts.items():
+        columns[name] = values.mean(axis=0)
+        columns |= intervals({name: values})
+    return columns
+
+
+def intervals(amounts: Amounts, prefix: str = "") -> dict[str, Floats]:
+    """The same without the means. DALYs have an interval only as the analysis counts them."""
+    return {
+        f"{prefix}{name}_{end}": bound
+        for name, values in amounts.items()
+        if name not in (WITH_STILLBIRTHS, WITHOUT_STILLBIRTHS)
+        for end, bound in zip(("lower", "upper"), interval(values), strict=True)
+    }
+
+
+def side_by_side(parts: Sequence[Amounts], names: Sequence[str]) -> Amounts:
+    """Joins the [draw, row] of several parts of a table."""
+    empty = [np.zeros((1, 0))]
+    return {name: np.hstack([part[name] for part in parts] or empty) for name in names}

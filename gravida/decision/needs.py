@@ -1,0 +1,28 @@
+"""Which economic figures a decision needs."""
+
+from gravida.decision.delivery import DELIVERY_FIGURES
+from gravida.decision.evidence import WHO_FIGURES
+from gravida.decision.supplements import SUPPLEMENTS
+from gravida.decision.views import WHO, View
+from gravida.inputs.figures import LocationInputs
+from gravida.spec.economics import Economics
+
+THRESHOLD = "threshold_per_daly"
+PRICES = tuple(each.price for each in SUPPLEMENTS)
+_IN_EVERY_VIEW = (*PRICES, "partial_term_course_share", "antenatal_care_coverage", "wastage")
+
+
+def figures_used(view: View) -> tuple[str, ...]:
+    """Those that a view draws."""
+    of_who = WHO_FIGURES if view.evidence == WHO else ()
+    return (*_IN_EVERY_VIEW, *(DELIVERY_FIGURES if view.as_surveyed else ()), *of_who)
+
+
+def missing_figures(inputs: LocationInputs, economics: Economics) -> list[str]:
+    needed = [*figures_used(View.of(economics)), *[THRESHOLD] * (economics.threshold is None)]
+    return [name for name in needed if not inputs.of(name)]
+
+
+def threshold_of(inputs: LocationInputs, economics: Economics) -> float:
+    """It is a choice of policy, so every draw takes its central value."""
+    return inputs.of(THRESHOLD)[0].mean if economics.threshold is None else economics.threshold

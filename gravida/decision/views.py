@@ -1,0 +1,35 @@
+"""The ways of looking at a programme: whom it reaches, what they take, and whose evidence."""
+
+from dataclasses import dataclass, replace
+
+from gravida.spec.economics import Economics
+
+IHME, WHO = READINGS = ("ihme", "who")
+
+
+@dataclass(frozen=True)
+class View:
+    """See "A real programme" in docs/decisions.md."""
+
+    in_antenatal_care: bool  # else every woman can be reached
+    as_surveyed: bool  # else every course is a full one
+    evidence: str
+
+    @classmethod
+    def of(cls, economics: Economics) -> "View":
+        """The view that the settings ask for."""
+        is_real = economics.delivery == "surveyed"
+        return cls(is_real, is_real, economics.evidence)
+
+    def read_by(self, evidence: str) -> "View":
+        return replace(self, evidence=evidence)
+
+
+# The outlook's views. Each takes one more hope away.
+VIEWS = {
+    "ideal": View(in_antenatal_care=False, as_surveyed=False, evidence=IHME),
+    "reached": View(in_antenatal_care=True, as_surveyed=False, evidence=IHME),
+    "surveyed": View(in_antenatal_care=True, as_surveyed=True, evidence=IHME),
+    "who": View(in_antenatal_care=True, as_surveyed=True, evidence=WHO),
+}
+REAL = {IHME: "surveyed", WHO: "who"}  # the view of a real programme, on each reading

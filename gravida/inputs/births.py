@@ -1,0 +1,65 @@
+"""A location's live births in each year of a plan. See "Years" in docs/decisions.md."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cache
+
+from gravida.inputs.built_in import built_in_inputs, data_rows
+from gravida.inputs.figures import LocationInputs
+from gravida.inputs.published import live_births
+from gravida.locations.countries import Country, country_of, same_place
+from gravida.spec.run_spec import RunSpec
+
+
+@dataclass(frozen=True)
+class Births:
+    in_the_run: float  # a year, at baseline
+    by_year: Mapping[int, float] = field(default_factory=dict)
+    follow: str | None = None  # the country whose births by year they follow, if any
+
+    @property
+    def largest(self) -> float:
+        return max(self.by_year.values(), default=self.in_the_run)
+
+    @property
+    def largest_over_the_runs(self) -> float:
+        return self.largest / self.in_the_run if self.in_the_run else 1.0
+
+
+@cache
+def _uns() -> dict[str, dict[str, str]]:
+    return {row["iso3"]: row for row in data_rows("births.csv")}
+
+
+def births_by_year(
+    inputs: LocationInputs, spec: RunSpec, in_the_run: float, years: Sequence[int]
+) -> Births:
+    """A country takes the UN's births, a part of one its share of them, and others stay level."""
+    if not years or not in_the_run:
+        return Births(in_the_run, dict.fromkeys(years, in_the_run))
+    country, share = _share_of_a_country(inputs, spec, in_the_run)
+    if country is None:
+        return Births(in_the_run, dict.fromkeys(years, in_the_run))
+    uns = _uns()[country.iso3]
+    return Births(in_the_run, {year: share * float(uns[str(year)]) for year in years}, country.name)
+
+
+def _share_of_a_country(
+    inputs: LocationInputs, spec: RunSpec, in_the_run: float
+) -> tuple[Country | None, float]:
+    """The country that the location is, or lies in, and its share of that country's births."""
+    lenders = {same_place(borrower, [inputs.name]): to for borrower, to in spec.borrow_from.items()}
+    country = country_of(lenders.get(inputs.name, inputs.name))
+    if country is None:
+        return None, 1
+    if inputs.name in lenders:
+        return country, in_the_run / (live_births(built_in_inputs(country.name)) or in_the_run)
+    return country, _share_in_the_ages(built_in_inputs(country.name), spec)
+
+
+def _share_in_the_ages(inputs: LocationInputs, spec: RunSpec) -> float:
+    """A run of some ages has only their share of the country's births."""
+    rates, women = inputs.figures["fertility_rate"], inputs.figures["population"]
+    births = {age: rates[age].mean * women[age].mean for age in rates}
+    ages = range(*spec.model.for_engine().age_range)
+    return sum(each for age, each in births.items() if age in ages) / sum(births.values())
