@@ -1,7 +1,7 @@
 """The whole analysis: each location by itself, then one plan over all of them."""
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -56,8 +56,7 @@ def decide(folder: Folder, inputs: Path | Sequence[Path] | None = None, **given:
 def decide_with(folder: Folder, settings: Mapping[str, Any], paths: Sequence[str]) -> Decision:
     """The same, where `settings` have dotted keys, such as `economics.budget`."""
     given, _ = load_spec(None, settings, list(paths))
-    named = {slug(key.partition(".")[2]) for key in settings}  # `null` restores a default
-    changed = given.economics.model_dump(include=given.economics.model_fields_set | named)
+    changed = given.economics.model_dump(include=set(_keys_named(settings)))
     economics = folder.spec.economics.model_copy(update=changed)
     if not folder.has_arms:
         raise InputError(
@@ -70,6 +69,13 @@ def decide_with(folder: Folder, settings: Mapping[str, Any], paths: Sequence[str
         for name in folder.spec.locations
     }
     return replace(_joined(folder, parts, economics), repriced=inputs, notes_on_files=notes)
+
+
+def _keys_named(settings: Mapping[str, Any]) -> Iterator[str]:
+    """The keys of `economics` that the settings give, or restore to their defaults by `null`."""
+    for dotted, value in settings.items():
+        key = dotted.partition(".")[2]
+        yield from map(slug, [key] if key else Economics.model_fields if value is None else value)
 
 
 def _joined(
