@@ -6,8 +6,9 @@ import zlib
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from gravida.errors import InputError, StorageError, listing, suggestion
+from gravida.errors import InputError, StorageError, listing
 from gravida.inputs.parameters import PARAMETERS
+from gravida.inputs.readers.prices import unknown_parameter
 from gravida.spec.paths import DATA_SUFFIXES, split_entry
 from gravida.storage.store import Store
 
@@ -31,7 +32,7 @@ def input_files(entry: str) -> tuple[list[tuple[str, Iterator[InputFile]]], list
     """
     parameter, path = split_entry(entry)
     if parameter is not None and parameter not in PARAMETERS:
-        raise InputError(f"unknown parameter '{parameter}'; {suggestion(parameter, PARAMETERS)}")
+        raise InputError(unknown_parameter(parameter))
     store = Store.reach(path)
     try:
         if (size := store.size("")) is not None:

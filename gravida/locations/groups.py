@@ -23,8 +23,6 @@ _INITIALS = {
     **{"ssa": "Sub-Saharan Africa", "mena": "North Africa and Middle East"},
     "lac": "Latin America and Caribbean",
 }
-# Without a World Bank class in countries.csv, so in no income group; by their last class.
-UNCLASSIFIED = {"Ethiopia": "low income", "Venezuela": "upper middle income"}
 
 
 @cache
@@ -86,19 +84,3 @@ def members(names: Iterable[str]) -> list[Country]:
     """Of any of these groups, by name."""
     chosen = {country for name in names for country in groups()[group_name(name)]}
     return [country for country in countries() if country in chosen]
-
-
-def left_out(names: Iterable[str], locations: Iterable[str]) -> str | None:
-    """Says which countries a reader would expect of these groups, and will not find."""
-    chosen, present = set(map(group_name, names)), set(map(country_of, locations))
-    absent = [
-        name
-        for name, last_class in UNCLASSIFIED.items()
-        if chosen & {LMIC, last_class} and country_of(name) not in present
-    ]
-    if not absent:
-        return None
-    return (
-        f"The income groups leave out {' and '.join(absent)}, for which the World Bank's list has "
-        f"no class. To add a country: --location {absent[0]}"
-    )

@@ -175,3 +175,14 @@ def test_a_runs_own_place_is_not_found_by_a_countrys_name():
     assert find_location("Tchad", ["Chad"]) == "Chad"
     with pytest.raises(InputError, match="no location 'Ecuador'"):
         find_location("Ecuador", ["Équateur"])
+
+
+def test_a_users_own_place_has_nothing_of_a_country_that_is_so_called_in_french(tmp_path):
+    path = table_file(tmp_path, HEADER, "Équateur,cost_ifa,6", "Ecuador,cost_ifa,7")
+    spec = {"locations": ["Équateur"], "borrow_from": {"Équateur": "DRC"}}
+    inputs = loaded(path, groups=["Andean Latin America"], **spec)
+    prices = [inputs.locations[name].of("cost_ifa")[0].mean for name in ("Équateur", "Ecuador")]
+    assert prices == [6, 7]
+    assert not any("Ecuador" in warning for warning in inputs.warnings)
+    assert "also a province" in loaded(locations=["Équateur"]).warnings[0]
+    assert "--group 'Eastern Sub-Saharan Africa'" in problems(locations=["East Africa"])[0]

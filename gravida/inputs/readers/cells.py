@@ -7,13 +7,18 @@ from decimal import Decimal
 from fractions import Fraction
 
 from gravida.inputs.parameters import Parameter
+from gravida.inputs.readers.conversions import ONE, PERCENT, clash, together
+from gravida.inputs.readers.formats import Shown
+from gravida.inputs.readers.prices import DOLLARS, other_currency
 from gravida.inputs.readers.sheets import Cell, Row
 from gravida.text import slug
 
 _PLAIN = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d{1,3})?")
 _EITHER_WAY = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")  # 1.234: a decimal, or a thousand?
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([., '\u2019])(\d\d\1)*\d{3}(\1\d{3})*((?!\1)[.,]\d+)?")
-_ONE, _PERCENT = Fraction(1), Fraction(1, 100)
+_IN_TEXT = re.compile(r"(\D*?)([-+]?[.,]?\d(?:[\d., '\u2019]*\d)?\.?(?:[eE][-+]?\d+)?)(.*)", re.S)
+_NO_UNIT = re.compile(r"[<>~\u2248\u2264\u2265\xb1?*+#]|^[\d\s.,:;()\[\]=_'/-]+$|^-|-$")
+_MEASURED = ("US$", "women", "g/L", "g", "weeks", "years")  # units of which there is no percent
 _BLANKS = {"", "na", "n/a", "#n/a", "<na>", "n.a.", "nan", "null", "none", "-", "\u2013", ".", ".."}
 _FULL_WIDTH = {code + 0xFEE0: code for code in range(0x21, 0x7F)}
 
@@ -36,10 +41,62 @@ def is_blank(cell: Cell) -> bool:
     return isinstance(cell, str) and cell.lower() in _BLANKS
 
 
-def _tidy(text: str) -> str:
-    text = re.sub(r"^\((.*)\)$", r"-\1", text.lstrip("'").lower())  # an accountant's minus
-    text = text if text.isascii() else text.translate(_FULL_WIDTH)
-    return text.replace("\u2212", "-").replace("\u2013", "-").removesuffix("%").strip()
+def _split(text: str) -> tuple[str, str]:
+    """Parts a number from the unit around it, and brings an accountant's minus to the front.
+
+    >>> _split("US$ 2,50 per course"), _split("($2)"), _split("2-")
+    (('2,50', 'US$ per course'), ('-2', '$'), ('-2', ''))
+    """
+    if _PLAIN.fullmatch(text):
+        return text, ""
+    text = text.lstrip("'").translate(_FULL_WIDTH).replace("\u2212", "-").replace("\u2013", "-")
+    if not (parts := _IN_TEXT.fullmatch(text)):
+        return text, ""
+    before, number, after = (part.strip() for part in parts.groups())
+    if "(" in before and after.count(")") > after.count("("):
+        before, number, after = before.replace("(", ""), f"-{number}", after.replace(")", "", 1)
+    elif before.startswith(("-", "+")) and before[1:]:
+        before, number = before[1:], before[0] + number
+    elif after.endswith("-") and not (number + after).endswith((".-", ",-", "/-")):
+        number, after = f"-{number}", after[:-1]
+    return number.lower(), f"{before} {after}".strip()
+
+
+def unit_in(cell: Cell) -> str:
+    """Finds the sign or words that a cell shows beside its number."""
+    return _split(cell)[1] if isinstance(cell, str) else getattr(cell, "unit", "")
+
+
+def _with_unit(
+    written: str, unit: str, factor: Fraction, column: str, parameter: Parameter | None
+) -> Fraction:
+    """Finds the factor of a number that has a unit of its own, besides its row's."""
+    if unit == "%" and factor in (1, PERCENT) and not (parameter and parameter.unit in _MEASURED):
+        return PERCENT
+    if parameter is None or (_NO_UNIT.search(unit) and not other_currency(unit)):
+        raise CellError(column, f"'{written[:40]}' is not a number")
+    if (found := together(unit, factor, parameter)) is None:
+        raise CellError(column, clash(written, unit, parameter))
+    return found
+
+
+def _as_shown(cell: Shown, column: str, parameter: Parameter | None, factor: Fraction) -> float:
+    """Reads a spreadsheet's number as its user sees it: 0.55 that shows as 55% is 55 percent."""
+    if cell.flaw:
+        raise CellError(column, f"it holds {cell:g}, but {cell.flaw}. Show it, or take it out")
+    number, unit = Decimal(repr(cell)).scaleb(cell.power), cell.unit
+    ours = parameter.unit if parameter else ""
+    if ours != "US$" and (DOLLARS.search(unit) or other_currency(unit)):
+        unit = ""  # the whole column was given the format of its prices
+    written = f"{float(number):g}%" if unit == "%" else f"{float(number):g} {unit}".strip()
+    if unit:
+        factor = _with_unit(written, unit, factor, column, parameter)
+    if cell.power < 0 and factor != 10**-cell.power:
+        if factor == 1 and ours in ("women", ""):
+            return float(cell)  # a count is often shown in thousands
+        cause = f"it holds {cell:.15g}, but its format shows {written}. Clear the format"
+        raise CellError(column, f"{cause}, and write the one that is meant")
+    return _times(str(number), factor)
 
 
 def _times(number: str, factor: Fraction) -> float:
@@ -60,12 +117,12 @@ class Numbers:
     """Reads the numbers of one file, whose clear cases settle what `1.234` and `1,234` mean."""
 
     def __init__(self, cells: Iterable[Cell], delimiter: str) -> None:
-        marks = {_decimal_mark(_tidy(cell)) for cell in cells if isinstance(cell, str)} - {None}
+        marks = {_decimal_mark(_split(cell)[0]) for cell in cells if isinstance(cell, str)} - {None}
         self._usual = marks.pop() if len(marks) == 1 else None
         self._point_is_likely = not marks and delimiter != ";"
 
     def read(
-        self, row: Row, column: str, parameter: Parameter | None = None, factor: Fraction = _ONE
+        self, row: Row, column: str, parameter: Parameter | None = None, factor: Fraction = ONE
     ) -> float:
         """`factor` is that of the row's unit."""
         cell = row.get(column, "")
@@ -74,19 +131,21 @@ class Numbers:
         if not isinstance(cell, str):
             if not math.isfinite(cell):
                 raise CellError(column, f"{cell} is not a number")
+            if isinstance(cell, Shown):
+                return _as_shown(cell, column, parameter, factor)
             return cell if factor == 1 else _times(repr(cell), factor)
 
-        text, is_percent = _tidy(cell), cell.endswith("%")
-        if is_percent and factor not in (1, _PERCENT):
-            raise CellError(column, f"'{cell[:40]}' is a percentage, but the row's unit is not")
+        text, unit = _split(cell)
+        if unit:
+            factor = _with_unit(cell, unit, factor, column, parameter)
         if _EITHER_WAY.fullmatch(text):
-            text = text if is_percent else self._settle(text, column, parameter, factor)
+            text = text if unit == "%" else self._settle(text, column, parameter, factor)
         elif grouped := _GROUPED.fullmatch(text):
             text = text.replace(grouped[1], "")
         text = text.replace(",", ".")
         if not _PLAIN.fullmatch(text) or not math.isfinite(float(text)):
             raise CellError(column, f"'{cell[:40]}' is not a number")
-        return _times(text, _PERCENT if is_percent else factor)
+        return _times(text, factor)
 
     def _settle(self, text: str, column: str, parameter: Parameter | None, factor: Fraction) -> str:
         mark = "." if "." in text else ","
@@ -103,7 +162,7 @@ class Numbers:
         raise CellError(column, f"'{text}' could be {decimal}0 or {thousands}: write one of these")
 
     def optional(
-        self, row: Row, column: str, parameter: Parameter | None = None, factor: Fraction = _ONE
+        self, row: Row, column: str, parameter: Parameter | None = None, factor: Fraction = ONE
     ) -> float | None:
         cell = row.get(column, "")
         return (

@@ -7,7 +7,7 @@ from pathlib import PurePath
 
 from gravida.errors import listing
 from gravida.inputs.parameters import ALL_INPUTS, LBWSG, LIFE_EXPECTANCY, PARAMETERS
-from gravida.inputs.readers import foreign
+from gravida.inputs.readers import foreign, prices
 from gravida.inputs.readers.reading import Reading
 from gravida.inputs.readers.row_places import LOCATION_COLUMNS
 from gravida.inputs.readers.sheets import Sheet
@@ -57,6 +57,17 @@ def value_columns(sheet: Sheet, parameter: str | None) -> dict[str, str | None]:
         return {"mean": _in_name(sheet)}
     bare = {column.removesuffix("_id") for column in columns}
     return {"mean": _in_name(sheet)} if _in_name(sheet) or {"cause", "measure"} <= bare else {}
+
+
+def whole_prices(sheet: Sheet) -> list[str]:
+    """Refuses a column with a product's whole price, unless its extra cost is beside it."""
+    names = {heading: heading.partition("(")[0].strip() for heading in sheet.headings.values()}
+    return [
+        f"{sheet.name}, column '{heading}': {prices.unknown_parameter(name)}"
+        for heading, name in names.items()
+        if (product := prices.whole_price(name))
+        and not {"parameter", f"cost_{product}_extra"} & set(sheet.columns)
+    ]
 
 
 def _in_name(sheet: Sheet) -> str | None:

@@ -6,10 +6,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
 from engine.strata import SEXES
-from gravida.errors import suggestion
 from gravida.inputs.figures import Figure, Key
 from gravida.inputs.parameters import ALL_INPUTS, LBWSG, LIFE_EXPECTANCY, PARAMETERS
-from gravida.inputs.readers import ihme, layout, units
+from gravida.inputs.readers import ihme, layout, prices, units
 from gravida.inputs.readers.categories import category_of
 from gravida.inputs.readers.cells import CellError, Numbers, as_text
 from gravida.inputs.readers.reading import Reading, checked, checked_interval, mean_of
@@ -32,6 +31,9 @@ _OF_WOMEN = ("ifa_coverage", "antenatal_care_coverage")  # besides all that are 
 
 def read_native(sheet: Sheet, reading: Reading, parameter: str | None) -> None:
     """`parameter` is the one that the user named with the file's path, if any."""
+    if whole := layout.whole_prices(sheet):
+        reading.problems += whole
+        return
     holds = layout.value_columns(sheet, parameter)
     location = None if LIFE_EXPECTANCY.name in holds else layout.implied_location(sheet, reading)
     if absent := layout.lacking(sheet, holds, location):
@@ -62,19 +64,30 @@ class _Table:
         self.bounds = ("lower", "upper") if len(holds) == 1 else ()
         numeric = [*holds, *self.bounds, *self.draw_columns]
         telling = () if "parameter" in sheet.columns else ihme.COLUMNS
-        layout.name_unread(sheet, {*_READ, *numeric, *telling}, reading)
+        layout.name_unread(sheet, {*_READ, *self._money_columns(), *numeric, *telling}, reading)
         cells = (row.get(column, "") for _, row in self.rows for column in numeric)
         self.numbers = Numbers(cells, sheet.delimiter)
+        self.doubts: dict[str | None, None] = {}  # about what amounts of money are in, in order
         self.is_ihmes = not ihme.COLUMNS.isdisjoint(sheet.columns)
         # By location, parameter and key; those with draws also by year.
         self.found: defaultdict[tuple[str, str, Key], list[Figure | _Drawn]] = defaultdict(list)
         self.drawn: dict[tuple[str, str, Key, str], _Drawn] = {}
+
+    def _money_columns(self) -> tuple[str, ...]:
+        """They count as read only where every row is about money."""
+        if self.holds.get("mean", "") is None:
+            names = {slug(row.get("parameter", "")) for _, row in self.rows}
+        else:
+            names = {str(name) for name in self.holds.values()}
+        is_money = all(name in PARAMETERS and PARAMETERS[name].unit == "US$" for name in names)
+        return units.MONEY_COLUMNS if is_money else ()
 
     def read(self) -> None:
         for number, row in self.rows:
             for column, parameter in self.holds.items():
                 with self.reading.at(self.sheet, number):
                     self._read_value(number, row, column, parameter)
+        self.reading.warnings += [f"{self.sheet.name}: {doubt}" for doubt in self.doubts if doubt]
         for candidates in self.found.values():
             for each in self._of_one_year(candidates):
                 if isinstance(each, _Drawn):
@@ -141,8 +154,7 @@ class _Table:
         if "parameter" in row:
             text = as_text(row["parameter"])
             if slug(text) not in ALL_INPUTS:
-                cause = f"unknown parameter '{text}'; {suggestion(slug(text), PARAMETERS)}"
-                raise CellError("parameter", cause if text else "is blank")
+                raise CellError("parameter", prices.unknown_parameter(text) if text else "is blank")
             return slug(text)
         if not self.is_ihmes:
             return named
@@ -195,14 +207,22 @@ class _Table:
         parameter = ALL_INPUTS[name]
         if self.is_ihmes:
             units.check_metric(row, parameter)
-        value = self.numbers.read(row, column, parameter, units.factor(row, parameter))
+        factor = units.factor_in(self.sheet, row, column, parameter)
+        value = self.numbers.read(row, column, parameter, factor)
+        if parameter.unit == "US$" and not self.reading.ours:
+            self.doubts[units.doubt_about_money(self.sheet, row, column, parameter)] = None
         return checked(value, name, column)
 
     def _bounds(self, row: Row, name: str) -> list[float | None]:
         if name not in PARAMETERS or not self.bounds:
             return [None, None]
-        factor = units.factor(row, PARAMETERS[name])
-        return [self.numbers.optional(row, c, PARAMETERS[name], factor) for c in self.bounds]
+        parameter = PARAMETERS[name]
+        (column,) = self.holds
+        headed = {bound: bound if bound in self.sheet.units else column for bound in self.bounds}
+        return [
+            self.numbers.optional(row, c, parameter, units.factor_in(self.sheet, row, h, parameter))
+            for c, h in headed.items()
+        ]
 
     def _draws(self, row: Row, column: str) -> dict[int, str]:
         """The column of each draw that the row has."""

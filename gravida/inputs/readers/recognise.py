@@ -30,22 +30,27 @@ def read_into(reading: Reading, files: Iterable[InputFile]) -> None:
 
 
 def _read_parts(reading: Reading, files: list[InputFile]) -> None:
-    download = GbdDownload(reading)
+    download, hidden = GbdDownload(reading), list[str]()
     for file in files:
         try:
             if file.content.startswith(HDF_SIGNATURE):
                 read_artifact(file, reading)
             else:
-                _read_tables(file, reading, download)
+                _read_tables(file, reading, download, hidden)
         except InputError as error:
             reading.problems += error.problems
     download.finish()
     reading.finish()
+    reading.warnings += hidden
+    if reading.problems or not reading.figures:
+        reading.problems += hidden  # it may be why
 
 
-def _read_tables(file: InputFile, reading: Reading, download: GbdDownload) -> None:
+def _read_tables(
+    file: InputFile, reading: Reading, download: GbdDownload, hidden: list[str]
+) -> None:
     passed_over, is_recognised = {}, False
-    for name, sheet in read_sheets(file, reading.warnings):
+    for name, sheet in read_sheets(file, reading.warnings, hidden):
         if not isinstance(sheet, Sheet):
             passed_over[name] = sheet
             continue

@@ -4,15 +4,18 @@ import csv
 import io
 import itertools
 import re
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from typing import Any
 
 from gravida.errors import InputError, listing
 from gravida.inputs.files import InputFile, refuse_oversize
+from gravida.inputs.parameters import ALL_INPUTS
 from gravida.inputs.readers.foreign import first_rows, known_kind, likeliest_headings
-from gravida.inputs.readers.workbook import Uncomputed, workbook_rows
+from gravida.inputs.readers.formats import Shown
+from gravida.inputs.readers.prices import other_currency, whole_price
+from gravida.inputs.readers.workbook import Uncomputed, Worksheet, worksheets
 from gravida.text import decode, slug, visible
 
 Cell = str | float  # a number only where the file types it as one; "" if blank
@@ -47,6 +50,8 @@ _STAND_INS = {
     "population_group_name": "population_group",
 }
 _NOTES = ("", "source", "meaning", "note", "notes", "comment", "comments")
+_MONEY = [name for name, parameter in ALL_INPUTS.items() if parameter.unit == "US$"]
+_VALUES = ("mean", "lower", "upper", "prevalence", *ALL_INPUTS)
 _TELLING = {
     *_SYNONYMS.values(),
     *(
@@ -60,7 +65,9 @@ _TELLING = {
         "cause_id",
     ),
     *("draw_0", "ga_start", "category", "prevalence", "life_expectancy"),
+    *_MONEY,
 }
+_UNIT_IN_HEADING = re.compile(r"(.+?)\s*(?:[(\[](.+)[)\]]|[ ,_]+((?:in |[A-Z]{3}$|US\$).*)|(\W))")
 
 
 @dataclass(frozen=True)
@@ -70,6 +77,9 @@ class Sheet:
     headings: dict[str, str]  # as written, by standard name
     cells: Iterator[tuple[int, Sequence[Any]]]
     delimiter: str = ""
+    title: str = ""  # the words above the header, and on a sheet's tab
+    units: dict[str, str] = field(default_factory=dict)  # that headings give, by column
+    hidden: Collection[str] = ()  # hidden columns that say what the numbers are, and so are read
 
     def rows(self, problems: list[str]) -> Iterator[tuple[int, Row]]:
         """Each row that is not empty, with its number in the file."""
@@ -135,27 +145,50 @@ def _standard_names(headings: list[str]) -> list[str]:
     for i, column in enumerate(columns):
         if column in _STAND_INS and _STAND_INS[column] not in columns:
             columns[i] = _STAND_INS[column]
+    for i, heading in enumerate(headings):
+        if (name := _name_and_unit(heading)[0]) and name not in columns:
+            columns[i] = name
     return columns
 
 
+@lru_cache(maxsize=4096)
+def _name_and_unit(heading: str) -> tuple[str, str]:
+    """Parts a heading of values, such as `mean (KES)` or `cost_ifa $`. Both are empty if none."""
+    parts = _UNIT_IN_HEADING.fullmatch(heading)
+    if parts is None:
+        return "", ""
+    name, unit = column_name(parts[1]), parts[2] or parts[3] or parts[4]
+    is_a_sign = unit in ("%", "$", "\u2030") or (len(unit) == 1 and other_currency(unit))
+    if is_a_sign and (name in _VALUES or name.startswith("draw_")):
+        return name, unit
+    is_a_unit = len(unit) > 1 and not re.search(r"\d ?%|\b[CU]I\b", unit)  # not `(95% CI)`
+    return (name, unit) if is_a_unit and name in ("mean", "lower", "upper", *_MONEY) else ("", "")
+
+
 def _cell(value: Any) -> Cell:
-    if isinstance(value, Uncomputed):
+    if isinstance(value, Uncomputed | Shown):
         return value
     if isinstance(value, int | float) and not isinstance(value, bool):
         return "" if value != value else float(value)
     return "" if value is None else visible(str(value))
 
 
-def read_sheets(file: InputFile, notes: list[str]) -> Iterator[tuple[str, Sheet | list[str]]]:
-    """Each sheet by name; for one with no header that we know, its headings. Adds to `notes`."""
+def read_sheets(
+    file: InputFile, notes: list[str], hidden: list[str] | None = None
+) -> Iterator[tuple[str, Sheet | list[str]]]:
+    """Each sheet by name; for one with no header that we know, its headings.
+
+    Adds to `notes`, but for those on a workbook's hidden parts if there is a list for them.
+    """
+    hidden = notes if hidden is None else hidden
     try:
         if file.content.startswith(b"PAR1"):
             sheet = _under_header(file.name, _parquet_rows(file))
             yield file.name, sheet or list(next(_parquet_rows(file))[1])
         elif file.content.startswith(b"PK\x03\x04"):
-            for name, rows in workbook_rows(file):
-                sheet = _under_header(name, enumerate(rows, 1))
-                yield name, sheet or likeliest_headings(rows[:_HEADER_WITHIN])
+            for each in worksheets(file, hidden):
+                sheet = _in_worksheet(each, hidden)
+                yield each.name, sheet or likeliest_headings(each.rows[:_HEADER_WITHIN])
         else:
             yield file.name, [] if known_kind(file.content) else _delimited(file, notes)
     except InputError:
@@ -164,19 +197,53 @@ def read_sheets(file: InputFile, notes: list[str]) -> Iterator[tuple[str, Sheet 
         raise InputError(f"{file.name}: the file is damaged ({error})") from None
 
 
+def _in_worksheet(worksheet: Worksheet, notes: list[str]) -> Sheet | None:
+    """Hidden values are left. A hidden unit, year or id is read: the rest would mislead without."""
+    rows, unseen = worksheet.rows, worksheet.hidden_columns
+    top = ([str(_cell(cell)) for cell in row] for row in rows[:_HEADER_WITHIN])
+    header = next((row for row in top if _is_header(_standard_names(row))), [])
+    shown = _standard_names(["" if i in unseen else h for i, h in enumerate(header)])
+    alone = {i: _standard_names([header[i]])[0] for i in sorted(unseen) if i < len(header)}
+    read = {
+        i: name
+        for i, name in alone.items()
+        if name and name not in (*shown, *_VALUES) and not re.fullmatch(r"draw_\d+", name)
+    }
+    read = {i: name for i, name in read.items() if not whole_price(name)}
+    if left := [header[i] for i in alone if header[i] and i not in read]:
+        notes.append(f"{worksheet.name}: hidden columns are not read: {listing(left, 12)}")
+    if telling := [header[i] for i, name in read.items() if name in (*_TELLING, "age_end")]:
+        notes.append(f"{worksheet.name}: hidden columns are read: {listing(telling, 12)}")
+    if blanked := unseen - read.keys():
+        rows = [[None if i in blanked else cell for i, cell in enumerate(row)] for row in rows]
+    sheet = _under_header(worksheet.name, enumerate(rows, 1))
+    return sheet and replace(
+        sheet, title=f"{worksheet.tab}. {sheet.title}", hidden=[*read.values()]
+    )
+
+
+def _is_header(columns: list[str]) -> bool:
+    return len({c for c in columns if c in _TELLING or whole_price(c)}) >= 2
+
+
 def _under_header(
     name: str, rows: Iterator[tuple[int, Sequence[Any]]], delimiter: str = ""
 ) -> Sheet | None:
+    above: list[str] = []
     for number, cells in itertools.islice(rows, _HEADER_WITHIN):
         written = [str(_cell(cell)) for cell in cells]
         columns = _standard_names(written)
-        if len(_TELLING.intersection(columns)) < 2:
+        if not _is_header(columns):
+            above += filter(None, written)
             continue
         named = [column for column in columns if column]
         if len(set(named)) < len(named):
             twice = [h for h, c in zip(written, columns, strict=True) if c and named.count(c) > 1]
             raise InputError(f"{name}, row {number}: these columns are the same: {listing(twice)}")
-        return Sheet(name, columns, dict(zip(columns, written, strict=True)), rows, delimiter)
+        headings = dict(zip(columns, written, strict=True))
+        parted = {column: _name_and_unit(heading) for column, heading in headings.items()}
+        units = {column: unit for column, (bare, unit) in parted.items() if unit and bare == column}
+        return Sheet(name, columns, headings, rows, delimiter, " ".join(above), units)
     return None
 
 

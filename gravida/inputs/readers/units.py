@@ -2,89 +2,108 @@
 
 import re
 from fractions import Fraction
-from functools import lru_cache
 
-from gravida.inputs.parameters import Parameter
-from gravida.inputs.readers.cells import CellError, as_text, is_blank
-from gravida.inputs.readers.sheets import Row
+from gravida.inputs.parameters import ALL_INPUTS, Parameter
+from gravida.inputs.readers import prices
+from gravida.inputs.readers.cells import CellError, as_text, is_blank, unit_in
+from gravida.inputs.readers.conversions import (
+    ONE,
+    clash,
+    factor_of,
+    in_words,
+    refusal,
+    together,
+    words_of,
+)
+from gravida.inputs.readers.sheets import Row, Sheet
 from gravida.text import slug
 
-ONE = Fraction(1)
+_MULTIPLIERS = ("scale", "multiplier", "unit_multiplier", "unit_mult")
+# These are read only for money, as a table may fill them in for all its rows.
+MONEY_COLUMNS = (
+    *("currency_code", "currency_unit", "ccy", "devise", "monnaie", "moneda", "moeda"),
+    *("price_unit", "cost_unit", "price_per", "cost_per", "unite", "unidad", "unidade"),
+)
 UNIT_COLUMNS = (
     *("unit", "units", "uom", "unit_of_measure", "unit_of_measurement", "unit_measure"),
-    *("currency", "price_year", "per", "denominator"),
-    *("scale", "multiplier", "unit_multiplier", "unit_mult"),
+    *("currency", "price_year", "per", "denominator", *_MULTIPLIERS),
 )
-
-_SIZES = {
-    "": 1,
-    "units?|ones|1": 1,
-    "hundreds?|100": 100,
-    "thousands?|1?000s?|1?k": 1000,
-    "10000": 10_000,
-    "hundred_thousand|100000|100k|lakhs?": 100_000,
-    "millions?|1000000": 1_000_000,
-}
-_SIZE = f"(?P<size>{'|'.join(_SIZES)})"
-_A_YEAR = "(_(per_|a_)?(year|annum))?"
-_WOMEN = "wom[ae]n|females?"
-_PERCENT = "percent|per_cent|percentage|pct"
-
-# By our unit, as patterns of words. Other names for it, and units that are a multiple of it:
-_MULTIPLES = {
-    "women": {f"(number|count)(_of_({_WOMEN}|persons|people))?": ONE},
-    "per woman-year": {"rate": ONE},
-    "per live birth": {"proportion|fraction|ratio": ONE, _PERCENT: Fraction(1, 100)},
-    "proportion": {
-        "proportion|fraction|share|probability|0_(to_)?1": ONE,
-        f"({_PERCENT})(_of_((pregnant_)?women|pregnancies|births))?": Fraction(1, 100),
-    },
-    "g/L": {"g(rams?)?_per_(l|lit(re|er))": ONE, "g(rams?)?_per_(dl|decilit(re|er))": 10 * ONE},
-    "g": {"g|gram(me)?s?": ONE, "kg|kilogram(me)?s?": 1000 * ONE},
-    "weeks": {"weeks?|wks?": ONE, "days?": Fraction(1, 7)},
-    "years": {"years?|yrs?": ONE},
-    "relative risk": {"rr|risk_ratio|ratio": ONE},
-    "ratio": {"rr|risk_ratio|relative_risk": ONE},
-    "US$": {"(us_)?cents?": Fraction(1, 100), "2023": ONE},
-}
-# What may follow "per 1,000":
-_DENOMINATORS = {
-    "per woman-year": f"({_WOMEN}|(wom[ae]n|person)_years?|py){_A_YEAR}|year",
-    "per live birth": "live_?births?",
-    "proportion": f"(pregnant_)?({_WOMEN})",
-}
-# What may come before it, by how the parameter's name starts:
-_NUMERATORS = {
-    "fertility": "(live_)?births",
-    "stillbirth": "stillbirths",
-    "neonatal_mortality": "((neonatal|newborn)_)?deaths",
-    "death_rate": "(maternal_)?deaths",
-    "incidence": "(new_)?cases",
-    "yld_rate": "ylds",
-}
-# What may go with "thousands":
-_DOLLARS = "(constant_)?(2023_)?(usd|(us_)?dollars?)(_2023)?(_(per|a)_(course|daly(_averted)?))?"
-_COUNTED = {"women": f"{_WOMEN}|persons|people", "US$": _DOLLARS}
-
-_ANY_ADVICE = "Convert it, and change or empty this cell"
-_ADVICE = {  # by parameter or unit
-    "per woman-year": "Give it for all women of the age group, pregnant or not, in a year",
-    "stillbirth_ratio": "For s in each 1,000 of all births, live or still, write s / (1000 - s)",
-    "US$": "Give it in US dollars of 2023",
-}
 _METRICS = {"1": "number", "2": "percent", "3": "rate"}
+_NOT_ABOUT_UNITS = ("location", "parameter", "meaning", "file", "mean", "lower", "upper")
+_A_LABEL = re.compile(r"[^\d ]+( [^\d ]+){0,2}")  # as opposed to a remark
 
 
 def factor(row: Row, parameter: Parameter) -> Fraction:
     """What the row's numbers are multiplied by, to be in the parameter's unit."""
     factors = {}
-    for column in UNIT_COLUMNS:
-        if column in row and not is_blank(row[column]):
-            factors[column] = _column_factor(column, as_text(row[column]), parameter)
+    for column in _unit_columns(row, parameter):
+        factors[column] = _column_factor(column, as_text(row[column]), parameter)
     scaling = [column for column, each in factors.items() if each != 1]
     if len(scaling) > 1:
         raise CellError(scaling[1], f"it and '{scaling[0]}' both scale the number: keep one")
     return factors[scaling[0]] if scaling else ONE
+
+
+def factor_in(sheet: Sheet, row: Row, column: str, parameter: Parameter) -> Fraction:
+    """Finds the factor of one cell, from its row's unit and any in its column's heading."""
+    of_row = factor(row, parameter)
+    for name in _unit_columns(row, parameter) if of_row != 1 else ():
+        if name in sheet.hidden and factor({name: row[name]}, parameter) != 1:
+            cause = f"it is hidden, but its '{as_text(row[name])}' would change the number"
+            raise CellError(name, f"{cause}. Show the column, or remove it")
+    unit = sheet.units.get(column)
+    if not unit:
+        return of_row
+    if (found := together(unit, of_row, parameter)) is None:
+        raise CellError(column, f"the heading's {clash(unit, unit, parameter)}")
+    return found
+
+
+def _unit_columns(row: Row, parameter: Parameter) -> list[str]:
+    columns = UNIT_COLUMNS + MONEY_COLUMNS if parameter.unit == "US$" else UNIT_COLUMNS
+    return [column for column in columns if column in row and not is_blank(row[column])]
+
+
+def _column_factor(column: str, text: str, parameter: Parameter) -> Fraction:
+    unit, words = text, words_of(text)
+    if column == "unit_mult":  # a power of ten
+        unit = words = {"0": "1", "3": "1000", "6": "1000000"}.get(words, words)
+    if column in _MULTIPLIERS and parameter.unit == "US$" and re.fullmatch("10*", words):
+        return Fraction(words)
+    if column.endswith("per") or (column == "denominator" and not words.isdigit()):
+        unit = text if words.startswith("per_") else f"per {text}"
+    # A number under `denominator` may be the size of a survey.
+    found = None if column == "denominator" and words.isdigit() else factor_of(unit, parameter)
+    if found is None:
+        raise CellError(column, refusal(text, unit, parameter))
+    return found
+
+
+def doubt_about_money(sheet: Sheet, row: Row, column: str, parameter: Parameter) -> str | None:
+    """Looks for another currency, or a tablet's price, in the words around an amount.
+
+    A title or a label that nothing gainsays is refused. A remark gives a doubt, to warn of.
+    """
+    own = [as_text(row[name]) for name in _unit_columns(row, parameter)]
+    stated = " ".join([*own, sheet.units.get(column, ""), unit_in(row.get(column, ""))])
+    around = {"the table's title": sheet.title}
+    for name, heading in sheet.headings.items():
+        if name not in _NOT_ABOUT_UNITS and name not in ALL_INPUTS:
+            around[f"column '{heading}'" if heading else "the row"] = as_text(row[name])
+    for where, text in around.items():
+        currency = None if prices.DOLLARS.search(stated) else prices.other_currency(text)
+        is_for_a_course = prices.A_COURSE.search(stated)
+        has_packs = parameter.name in prices.COURSE_PRICES and not is_for_a_course
+        found = currency or (prices.part_of_a_course(text) if has_packs else None)
+        if not found:
+            continue
+        doubt = f"{where} says '{found}', but {parameter.name} is in US$ ({parameter.meaning})"
+        is_label = text is sheet.title or (_A_LABEL.fullmatch(text) and text != row.get("source"))
+        is_gainsaid = (prices.DOLLARS if currency else prices.A_COURSE).search(text)
+        if is_label and not is_gainsaid:
+            raise CellError(column, f"{doubt}. Convert it, and give its unit in a column 'unit'")
+        return doubt
+    return None
 
 
 def check_metric(row: Row, parameter: Parameter) -> None:
@@ -94,67 +113,4 @@ def check_metric(row: Row, parameter: Parameter) -> None:
     metric = _METRICS.get(text, text)
     fitting = {"women": ("number", "count"), "proportion": ("rate", "percent", "proportion")}
     if not is_blank(metric) and metric not in fitting.get(parameter.unit, ("rate", "mean")):
-        raise CellError(column, f"it is a {metric}, but {parameter.name} is {_in(parameter)}")
-
-
-def _in(parameter: Parameter) -> str:
-    unit = parameter.unit
-    if unit in ("proportion", "ratio", "relative risk"):
-        return f"a {unit}"
-    return unit if unit.startswith("per ") else f"in {unit}"
-
-
-@lru_cache(maxsize=1024)
-def _column_factor(column: str, text: str, parameter: Parameter) -> Fraction:
-    words = _words(text)
-    if column == "unit_mult":  # a power of ten
-        words = {"0": "1", "3": "1000", "6": "1000000"}.get(words, words)
-    if column == "per" or (column == "denominator" and not words.isdigit()):
-        words = f"per_{words.removeprefix('per_')}"
-    # A number under `denominator` may be the size of a survey.
-    found = None if column == "denominator" and words.isdigit() else _factor(words, parameter)
-    if found is None:
-        advice = _ADVICE.get(parameter.name) or _ADVICE.get(parameter.unit, _ANY_ADVICE)
-        raise CellError(
-            column,
-            f"'{text[:60]}' cannot be converted exactly: {parameter.name} is {_in(parameter)}. "
-            f"{advice}",
-        )
-    return found
-
-
-def _words(text: str) -> str:
-    """`Deaths/100,000 women` is `deaths_per_100000_women`."""
-    text = re.sub(r"(?<=\d)[,. '](?=\d{3})", "", text)
-    for sign, word in {"/": "per", "%": "percent", "\u2030": "per 1000", "$": "dollars"}.items():
-        text = text.replace(sign, f" {word} ")
-    words = re.sub(r"(^|_)(for|in)_(each|every)_", r"\1per_", slug(text))
-    return words.removeprefix("in_")
-
-
-def _factor(words: str, parameter: Parameter) -> Fraction | None:
-    unit = parameter.unit
-    if words in (_words(unit), "1", "unit", "units"):
-        return ONE
-    for pattern, multiple in _MULTIPLES.get(unit, {}).items():
-        if re.fullmatch(pattern, words):
-            return multiple
-    if unit in _COUNTED:
-        things = _COUNTED[unit]
-        for pattern in (f"{_SIZE}(_?(of_)?({things}))?", f"({things})_(in_)?{_SIZE}"):
-            if match := re.fullmatch(pattern, words):
-                return Fraction(_size(match["size"]))
-    if unit in _DENOMINATORS:
-        counted = [each for start, each in _NUMERATORS.items() if parameter.name.startswith(start)]
-        before = f"(({'|'.join(['rate', *counted])})_)?"
-        after = (
-            "(live_?)?births?" if parameter.name == "neonatal_mortality" else _DENOMINATORS[unit]
-        )
-        pattern = f"{before}per_{_SIZE}(_?({after}))?"
-        if match := re.fullmatch(pattern, words):
-            return Fraction(1, _size(match["size"]))
-    return None
-
-
-def _size(words: str) -> int:
-    return next(size for pattern, size in _SIZES.items() if re.fullmatch(pattern, words))
+        raise CellError(column, f"it is a {metric}, but {parameter.name} is {in_words(parameter)}")
