@@ -1,84 +1,70 @@
-"""Mapping work onto Dask. An error that is not one cell's own stops it, and cancels the rest."""
+"""Running the steps as Prefect tasks on Dask."""
 
 from collections.abc import Callable, Iterator, Sequence
-from typing import Any, TypeVar
+from dataclasses import dataclass
+from functools import partial
 
-from prefect import Task
 from prefect_dask.task_runners import DaskTaskRunner
 
-from flows.waiting import Tasks
-from gravida.errors import GravidaError
-from gravida.folder.blocks import Batch
+from flows.waiting import Tasks, working
+from gravida.folder.blocks import Batch, Names
 from gravida.folder.lease import Lease
+from gravida.steps.batch import CellsFailedError, Found, Receipt, Share
+from gravida.steps.plan import TASK_SECONDS
 from gravida.steps.readiness import code_version
-from tasks.simulation import CellsFailedError, simulate_cells
-
-Result = TypeVar("Result")
+from tasks.simulation import in_driver, on_worker
 
 
-def run_each(
-    runner: DaskTaskRunner, task: Task[..., Result], parameters: Sequence[dict[str, Any]]
-) -> Iterator[tuple[int, Result]]:
-    """The position and result of each call, as they finish."""
-    suspects = []
-    with Tasks[int](runner) as tasks:
-        for position, each in enumerate(parameters):
-            tasks.submit(position, task, each)
-        for position, state in tasks.as_they_end():
-            if state is None:
-                suspects.append(position)
-            else:
-                yield position, state.result()
-        # Dask blames every task on a worker that dies, so each suspect gets a last try by itself.
-        for position in suspects:
-            tasks.submit(position, task, parameters[position])
-            ((_, state),) = tasks.as_they_end()
-            if state is None:
-                raise GravidaError(
-                    f"the task '{task.name}' ({position + 1} of {len(parameters)}): its worker "
-                    "died each time. Give the workers more memory, and run it again to resume"
+@dataclass
+class OnDask:
+    """A `Runner`. An error that is not one cell's own stops a step, and cancels its tasks."""
+
+    runner: DaskTaskRunner
+    lease: Lease
+    least_workers: int  # those that were asked for, and may still be in a queue
+    task_seconds: float = TASK_SECONDS
+
+    def workers(self) -> int:
+        return max(self.least_workers, len(working(self.runner.client)))
+
+    def spread(
+        self, verb: str, work: Callable[[Lease, Share], Receipt[Found]], shares: Sequence[Share]
+    ) -> Iterator[Receipt[Found]]:
+        """A share whose workers keep dying is halved, until the cause is found.
+
+        Dask blames every task on a worker that dies, so what cannot be halved is a suspect, and
+        gets a last try by itself.
+        """
+        suspects, is_last_try = list[Batch | Names](), False
+        with Tasks[Batch | Names](self.runner) as tasks:
+
+            def submit(share: Batch | Names) -> None:
+                # As a partial, so that Prefect does not search the share for futures.
+                call = {"title": f"{verb} {share}", "work": partial(work, self.lease, share)}  # type: ignore[arg-type]
+                tasks.submit(
+                    share, on_worker, call | {"lease": self.lease, "version": code_version()}
                 )
-            yield position, state.result()
 
+            for share in shares:
+                submit(share)
+            while True:
+                for ended, state in tasks.as_they_end():
+                    if state is not None:
+                        try:
+                            yield state.result()
+                        except CellsFailedError as error:
+                            yield Receipt(error.cells, error.failures)
+                    elif is_last_try:
+                        yield Receipt(failures=[f"{ended}: its worker died each time"])
+                    elif halves := ended.halves():
+                        for half in halves:
+                            submit(half)
+                    else:
+                        suspects.append(ended)
+                if not suspects:
+                    return
+                is_last_try = True
+                submit(suspects.pop())
 
-def fan_out(
-    runner: DaskTaskRunner, lease: Lease, batches: list[Batch], advance: Callable[[int], None]
-) -> list[str]:
-    """Returns the failures. `advance` is told of the cells that each task finished."""
-    failures: list[str] = []
-    for suspect in _simulate(runner, lease, batches, advance, failures):
-        if _simulate(runner, lease, [suspect], advance, failures):
-            failures.append(f"{suspect}: its worker died each time")
-    return failures
-
-
-def _simulate(
-    runner: DaskTaskRunner,
-    lease: Lease,
-    batches: list[Batch],
-    advance: Callable[[int], None],
-    failures: list[str],
-) -> list[Batch]:
-    """Adds to `failures`. A batch whose workers keep dying is halved: returns the cells left."""
-    suspects = []
-    with Tasks[Batch](runner) as tasks:
-
-        def submit(batch: Batch) -> None:
-            parameters = {"lease": lease, "batch": batch, "version": code_version()}
-            tasks.submit(batch, simulate_cells, parameters)
-
-        for batch in batches:
-            submit(batch)
-        for batch, state in tasks.as_they_end():
-            if state is None:
-                if batch.cells == 1:
-                    suspects.append(batch)
-                for half in batch.halves():
-                    submit(half)
-                continue
-            try:
-                advance(state.result().cells)
-            except CellsFailedError as error:
-                advance(error.receipt.cells)
-                failures += error.receipt.failures
-    return suspects
+    def in_driver(self, title: str, work: Callable[[], None]) -> None:
+        in_driver(title, work)

@@ -12,12 +12,14 @@ from gravida.folder.folder import Folder
 from gravida.folder.lease import hold
 from gravida.folder.manifest import FINISHED
 from gravida.report import formatting
-from gravida.steps import finish, space
-from gravida.steps.direct import Progress, run_direct
+from gravida.shell import command_line
+from gravida.steps import finish, revalidate, space
+from gravida.steps.cores import Cores
+from gravida.steps.direct import run_direct
+from gravida.steps.sequence import Progress
 from gravida.steps.start import Job
 from gravida.steps.status import status as status_of
 from gravida.storage.store import Store, absolute
-from gravida.validation.run import validate_folder
 from gravida.validation.sample import describe_sample
 from gravida_cli import terminal
 from gravida_cli.results import show_checks, show_results
@@ -39,17 +41,17 @@ def run(flags: Namespace) -> None:
         ) as show:
             (run_direct if flags.direct else _run_flow)(job, show)
     except ValidationFailedError:
-        _show_unless_replaced(job.store)
+        _show_unless_replaced(job.store, flags.summary)
         raise
     except InputError:
         raise
     except BaseException:
-        terminal.note(f"To resume, run it again with --out {job.store.url}")
+        terminal.note(f"To resume, run it again with {command_line(['--out', job.store.url])}")
         raise
-    _show_unless_replaced(job.store)
+    _show_unless_replaced(job.store, flags.summary)
 
 
-def _show_unless_replaced(store: Store) -> None:
+def _show_unless_replaced(store: Store, with_summary: bool) -> None:
     """The lease has been released by now, so another run may begin in the folder."""
     folder = Folder.open(store)
     replaced = GravidaError(
@@ -58,7 +60,7 @@ def _show_unless_replaced(store: Store) -> None:
     if not folder.is_finished:
         raise replaced
     try:
-        show_results(folder)
+        show_results(folder, with_summary)
     finally:
         if Folder.open(store).manifest != folder.manifest:
             raise replaced from None
@@ -109,7 +111,9 @@ def status(flags: Namespace) -> None:
         )
     elif found.state == "incomplete":
         finishing = "Run it into this folder again to finish it."
-        terminal.say(finishing if folder.has_arms else f"To repeat it: {folder.repeat_command}")
+        terminal.say(
+            finishing if folder.holds(names.ARMS) else f"To repeat it: {folder.repeat_command}"
+        )
 
 
 def validate(flags: Namespace) -> None:
@@ -120,7 +124,8 @@ def validate(flags: Namespace) -> None:
             folder = Folder.open(lease.store()).require_finished(confirm=False)
         except InputError:
             lease = None
-        checks = validate_folder(folder)
+        cores = stack.enter_context(Cores(folder))
+        checks = revalidate.checks_of(folder, cores)
         terminal.say(describe_sample(folder.spec))
         show_checks(folder, checks)
         if lease is None:
@@ -129,10 +134,12 @@ def validate(flags: Namespace) -> None:
             return
         finish.record_checks(folder, checks)
         try:
-            finish.write_report(folder)
-        except (DamagedError, InputError, KeyError):
+            revalidate.rebuild_copies(folder, cores)
+        except (DamagedError, InputError, KeyError) as error:
             folder.store.remove([names.REPORT])  # it would still say that the checks passed
             terminal.note("The report cannot be rebuilt from these files, and was removed.")
+            finish.conclude(folder, checks)
+            raise GravidaError(str(error)) from None  # damage that no check looks for
         finish.conclude(folder, checks)
 
 

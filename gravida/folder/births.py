@@ -150,20 +150,20 @@ def writing_births(folder: Folder, block: Block, model: Model) -> Iterator[Birth
         ]
 
 
-def write_index(store: Store, files: list[BirthsFile]) -> None:
+def write_index(store: Store, files: list[BirthsFile], name: str = BIRTHS_INDEX) -> None:
     rows = [vars(file) for file in sorted(files, key=lambda file: file.name)]
-    store.write(BIRTHS_INDEX, json.dumps(rows, indent=0).encode())
+    store.write(name, json.dumps(rows, indent=0).encode())
 
 
-def read_index(store: Store) -> list[BirthsFile]:
-    return [BirthsFile(**row) for row in json.loads(store.read(BIRTHS_INDEX))]
+def read_index(store: Store, name: str = BIRTHS_INDEX) -> list[BirthsFile]:
+    return [BirthsFile(**row) for row in json.loads(store.read(name))]
 
 
 @lru_cache(maxsize=2)
 def _index_by_location(folder: Folder) -> dict[str, list[BirthsFile]]:
     files: dict[str, list[BirthsFile]] = {location: [] for location in folder.spec.locations}
     with reading(folder.store, BIRTHS_INDEX):
-        for file in read_index(folder.store):
+        for file in read_index(folder.store, folder.file(BIRTHS_INDEX)):
             files[file.location].append(file)
     return files
 

@@ -29,7 +29,7 @@ class Block:
         return len(self.seeds) * len(self.scenarios)
 
     def halves(self) -> list["Block"]:
-        """For finding the cell that fails. One cell has none."""
+        """Splits it, to find the cell that fails. A single cell has no halves."""
         if len(self.scenarios) > 1:
             return [replace(self, scenarios=half) for half in _halves(self.scenarios)]
         return [replace(self, seeds=half) for half in _halves(self.seeds)]
@@ -41,7 +41,7 @@ class Block:
 
 @dataclass(frozen=True)
 class Batch:
-    """The work of one task."""
+    """The blocks that one task simulates."""
 
     blocks: tuple[Block, ...]
 
@@ -64,6 +64,19 @@ class Batch:
         return f"{listing(places, 3)} ({self.cells:,} cells)"
 
 
+@dataclass(frozen=True)
+class Names:
+    """The locations, or the files, of one task."""
+
+    items: tuple[str, ...]
+
+    def halves(self) -> list["Names"]:
+        return [Names(half) for half in _halves(self.items)]
+
+    def __str__(self) -> str:
+        return listing(self.items, 3)
+
+
 def _halves(items: tuple[T, ...]) -> list[tuple[T, ...]]:
     middle = len(items) // 2
     return [items[:middle], items[middle:]] if middle else []
@@ -76,11 +89,14 @@ def _ids(noun: str, ids: Sequence[int]) -> str:
     return f"{noun}s {ids[0]}-{ids[-1]}" if is_range else f"{noun}s {listing(ids, 4)}"
 
 
-def pieces(items: Sequence[T], size: int) -> Iterator[tuple[T, ...]]:
+def in_runs_of(items: Sequence[T], size: int) -> Iterator[tuple[T, ...]]:
     return (tuple(items[start : start + size]) for start in range(0, len(items), size))
 
 
-def missing_blocks(spec: RunSpec, done: Iterable[Block]) -> list[Block]:
+def missing_blocks(
+    spec: RunSpec, done: Iterable[Block], locations: Sequence[str] = ()
+) -> list[Block]:
+    """Blocks of the cells that are not done, in these locations or else in all."""
     finished: defaultdict[tuple[str, int, int], set[str]] = defaultdict(set)
     for block in done:
         for seed in block.seeds:
@@ -88,17 +104,17 @@ def missing_blocks(spec: RunSpec, done: Iterable[Block]) -> list[Block]:
 
     most_cells = min(spec.execution.cells_per_task or BLOCK_CELLS, BLOCK_CELLS)
     names, blocks = spec.scenario_names, []
-    for location in spec.locations:
+    for location in locations or spec.locations:
         for draw in spec.draw_ids:
             seeds_lacking: defaultdict[tuple[str, ...], list[int]] = defaultdict(list)
             for seed in spec.seed_ids:
                 has = finished.get((location, draw, seed), ())
                 seeds_lacking[tuple(name for name in names if name not in has)].append(seed)
             for lacking, seeds in seeds_lacking.items():
-                for scenarios in pieces(lacking, most_cells):
+                for scenarios in in_runs_of(lacking, most_cells):
                     most = min(most_cells // len(scenarios), BLOCK_WOMEN // spec.population_size)
                     blocks += [
                         Block(location, draw, some, scenarios)
-                        for some in pieces(seeds, max(most, 1))
+                        for some in in_runs_of(seeds, max(most, 1))
                     ]
     return blocks

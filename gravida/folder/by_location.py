@@ -14,11 +14,22 @@ from engine.arrays import Indices
 from gravida.storage.store import Store
 
 
-class _Remote(io.RawIOBase):
-    """A file of which only the parts that are read are fetched."""
+def parquet_table(content: bytes) -> pa.Table:
+    """Reads a whole Parquet file. Like every read here, it keeps off pyarrow's threads: one of
+    them may let go of a Python object while the interpreter exits, which aborts the process."""
+    return pq.ParquetFile(pa.BufferReader(content), pre_buffer=False).read(use_threads=False)
+
+
+class _Ranges(io.RawIOBase):
+    """A stored file, of which only the bytes that are read are fetched. Nothing stays open."""
 
     def __init__(self, store: Store, name: str, size: int) -> None:
         self._store, self._name, self._size, self._position = store, name, size, 0
+        self._start, self._fetched = 0, b""
+
+    def fetch(self, start: int, stop: int) -> None:
+        """Gets in one request the bytes that the next reads will want."""
+        self._start, self._fetched = start, self._store.read_range(self._name, start, stop)
 
     def readable(self) -> bool:
         return True
@@ -33,7 +44,9 @@ class _Remote(io.RawIOBase):
     def read(self, count: int = -1) -> bytes:
         start = self._position
         self._position = self._size if count < 0 else min(start + count, self._size)
-        return self._store.read_range(self._name, start, self._position) if count else b""
+        if count and not self._start <= start <= self._position <= self._start + len(self._fetched):
+            self.fetch(start, self._position)
+        return self._fetched[start - self._start : self._position - self._start]
 
 
 class LocatedFile:
@@ -43,8 +56,8 @@ class LocatedFile:
         size = store.size(name)
         if size is None:
             raise FileNotFoundError(name)
-        source = _Remote(store, name, size) if store.remote else store.address(name)
-        self._file = pq.ParquetFile(source, pre_buffer=store.remote)
+        self._source = _Ranges(store, name, size)
+        self._file = pq.ParquetFile(self._source, pre_buffer=False)
         self._lock = threading.Lock()
         self.rows: int = self._file.metadata.num_rows
         self._locations, self._draws = self._ranges("location"), self._ranges("draw")
@@ -69,6 +82,7 @@ class LocatedFile:
             if draws and ids and (ids[1] < draws[0] or draws[-1] < ids[0]):
                 continue
             with self._lock:
+                self._source.fetch(*_span(self._file.metadata.row_group(group)))
                 table = self._file.read_row_group(group, columns, use_threads=False)
             for batch in table.to_batches():
                 keep = positions(batch["location"], [location]) == 0
@@ -80,6 +94,12 @@ class LocatedFile:
 
     def table(self, location: str) -> pa.Table:
         return pa.Table.from_batches(list(self.batches(location)), self._file.schema_arrow)
+
+
+def _span(group: pq.RowGroupMetaData) -> tuple[int, int]:
+    first, last = group.column(0), group.column(group.num_columns - 1)
+    start, end = (each.dictionary_page_offset or each.data_page_offset for each in (first, last))
+    return start, end + last.total_compressed_size
 
 
 def positions(column: Any, values: Sequence[Any]) -> Indices:

@@ -29,9 +29,13 @@ def reading(store: Store, name: str) -> Iterator[None]:
 
 
 def stamp(store: Store, name: str) -> str | None:
-    """Its size and a hash of its end, where Parquet describes the rest. None if it is absent."""
+    """Identifies a file by its size and a hash of its end, where Parquet describes the rest."""
     size = store.size(name)
     if size is None:
         return None
     end = store.read_range(name, max(size - _STAMPED_BYTES, 0), size) if size else b""
-    return f"{size}-{hashlib.sha256(end).hexdigest()[:16]}"
+    return stamp_of(end, size)
+
+
+def stamp_of(content: bytes, size: int | None = None) -> str:
+    return f"{size or len(content)}-{hashlib.sha256(content).hexdigest()[:16]}"

@@ -15,9 +15,9 @@ from engine.strata import TABLES
 from gravida.errors import GravidaError, InputError, listing
 from gravida.folder import drawn
 from gravida.folder.by_location import LocatedFile
-from gravida.folder.damage import HOW_TO_MEND, DamagedError, reading, stamp
+from gravida.folder.damage import HOW_TO_MEND, DamagedError, reading, stamp, stamp_of
 from gravida.folder.manifest import FINISHED, Manifest, parse_manifest
-from gravida.folder.names import DRAWN_VALUES, INPUTS, MANIFEST
+from gravida.folder.names import ARMS, COMBINED, DRAWN_VALUES, INPUTS, MANIFEST
 from gravida.folder.repeating import repeat_command
 from gravida.inputs import economic
 from gravida.inputs.draws import Drawn, Sampler
@@ -57,7 +57,7 @@ class Folder:
         self.scenarios = {name: each.for_engine() for name, each in self.spec.definitions.items()}
         self.inputs: Mapping[str, LocationInputs] = _OnDemand(self.spec.locations, self._inputs)
         self._position = {draw: position for position, draw in enumerate(self.spec.draw_ids)}
-        self.located = cache(partial(LocatedFile, store))
+        self.located = cache(lambda name: LocatedFile(store, self.file(name)))
         self.sampler = lru_cache(maxsize=16)(self._sampler)
         self.drawn = lru_cache(maxsize=16)(self._drawn)
         self.draw = lru_cache(maxsize=256)(self._draw)  # several steps go over the same draws
@@ -68,6 +68,10 @@ class Folder:
         if store.size(MANIFEST) is None:
             raise InputError(f"{store.url}: not a run folder, as it has no {MANIFEST}")
         return cls(store, parse_manifest(store.read(MANIFEST), store.address(MANIFEST)))
+
+    def file(self, name: str) -> str:
+        """Where to read a file of results. `Pieces` has its own places."""
+        return name
 
     def save(self, **changes: object) -> None:
         manifest = self.manifest.model_copy(update=changes)
@@ -103,6 +107,12 @@ class Folder:
         found = self.stamps(named)
         return [name for name in named if found.get(name) != named[name]]
 
+    def stale(self) -> list[str]:
+        """The copies for people that are there, but are not those that `run.json` names."""
+        copies, store = self.manifest.copies, self.store
+        there = (name for name in copies if store.size(name) is not None)
+        return [name for name in there if stamp_of(store.read(name)) != copies[name]]
+
     def confirm(self, names: Iterable[str]) -> None:
         for name in self.changed(names):
             what = (
@@ -129,6 +139,15 @@ class Folder:
                 f"`economics` in {MANIFEST}, were changed after the run. {HOW_TO_MEND}. To try "
                 "other prices, give them to `gravida decide --inputs`"
             )
+
+    def holds(self, name: str) -> bool:
+        """Whether the run has this file of results, or will have. An older format lacks some."""
+        return self.has_expected_births or name not in (ARMS, COMBINED)
+
+    @property
+    def has_expected_births(self) -> bool:
+        """Format 1 counted the births in its measures."""
+        return self.manifest.format_version >= 2
 
     @property
     def has_arms(self) -> bool:
@@ -169,7 +188,7 @@ class Folder:
         self._confirm_prices([location])
         # A borrower that was given its lender's figures in a file has none that name the lender.
         figures = replace(figures, lender=figures.lender or self._lenders.get(location))
-        return economic.over_built_in(figures) if self.has_arms else figures
+        return economic.over_built_in(figures) if self.holds(ARMS) else figures
 
     @cached_property
     def _lenders(self) -> Mapping[str, str]:

@@ -5,6 +5,7 @@ copied as they are, and only the footer's offsets have to change. pyarrow can me
 move their offsets, so that is done here, on Thrift's compact encoding.
 """
 
+import zlib
 from collections.abc import Iterable
 from pathlib import Path
 
@@ -43,6 +44,21 @@ def join(files: Iterable[Path], target: Path) -> None:
         sink = pa.BufferOutputStream()
         merged.write_metadata_file(sink)
         out.write(sink.getvalue()[len(_MAGIC) :])
+
+
+def checksums(path: Path) -> list[int]:
+    """A checksum for each row group, of the bytes that a reader finds by the footer's offsets."""
+    found = []
+    with path.open("rb") as file:
+        metadata = pq.read_metadata(file)
+        for group in map(metadata.row_group, range(metadata.num_row_groups)):
+            crc = group.num_rows
+            for column in map(group.column, range(group.num_columns)):
+                start = file.seek(column.dictionary_page_offset or column.data_page_offset)
+                crc += column.data_page_offset - start
+                crc = zlib.crc32(file.read(column.total_compressed_size), crc)
+            found.append(crc)
+    return found
 
 
 class _Footer:

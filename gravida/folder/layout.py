@@ -11,7 +11,7 @@ import pyarrow as pa
 
 from engine.arrays import Floats, Indices
 from engine.strata import AGE_GROUPS, BMI_GROUPS, CAUSES, COLUMNS, PRODUCTS, STRATA, TABLES
-from gravida.folder.blocks import pieces
+from gravida.folder.blocks import in_runs_of
 from gravida.spec.run_spec import RunSpec
 
 GROUP_CELLS = 300  # (draw, scenario) pairs held in memory at once
@@ -126,7 +126,7 @@ def never_blank(columns: Mapping[str, Any]) -> pa.Table:
 def draw_groups(spec: RunSpec) -> Iterator[tuple[int, ...]]:
     """Tables are written and checked some draws at a time, so memory does not grow with them."""
     per_draw = len(spec.scenarios) * (len(spec.seed_ids) if spec.outputs.by_seed else 1)
-    return pieces(spec.draw_ids, max(1, GROUP_CELLS // per_draw))
+    return in_runs_of(spec.draw_ids, max(1, GROUP_CELLS // per_draw))
 
 
 def fingerprint(rows: Indices, columns: list[Floats]) -> int:
@@ -141,6 +141,10 @@ def fingerprint(rows: Indices, columns: list[Floats]) -> int:
         mixed ^= values.view(np.uint64)
         mixed ^= mixed >> np.uint64(31)
     return int(mixed.sum()) * 0xBF58476D1CE4E5B9
+
+
+def array_fingerprint(values: Floats) -> int:
+    return fingerprint(np.arange(values.size), [values.ravel()])
 
 
 def as_text(fingerprints: int) -> str:

@@ -14,7 +14,7 @@ from gravida.inputs.accounts import FileUse
 from gravida.spec.fields import STORED
 from gravida.spec.run_spec import RunSpec
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 
 State = Literal["running", "incomplete", "complete", "failed_validation"]
 FINISHED = ("complete", "failed_validation")
@@ -37,8 +37,9 @@ class Manifest(BaseModel):
     input_files: list[FileUse] = []
     warnings: list[str] = []
     failures: list[str] = []
-    table_fingerprints: dict[str, dict[str, str]] = {}  # by location and table
+    table_fingerprints: dict[str, dict[str, str]] = {}  # by location: tables, totals and arms
     files: dict[str, str] = {}  # the stamp of each file of results that Gravida reads back
+    copies: dict[str, str] = {}  # the same for those that only people read
 
 
 def parse_manifest(content: bytes, address: str) -> Manifest:

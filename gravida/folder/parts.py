@@ -7,10 +7,10 @@ task that is killed leaves none, one that runs twice leaves one, and a damaged o
 import hashlib
 import json
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import asdict, dataclass
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -19,7 +19,8 @@ import pyarrow.parquet as pq
 from engine.arrays import Floats, Indices
 from engine.results import Results
 from gravida.folder.births import BirthsFile, births_folder
-from gravida.folder.blocks import Block
+from gravida.folder.blocks import BLOCK_WOMEN, Block
+from gravida.folder.by_location import parquet_table
 from gravida.folder.folder import Folder
 from gravida.folder.layout import never_blank
 from gravida.folder.names import BIRTHS, PARTS
@@ -27,6 +28,7 @@ from gravida.storage.store import Store
 
 TOTALS, ARMS = "totals", "arms"  # beside "table.column"
 _ABOUT = b"gravida"
+_MAX_ROWS = 400_000  # of a work file: about 50 draws
 
 
 class Entries(NamedTuple):
@@ -41,68 +43,79 @@ class Entries(NamedTuple):
         places = (flat != 0).nonzero()[0]
         return cls(places + start, flat.take(places))
 
+    @classmethod
+    def joined(cls, some: Sequence["Entries"]) -> "Entries":
+        return some[0] if len(some) == 1 else cls(*map(np.concatenate, zip(*some, strict=True)))
+
     def as_array(self, *shape: int) -> Floats:
         values = np.zeros(shape)
         values.flat[self.place] = self.value
         return values
 
 
+def entries_of(results: Iterable[Results]) -> dict[str, Entries]:
+    """A block's arrays by name, from its results: one for all its seeds, or one for each.
+
+    A table is [seed, scenario, *strata], with one seed for all unless `outputs.by_seed`.
+    """
+    tables: defaultdict[str, list[Entries]] = defaultdict(list)
+    totals, arms = [], np.zeros(())
+    for seed, each in enumerate(results):
+        for (table, column), values in each.tables.items():
+            tables[f"{table}.{column}"].append(Entries.of(values, seed * values.size))
+        totals.append(each.totals)
+        arms = arms + each.arms
+    arrays = {name: Entries.joined(each) for name, each in tables.items()}
+    return arrays | {TOTALS: Entries.of(np.concatenate(totals)), ARMS: Entries.of(arms)}
+
+
 @dataclass(frozen=True)
 class Part:
     """A block that is done, and where it is."""
 
-    file: str
     block: Block
     identity: str
     births: tuple[BirthsFile, ...]
     rows: dict[str, list[int]]  # of each array in the file, from and to
+    file: str = ""
+    arrays: dict[str, Entries] | None = None  # if this process has just made them
 
 
 class PartWriter:
-    """Gathers blocks of one location for one work file.
-
-    A table is [seed, scenario, *strata], with one seed for all unless `outputs.by_seed`.
-    """
+    """Gathers blocks of one location for one work file."""
 
     def __init__(self, folder: Folder, location: str) -> None:
         self._folder, self._location = folder, location
-        self._entries: list[Entries] = []
-        self._about: list[dict[str, Any]] = []
-        self.rows = self.women = 0
+        self._parts: list[Part] = []
+        self._rows = self._women = 0
 
-    def add(self, block: Block, results: Iterator[Results], births: Sequence[BirthsFile]) -> None:
-        """`births` may be filled while `results` is gone through."""
-        arrays: defaultdict[str, list[Entries]] = defaultdict(list)
-        totals, arms = [], np.zeros(())
-        for seed, each in enumerate(results):
-            for (table, column), values in each.tables.items():
-                arrays[f"{table}.{column}"].append(Entries.of(values, seed * values.size))
-            totals.append(each.totals)
-            arms = arms + each.arms
-        arrays[TOTALS], arrays[ARMS] = [Entries.of(np.concatenate(totals))], [Entries.of(arms)]
+    @property
+    def is_full(self) -> bool:
+        return self._women >= BLOCK_WOMEN or self._rows >= _MAX_ROWS
 
+    def add(self, block: Block, arrays: dict[str, Entries], births: Sequence[BirthsFile]) -> None:
         rows = {}
         for name, entries in arrays.items():
-            rows[name] = [self.rows, self.rows + sum(len(each.place) for each in entries)]
-            self._entries += entries
-            self.rows = rows[name][1]
-        self.women += len(block.seeds) * self._folder.spec.population_size
+            rows[name] = [self._rows, self._rows + len(entries.place)]
+            self._rows = rows[name][1]
+        self._women += len(block.seeds) * self._folder.spec.population_size
         identity = self._folder.identity(block.location, block.scenarios)
-        self._about.append(
-            {"block": vars(block), "identity": identity, "rows": rows}
-            | {"births": [asdict(file) for file in births]}
-        )
+        self._parts.append(Part(block, identity, tuple(births), rows, arrays=arrays))
 
-    def write(self) -> None:
-        """Writes what it has gathered, and starts again."""
-        if not self._about:
-            return
-        arrays = [np.concatenate(each) for each in zip(*self._entries, strict=True)]
-        table = never_blank(dict(zip(Entries._fields, arrays, strict=True)))
-        table = table.replace_schema_metadata({_ABOUT: json.dumps(self._about)})
+    def write(self) -> list[Part]:
+        """Writes and returns what it has gathered, and starts again."""
+        parts, self._parts, self._rows, self._women = self._parts, [], 0, 0
+        if not parts:
+            return []
+        about = [
+            {"block": vars(part.block), "identity": part.identity, "rows": part.rows}
+            | {"births": [vars(file) for file in part.births]}
+            for part in parts
+        ]
+        entries = Entries.joined([each for p in parts for each in (p.arrays or {}).values()])
         sink = pa.BufferOutputStream()
         pq.write_table(
-            table,
+            never_blank(entries._asdict()).replace_schema_metadata({_ABOUT: json.dumps(about)}),
             sink,
             compression={"place": "none", "value": "lz4"},
             use_dictionary=False,
@@ -111,7 +124,7 @@ class PartWriter:
         )
         content = sink.getvalue().to_pybytes()
         self._folder.store.write(f"{_prefix(self._location)}{_hashed(content)}", content)
-        self._entries, self._about, self.rows, self.women = [], [], 0, 0
+        return parts
 
 
 def _prefix(location: str) -> str:
@@ -135,18 +148,18 @@ def _parts_in(store: Store, file: str) -> list[Part]:
         location, draw, seeds, scenarios = each["block"].values()
         block = Block(location, draw, tuple(seeds), tuple(scenarios))
         births = tuple(BirthsFile(**one) for one in each["births"])
-        parts.append(Part(file, block, each["identity"], births, each.get("rows", {})))
+        parts.append(Part(block, each["identity"], births, each.get("rows", {}), file))
     return parts
 
 
 def read_parts(store: Store, parts: Sequence[Part]) -> list[dict[str, Entries]]:
     """For each part, its arrays by name."""
     files = {}
-    for file in dict.fromkeys(part.file for part in parts):
-        table = pq.ParquetFile(pa.BufferReader(store.read(file))).read(use_threads=False)
-        files[file] = [column.to_numpy() for column in table.columns]
+    for file in dict.fromkeys(part.file for part in parts if not part.arrays):
+        files[file] = [column.to_numpy() for column in parquet_table(store.read(file)).columns]
     return [
-        {
+        part.arrays
+        or {
             name: Entries(*(column[start:stop] for column in files[part.file]))
             for name, (start, stop) in part.rows.items()
         }
@@ -154,8 +167,8 @@ def read_parts(store: Store, parts: Sequence[Part]) -> list[dict[str, Entries]]:
     ]
 
 
-def survey(folder: Folder, location: str | None = None) -> tuple[list[Part], list[str]]:
-    """Whole parts, no two of which share a cell; and the work and births files left over."""
+def survey(folder: Folder, location: str | None = None) -> list[Part]:
+    """Finds what is done in storage: whole parts, no two of which share a cell."""
     store, prefix = folder.store, "" if location is None else _prefix(location)
     files = [name for name in store.files(PARTS) if name.startswith(prefix)]
     births = store.files(BIRTHS if location is None else births_folder(location))
@@ -171,8 +184,7 @@ def survey(folder: Folder, location: str | None = None) -> tuple[list[Part], lis
             parts.append(part)
             for each in seeds:
                 each.update(block.seeds)
-    kept = {name for part in parts for name in (part.file, *(file.name for file in part.births))}
-    return parts, [name for name in (*files, *births) if name not in kept]
+    return parts
 
 
 def _usable(folder: Folder, parts: list[Part], sizes: Mapping[str, int]) -> Iterator[Part]:
@@ -184,7 +196,7 @@ def _usable(folder: Folder, parts: list[Part], sizes: Mapping[str, int]) -> Iter
         if not (in_grid and seeds.issuperset(block.seeds) and scenarios >= set(block.scenarios)):
             continue
         # The work of format 1 is only ever counted, for `gravida status`.
-        is_ours = not folder.has_arms or (
+        is_ours = not part.rows or (
             part.identity == folder.identity(block.location, block.scenarios)
         )
         if is_ours and all(sizes.get(file.name) == file.size for file in part.births):

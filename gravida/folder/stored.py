@@ -1,6 +1,5 @@
 """Reading a run's results as they are stored, one location at a time."""
 
-import io
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -9,7 +8,7 @@ import pandas as pd
 
 from engine.arrays import Floats, Indices
 from engine.strata import STRATA
-from gravida.folder.by_location import codes_of
+from gravida.folder.by_location import codes_of, parquet_table
 from gravida.folder.damage import reading
 from gravida.folder.folder import Folder
 from gravida.folder.layout import (
@@ -28,8 +27,10 @@ from gravida.summary.measures import ARM_COUNTS
 def read_frame(folder: Folder, name: str, location: str | None = None) -> pd.DataFrame:
     with reading(folder.store, name):
         if location is None:
-            return pd.read_parquet(io.BytesIO(folder.store.read(name)))
-        frame: pd.DataFrame = folder.located(name).table(location).to_pandas()
+            table = parquet_table(folder.store.read(name))
+        else:
+            table = folder.located(name).table(location)
+        frame: pd.DataFrame = table.to_pandas(use_threads=False)
         return frame
 
 
@@ -92,8 +93,10 @@ class Rows:
         )
 
 
-def rows_of(folder: Folder, table: str, location: str, draws: Sequence[int]) -> Rows:
-    """`draws` are consecutive among the run's."""
+def numbered_rows(
+    folder: Folder, table: str, location: str, draws: Sequence[int]
+) -> tuple[Indices, dict[str, Floats]]:
+    """Reads some consecutive draws of a table: each row's number in the layout, and the values."""
     layout, name = Layout.of(table, folder.spec), table_file(table)
     numbers, values = [np.zeros(0, np.intp)], {column: [np.zeros(0)] for column in layout.columns}
     with reading(folder.store, name):
@@ -101,8 +104,12 @@ def rows_of(folder: Folder, table: str, location: str, draws: Sequence[int]) -> 
             numbers.append(_row_numbers(batch, layout.keys))
             for column, found in values.items():
                 found.append(batch[column].to_numpy(zero_copy_only=False).astype(float, copy=False))
-    rows, columns = np.concatenate(numbers), {c: np.concatenate(v) for c, v in values.items()}
+    return np.concatenate(numbers), {c: np.concatenate(v) for c, v in values.items()}
 
+
+def rows_of(folder: Folder, table: str, location: str, draws: Sequence[int]) -> Rows:
+    layout = Layout.of(table, folder.spec)
+    rows, columns = numbered_rows(folder, table, location, draws)
     scenarios, seeds = len(layout.keys["scenario"]), len(layout.keys.get("seed", [0]))
     outer = rows // layout.size
     return Rows(

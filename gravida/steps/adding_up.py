@@ -61,7 +61,6 @@ def _placed(layout: Layout, blocks: Blocks, column: str) -> Entries:
         outer = place // len(kept)
         within = kept.take(place - outer * len(kept))
         rows = first.take(outer) * size + within
-        found.append(
-            (rows, value) if size == len(kept) else (rows[within >= 0], value[within >= 0])
-        )
-    return Entries(*map(np.concatenate, zip(*found, strict=True)))
+        is_kept = slice(None) if size == len(kept) else within >= 0
+        found.append(Entries(rows[is_kept], value[is_kept]))
+    return Entries.joined(found)

@@ -1,73 +1,78 @@
-"""What a worker is handed: a batch to simulate and write, or work of the later steps."""
+"""What every task has in common, and the task that simulates a batch of cells."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import nullcontext
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import groupby
-from typing import Any
+from typing import Generic, TypeVar
 
 from engine.results import Results
 from engine.simulate import simulate
 from engine.uniforms import Cohorts
 from gravida.errors import GravidaError, StorageError
 from gravida.folder.births import BirthsFile, writing_births
-from gravida.folder.blocks import BLOCK_WOMEN, Batch, Block
+from gravida.folder.blocks import Batch, Block, Names
 from gravida.folder.draws import draws_of
 from gravida.folder.folder import Folder
 from gravida.folder.lease import Lease, LeaseLostError
-from gravida.folder.parts import PartWriter
+from gravida.folder.parts import Part, PartWriter, entries_of
 from gravida.steps.allocator import keep_freed_memory
 
-MAX_PART_ROWS = 400_000  # about 50 draws
+Share = TypeVar("Share", bound=Batch | Names)  # what one task is given to do
+Found = TypeVar("Found")
 
 
 @dataclass(frozen=True)
-class Receipt:
-    cells: int
-    failures: tuple[str, ...]  # each names its cells and the cause
+class Receipt(Generic[Found]):
+    """What a task reports to the driver."""
+
+    cells: int = 0  # that it simulated
+    failures: Sequence[str] = ()  # each names its cells and the cause
+    found: Sequence[Found] = ()
 
 
-@dataclass(frozen=True)
-class Work:
-    """A task of the later steps: `function(folder, *arguments)`. Doing it twice changes nothing."""
+class CellsFailedError(GravidaError):
+    """Ends a task that did all the cells it could, but not all that it was given."""
 
-    name: str
-    function: Callable[..., Any]
-    arguments: tuple[Any, ...]
+    def __init__(self, cells: int, failures: Sequence[str]) -> None:
+        super().__init__(cells, failures)
+        self.cells, self.failures = cells, failures
 
-    def do(self, lease: Lease) -> Any:
-        keep_freed_memory()
-        return self.function(leased_folder(lease), *self.arguments)
+    def __str__(self) -> str:
+        return "; ".join(self.failures[:5])
 
 
 @lru_cache(maxsize=4)
 def leased_folder(lease: Lease) -> Folder:
-    """Read once in each process. The spec and inputs cannot change while the lease is held."""
+    """Opens the run once in each process. Its spec and inputs stay while the lease is held."""
+    keep_freed_memory()
     return Folder.open(lease.store())
 
 
-def simulate_batch(lease: Lease, batch: Batch) -> Receipt:
-    """Does all the cells that can be done. Running it again changes nothing."""
-    keep_freed_memory()
-    folder, failed = leased_folder(lease), list[tuple[Block, str]]()
-    for location, blocks in groupby(batch.blocks, lambda block: block.location):
-        part = PartWriter(folder, location)
-        for block in blocks:
-            failed += _attempt(folder, part, block)
-            if part.women >= BLOCK_WOMEN or part.rows >= MAX_PART_ROWS:
-                part.write()
-        part.write()
-    return Receipt(
-        cells=batch.cells - sum(block.cells for block, _ in failed),
-        failures=tuple(f"{block}: {cause}" for block, cause in failed),
-    )
+def simulate_batch(lease: Lease, batch: Batch) -> Receipt[None]:
+    failures = list[str]()
+    cells = sum(p.block.cells for p in simulated(leased_folder(lease), batch.blocks, failures))
+    if failures:
+        raise CellsFailedError(cells, failures)
+    return Receipt(cells)
 
 
-def _attempt(folder: Folder, part: PartWriter, block: Block) -> Iterator[tuple[Block, str]]:
+def simulated(folder: Folder, blocks: Iterable[Block], failures: list[str]) -> Iterator[Part]:
+    """Simulates the blocks, and yields each once it is in a work file. Adds to `failures`."""
+    for location, of_location in groupby(blocks, lambda block: block.location):
+        writer = PartWriter(folder, location)
+        for block in of_location:
+            failures += _attempt(folder, writer, block)
+            if writer.is_full:
+                yield from writer.write()
+        yield from writer.write()
+
+
+def _attempt(folder: Folder, writer: PartWriter, block: Block) -> Iterator[str]:
     """Yields the cells that fail. A block that fails is halved until they are found."""
     try:
-        simulate_block(folder, part, block)
+        simulate_block(folder, writer, block)
         return
     except (LeaseLostError, StorageError):
         raise  # no other cell would fare better
@@ -76,12 +81,12 @@ def _attempt(folder: Folder, part: PartWriter, block: Block) -> Iterator[tuple[B
             str(error) if isinstance(error, GravidaError) else f"{type(error).__name__}: {error}"
         )
     if block.cells == 1:
-        yield block, cause
+        yield f"{block}: {cause}"
     for half in block.halves():
-        yield from _attempt(folder, part, half)
+        yield from _attempt(folder, writer, half)
 
 
-def simulate_block(folder: Folder, part: PartWriter, block: Block) -> None:
+def simulate_block(folder: Folder, writer: PartWriter, block: Block) -> None:
     outputs, files = folder.spec.outputs, list[BirthsFile]()
     model = draws_of(folder, block.location).model(block.draw, block.scenarios)
 
@@ -92,4 +97,4 @@ def simulate_block(folder: Folder, part: PartWriter, block: Block) -> None:
                 yield simulate(model, cohorts, observe=births.add if births else None)
         files.extend(births.files if births else [])
 
-    part.add(block, results(), files)
+    writer.add(block, entries_of(results()), files)

@@ -2,32 +2,25 @@
 
 import operator
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
-from functools import cached_property, reduce
-from typing import Any
+from concurrent.futures import ThreadPoolExecutor
+from functools import reduce
 
 import pandas as pd
 
-from gravida.decision import analysis
 from gravida.decision.decision import Decision
 from gravida.errors import GravidaError, ValidationFailedError, counted, listing
 from gravida.folder import names
 from gravida.folder.births import write_index
-from gravida.folder.blocks import Block, missing_blocks
+from gravida.folder.damage import stamp_of
 from gravida.folder.folder import Folder
-from gravida.folder.parts import survey
-from gravida.inputs.tables import as_csv
-from gravida.steps.aggregate import Aggregated, joined_files
+from gravida.folder.pieces import joined_files
+from gravida.steps.aggregate import Aggregated
+from gravida.steps.unpack import needs_work_files
 from gravida.summary.statistics import ALL_LOCATIONS, summarize
-from gravida.validation import run as validation
 from gravida.validation.judge import FALSE_ALARM_RATE, failed_checks
 
 MAX_FAILURES_LISTED = 1000
 BEYOND_CHANCE = 1e-15  # a p-value that no correct run will ever see
-
-
-def remaining(folder: Folder) -> list[Block]:
-    return missing_blocks(folder.spec, [part.block for part in survey(folder)[0]])
 
 
 def require_no_failures(folder: Folder, failures: Sequence[str]) -> None:
@@ -38,7 +31,7 @@ def require_no_failures(folder: Folder, failures: Sequence[str]) -> None:
     raise GravidaError(
         "\n".join(
             [
-                f"{folder.store.url}: the run is incomplete. These cells failed:",
+                f"{folder.store.url}: the run is incomplete. These failed:",
                 *(f"- {failure}" for failure in failures[:20]),
                 *more,
                 "The other cells are kept. Run it into the same folder again to finish.",
@@ -55,19 +48,22 @@ def _write(folder: Folder, frames: Mapping[str, pd.DataFrame], also: Sequence[st
 
 
 def record_summary(folder: Folder, found: Mapping[str, Aggregated]) -> None:
-    summary = pd.concat([each.summary for each in found.values()], ignore_index=True)
     together = reduce(operator.add, (each.national for each in found.values()))
-    rows: list[Any] = summary.astype(object).where(summary.notna(), "").to_dict("records")
-    folder.store.write(names.SUMMARY_CSV, as_csv(summary.columns, rows))
-    write_index(folder.store, [file for each in found.values() for file in each.births])
+    first, *others = (each.summary_csv for each in found.values())
+    write_copy(folder, names.SUMMARY_CSV, first + b"".join(o.partition(b"\n")[2] for o in others))
+    births = {file.name: file for each in found.values() for file in each.births}
+    write_index(folder.store, list(births.values()))
+    # Cells that were simulated twice, in other blocks, have left births of their own.
+    _remove(
+        folder, [n for n in folder.store.files(names.BIRTHS) if n not in births and "/draw=" in n]
+    )
     warnings = [*folder.manifest.warnings, *(w for each in found.values() for w in each.warnings)]
     folder.save(
         table_fingerprints={location: each.fingerprints for location, each in found.items()},
         warnings=list(dict.fromkeys(warnings)),
     )
     combined = summarize(folder.spec, ALL_LOCATIONS, together)
-    frames = {names.SUMMARY: summary, names.COMBINED: combined}
-    _write(folder, frames, [*joined_files(folder), names.BIRTHS_INDEX])
+    _write(folder, {names.COMBINED: combined}, [*joined_files(folder), names.BIRTHS_INDEX])
 
 
 def record_checks(folder: Folder, checks: pd.DataFrame) -> None:
@@ -77,63 +73,29 @@ def record_checks(folder: Folder, checks: pd.DataFrame) -> None:
     _write(folder, {names.VALIDATION: checks}, tables)
 
 
-@dataclass(frozen=True)
-class Examined:
-    """What one task found, by location: checks, and parts of the report and of the decision."""
-
-    checked: dict[str, validation.Checked] = field(default_factory=dict)
-    pages: dict[str, Any] = field(default_factory=dict)
-    priced: dict[str, Any] = field(default_factory=dict)
+def record_decision(folder: Folder, decision: Decision) -> None:
+    _write(folder, {names.decision_file(name): each for name, each in decision.tables.items()})
 
 
-class Findings:
-    """What all the tasks found, to be joined and written."""
-
-    def __init__(self, folder: Folder, found: Sequence[Examined]) -> None:
-        self._folder, self._all = folder, Examined()
-        for each in found:
-            self._all.checked.update(each.checked)
-            self._all.pages.update(each.pages)
-            self._all.priced.update(each.priced)
-
-    @cached_property
-    def _checks(self) -> pd.DataFrame:
-        return validation.joined(self._folder, self._all.checked)
-
-    @cached_property
-    def _decision(self) -> Decision:
-        return analysis.joined(self._folder, self._all.priced)
-
-    def write_checks(self) -> pd.DataFrame:
-        record_checks(self._folder, self._checks)
-        return self._checks
-
-    def write_decision(self) -> None:
-        tables = self._decision.tables
-        _write(self._folder, {names.decision_file(name): each for name, each in tables.items()})
-
-    def write_report(self) -> None:
-        from gravida.report import page  # matplotlib is slow to import
-
-        text = page.joined(self._folder, self._all.pages, self._decision)
-        self._folder.store.write(names.REPORT, text.encode())
-
-    def conclude(self) -> None:
-        conclude(self._folder, self._checks)
-
-
-def write_report(folder: Folder) -> None:
-    """Of a finished run, all in this process."""
-    from gravida.report import page  # matplotlib is slow to import
-
-    folder.store.write(names.REPORT, page.render(folder).encode())
-    folder.store.remove(folder.store.files(names.REPORTS))  # they may no longer be true
+def write_copy(folder: Folder, name: str, content: bytes) -> None:
+    """Writes a file that only people read, and has run.json name it."""
+    folder.store.write(name, content)
+    folder.save(copies=folder.manifest.copies | {name: stamp_of(content)})
 
 
 def conclude(folder: Folder, checks: pd.DataFrame) -> None:
     """Marks the run as finished. Raises `ValidationFailedError` if a check failed."""
+    was_running = not folder.is_finished
     folder.save(state="failed_validation" if failed_checks(checks) else "complete")
+    if was_running:
+        spent = [names.PIECES] if needs_work_files(folder) else [names.PIECES, names.PARTS]
+        _remove(folder, [name for each in spent for name in folder.store.files(each)])
     require_passed(folder, checks)
+
+
+def _remove(folder: Folder, files: Sequence[str]) -> None:
+    with ThreadPoolExecutor(8 if folder.store.remote else 1) as pool:
+        list(pool.map(folder.store.remove, ([name] for name in files)))
 
 
 def require_passed(folder: Folder, checks: pd.DataFrame) -> None:

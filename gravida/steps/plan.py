@@ -1,11 +1,12 @@
 """Packing a run's work into tasks."""
 
 import math
+import os
 from collections.abc import Sequence
 from itertools import accumulate, pairwise
 from typing import TypeVar
 
-from gravida.folder.blocks import Batch, Block
+from gravida.folder.blocks import Batch, Block, Names, missing_blocks
 from gravida.spec.run_spec import RunSpec
 
 T = TypeVar("T")
@@ -17,10 +18,39 @@ MAX_TASKS = 400
 _SECONDS_PER_BLOCK, _SECONDS_PER_COHORT = 0.006, 1e-3
 _SECONDS_PER_WOMAN, _SECONDS_PER_BIRTH = 2e-7, 1e-7
 _SECONDS_TO_CHECK_A_LOCATION, _SECONDS_TO_CHECK_A_DRAW = 0.15, 0.005
+# Bounds on a location that one task holds whole: on its time, and on its tallies in memory.
+_WHOLE_SECONDS, _WHOLE_TALLIES = 3, 3000
+_SECONDS_TO_START_A_PROCESS = 2
+
+
+def cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def most_workers(spec: RunSpec) -> int:
+    """How many workers the run could keep busy."""
+    return len(missing_blocks(spec, [], spec.locations[:1])) * len(spec.locations)
+
+
+def processes_to_check(spec: RunSpec) -> int:
+    worth_starting = int(_seconds_to_check(spec) / _SECONDS_TO_START_A_PROCESS)
+    return min(cores(), len(spec.locations), worth_starting)
+
+
+def fits_whole_locations(spec: RunSpec, workers: int) -> bool:
+    """Whether locations are so small, and so many, that each is best simulated by one task."""
+    blocks = missing_blocks(spec, [], spec.locations[:1])
+    tallies = sum(block.cells if spec.outputs.by_seed else len(block.scenarios) for block in blocks)
+    return (
+        not spec.execution.cells_per_task
+        and len(spec.locations) >= workers
+        and tallies <= _WHOLE_TALLIES
+        and sum(_seconds(block, spec) for block in blocks) <= _WHOLE_SECONDS
+    )
 
 
 def batches(
-    spec: RunSpec, blocks: Sequence[Block], workers: int, task_seconds: float = TASK_SECONDS
+    spec: RunSpec, blocks: Sequence[Block], workers: int, task_seconds: float
 ) -> list[Batch]:
     if spec.execution.cells_per_task:
         return _packed(blocks, spec.execution.cells_per_task)
@@ -28,10 +58,17 @@ def batches(
     return [Batch(some) for some in _shared_out(blocks, seconds / task_seconds, workers)]
 
 
-def location_groups(spec: RunSpec, workers: int) -> list[tuple[str, ...]]:
-    """The locations of each task of the steps after simulating, in the spec's order."""
+def location_groups(
+    spec: RunSpec, workers: int, task_seconds: float = TASK_SECONDS, missing: Sequence[Block] = ()
+) -> list[Names]:
+    """The locations that each task finishes, in the spec's order."""
+    seconds = _seconds_to_check(spec) + sum(_seconds(block, spec) for block in missing)
+    return [Names(some) for some in _shared_out(spec.locations, seconds / task_seconds, workers)]
+
+
+def _seconds_to_check(spec: RunSpec) -> float:
     each = _SECONDS_TO_CHECK_A_LOCATION + len(spec.draw_ids) * _SECONDS_TO_CHECK_A_DRAW
-    return _shared_out(spec.locations, each * len(spec.locations) / TASK_SECONDS, workers)
+    return each * len(spec.locations)
 
 
 def _shared_out(items: Sequence[T], tasks: float, workers: int) -> list[tuple[T, ...]]:

@@ -9,18 +9,19 @@ from gravida.storage.store import Store
 
 # Measured on Ethiopia. Births are a share of the pregnancies, which is higher in some countries.
 _BYTES_PER_WOMAN_BORN = 7.3 * 0.7
-_BYTES_PER_TABLE_SET = 9_000  # of one scenario of one draw, with its work files and pieces
+_BYTES_PER_TABLE_SET = 3_000  # of one scenario of one draw
+_AT_ITS_PEAK = 3  # times that, with its work files and pieces
 _BYTES_PER_DRAW = 10_000  # its arms and drawn values
 _BYTES_PER_CELL = 200
 _BYTES_PER_LOCATION, _BYTES_PER_RUN = 150_000, 600_000
 
 
-def bytes_to_write(spec: RunSpec) -> int:
+def bytes_to_write(spec: RunSpec, at_its_peak: bool = False) -> int:
     draws = len(spec.locations) * len(spec.draw_ids)
     table_sets = spec.cells if spec.outputs.by_seed else draws * len(spec.scenarios)
     return int(
         spec.outputs.births * spec.cells * spec.population_size * _BYTES_PER_WOMAN_BORN
-        + table_sets * _BYTES_PER_TABLE_SET
+        + table_sets * _BYTES_PER_TABLE_SET * (_AT_ITS_PEAK if at_its_peak else 1)
         + draws * _BYTES_PER_DRAW
         + spec.cells * _BYTES_PER_CELL
         + len(spec.locations) * _BYTES_PER_LOCATION
@@ -41,13 +42,13 @@ def require_space(store: Store, spec: RunSpec) -> None:
         if not nearest.is_dir() or not os.access(nearest, os.W_OK):
             what = "is read-only" if nearest.is_dir() else "is a file"
             raise InputError(f"cannot write to {store.url}: {nearest} {what}")
-    free, needed = store.free_bytes(), bytes_to_write(spec)
+    free, needed = store.free_bytes(), bytes_to_write(spec, at_its_peak=True)
     if free is None or needed <= free:
         return
     if needed - sum(store.files().values()) <= free:  # what it resumes is written already
         return
     remedy = "Leave out the births with --set outputs.births=false, or" * spec.outputs.births
     raise InputError(
-        f"{store.url}: the run would write about {in_words(needed)}, but the disk has "
+        f"{store.url}: the run would need about {in_words(needed)}, but the disk has "
         f"{in_words(free)} free. {remedy or 'Make it smaller, or'} choose another --out"
     )

@@ -1,12 +1,17 @@
 """How far a run has got, from what its storage holds."""
 
 from collections import Counter
+from contextlib import suppress
 from dataclasses import dataclass
+from itertools import product
 
+from gravida.folder.births import read_index
 from gravida.folder.blocks import Block, missing_blocks
+from gravida.folder.damage import UNREADABLE
 from gravida.folder.folder import Folder
 from gravida.folder.lease import is_held
 from gravida.folder.manifest import FINISHED
+from gravida.folder.names import BIRTHS, INPUTS
 from gravida.folder.parts import survey
 
 
@@ -23,13 +28,24 @@ def status(folder: Folder) -> Status:
     spec, state = folder.spec, folder.manifest.state
     if state == "running" and not is_held(folder.store):
         state = "incomplete"
-    changed = folder.changed(folder.manifest.files) if state in FINISHED else []
-    blocks = [part.block for part in survey(folder)[0]]
+    changed, is_whole = [], state in FINISHED  # its results then stand for its work files
+    if is_whole:
+        changed = folder.changed(folder.manifest.files) + folder.stale()
+        changed += [INPUTS] if folder.with_edited_prices(spec.locations) else []
+    blocks = _with_births(folder) if is_whole else [part.block for part in survey(folder)]
     each = spec.cells // len(spec.locations)
     done: Counter[str] = Counter(dict.fromkeys(spec.locations, 0))
     for block in blocks:
         done[block.location] += block.cells
     missing = missing_blocks(spec, blocks)
-    if state in FINISHED and not blocks:  # its work files were cleared away
-        done, missing = Counter(dict.fromkeys(spec.locations, each)), []
     return Status("damaged" if changed else state, dict(done), each, missing, changed)
+
+
+def _with_births(folder: Folder) -> list[Block]:
+    """Every draw of a finished run, but those that have lost a file of births."""
+    spec, sizes, listed = folder.spec, folder.store.files(BIRTHS), []
+    with suppress(*UNREADABLE):  # the index is then reported as changed
+        listed = read_index(folder.store)
+    lost = {(file.location, file.draw) for file in listed if sizes.get(file.name) != file.size}
+    cells = tuple(spec.seed_ids), tuple(spec.scenario_names)
+    return [Block(*at, *cells) for at in product(spec.locations, spec.draw_ids) if at not in lost]

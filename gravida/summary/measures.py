@@ -1,6 +1,6 @@
 """The measures of the summary, from the quantities that the engine totals."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -49,3 +49,10 @@ def as_measures(quantities: Floats, years_at_birth: Floats | float, names: Seque
     m["dalys_with_newborns"] = m["dalys"] + m["newborn_ylls"]
     m["dalys_with_newborns_and_stillbirths"] = m["dalys_with_newborns"] + stillbirth_years
     return np.stack([m[name] for name in names], axis=-1)
+
+
+def as_quantities(measures: Mapping[str, Floats]) -> Floats:
+    """Undoes `as_measures`, exactly. A quantity that no measure kept is 0."""
+    weeks = np.rint(measures["anemia_person_years"] / WEEK)
+    known = {**measures, "anemia_weeks": weeks}
+    return np.stack([known.get(name, 0 * weeks) for name in QUANTITIES], axis=-1)

@@ -94,7 +94,7 @@ def test_a_failed_check_exits_3_and_keeps_the_results(cli, monkeypatch):
 def test_results_are_not_shown_as_ours_once_another_run_has_begun(cli, monkeypatch):
     real = runs.show_results
 
-    def too_late(folder):
+    def too_late(folder, *_):
         with Job.checked(gravida.RunSpec(draws=2, seeds=1, population_size=500), "run").running():
             real(folder)
 

@@ -1,6 +1,8 @@
 """A file of results is read only if it is the one that run.json names."""
 
 import shutil
+import subprocess
+import sys
 
 import pytest
 
@@ -38,6 +40,37 @@ def test_no_reader_trusts_another_runs_file(run_copy, clean_run, smaller_run, cl
 
     gravida.simulate(SMALL, out=run_copy)
     assert_same_results(run_copy, clean_run)
+
+
+@pytest.mark.parametrize("name", ["summary.csv", "report.html"])
+def test_a_stale_copy_is_named_and_validating_rebuilds_it(run_copy, cli, name):
+    path = run_copy / name
+    path.write_bytes(stale := path.read_bytes().replace(b"Ethiopia", b"Ethiopie", 1))
+    code, printed = cli("status", run_copy)
+    assert (code, "State: damaged" in printed, name in printed) == (1, True, True)
+    assert cli("validate", run_copy)[0] == cli("status", run_copy)[0] == 0
+    assert path.read_bytes() != stale
+    assert b"Ethiopie" not in path.read_bytes()
+    path.unlink()  # what is not there misleads nobody
+    assert cli("status", run_copy)[0] == 0
+
+
+READS = """
+import sys, gravida, psutil, pyarrow as pa
+from gravida.folder.stored import totals_of
+
+run, me = gravida.open_run(sys.argv[1]), psutil.Process()
+pa.table({"warm": [1]}).to_pandas(use_threads=False)
+threads = me.num_threads()
+assert all(len(run[name]) for name in ("deaths", "summary", "arms"))
+totals_of(run._folder, "Ethiopia")
+print(me.num_threads() - threads, [f.path for f in me.open_files() if sys.argv[1] in f.path])
+"""
+
+
+def test_reading_leaves_no_file_open_and_starts_no_thread_that_could_abort_the_exit(clean_run):
+    command = [sys.executable, "-c", READS, clean_run.path]
+    assert subprocess.check_output(command, text=True) == "0 []\n"
 
 
 def test_an_open_run_follows_its_folder_when_that_is_expanded(run_copy):

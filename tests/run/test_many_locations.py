@@ -10,9 +10,13 @@ import pandas as pd
 import pytest
 
 import gravida
-from gravida.steps import direct, plan, space
+from gravida.folder import joining
+from gravida.folder.blocks import Names
+from gravida.folder.pieces import Pieces
+from gravida.steps import cores, plan, space
+from gravida.validation import run as validation
 from tests.run.test_resume import KILL_AT_WRITE
-from tests.support.runs import SMALL, assert_same_results, figures_file, snapshot
+from tests.support.runs import SMALL, TINY, assert_same_results, figures_file, snapshot
 
 PLACES = ["Nigeria", "Kenya", "Ethiopia"]
 THREE = {"locations": PLACES, "draws": 3, "seeds": 2, "population_size": 400}
@@ -66,17 +70,60 @@ def test_arms_give_scenarios_that_the_run_did_not_have(three):
 
 
 IN_PIECES = """
-from gravida.steps import direct
-direct.location_groups = lambda spec, _: [(each,) for each in spec.locations]
+from gravida.steps import plan
+plan.location_groups = lambda spec, *_: [plan.Names((each,)) for each in spec.locations]
 """
 
 
-def test_locations_that_are_finished_apart_give_the_same_files(three, tmp_path, monkeypatch):
-    monkeypatch.setattr(direct, "location_groups", lambda *_: [PLACES[:2], PLACES[2:]])
-    apart = gravida.simulate(THREE)
-    for name in three:
-        pd.testing.assert_frame_equal(apart[name], three[name], check_exact=True)
-    assert not [name for name in snapshot(apart.path) if "pieces" in name]
+def in_groups(patch, *groups):
+    patch.setattr(plan, "location_groups", lambda *_: [Names(tuple(each)) for each in groups])
+
+
+@pytest.mark.parametrize("cells", [None, 5], ids=["whole locations", "batches first"])
+def test_however_the_work_is_shared_out_the_files_are_the_same(three, monkeypatch, cells):
+    in_groups(monkeypatch, *([PLACES] if cells else [PLACES[:2], PLACES[2:]]))
+    apart = gravida.simulate(THREE, execution={"cells_per_task": cells})
+    assert_same_results(apart.path, three)
+    files = snapshot(apart.path)
+    assert files["summary.csv"] == snapshot(three.path)["summary.csv"]
+    assert [name for name in files if name.startswith("work/")] == ["work/leases/000001.json"]
+
+
+def test_a_piece_that_was_written_wrongly_fails_validation(monkeypatch):
+    real = Pieces.write
+
+    def short(folder, name, table):
+        real(folder, name, table[1:] if name == "tables/ylds.parquet" else table)
+
+    monkeypatch.setattr(Pieces, "write", short)
+    in_groups(monkeypatch, PLACES[:1], PLACES[1:2])
+    with pytest.warns(gravida.GravidaWarning, match="tables_intact"):
+        assert not gravida.simulate(TINY, locations=PLACES[:2]).passed
+
+
+@pytest.mark.parametrize("mishap", ["a byte changed", "offsets not moved", "a piece left out"])
+def test_a_file_that_was_joined_wrongly_stops_the_run(monkeypatch, tmp_path, mishap):
+    real = joining.join
+
+    def join(files, target):
+        real(list(files)[mishap == "a piece left out" :], target)
+        content = bytearray(target.read_bytes())
+        content[50] ^= mishap == "a byte changed"
+        target.write_bytes(content)
+
+    monkeypatch.setattr(joining, "join", join)
+    if mishap == "offsets not moved":
+        monkeypatch.setattr(joining._Footer, "moved", lambda footer, _: footer._content)
+    in_groups(monkeypatch, PLACES[:1], PLACES[1:2])
+    with pytest.raises(gravida.GravidaError, match="does not hold the rows that were checked"):
+        gravida.simulate(TINY, locations=PLACES[:2], outputs={"births": False}, out=tmp_path)
+    assert '"state": "incomplete"' in (tmp_path / "run.json").read_text()
+
+
+def killed_at(marker, nth, out, *flags):
+    arguments = ["run", "--direct", *FLAGS, "--population-size=400", f"--out={out}", *flags]
+    command = [sys.executable, "-c", IN_PIECES + KILL_AT_WRITE, marker, str(nth), *arguments]
+    assert subprocess.run(command).returncode == -9
 
 
 @pytest.mark.parametrize(
@@ -85,17 +132,33 @@ def test_locations_that_are_finished_apart_give_the_same_files(three, tmp_path, 
     ids=["aggregating", "joining", "summarizing", "validating", "deciding"],
 )
 def test_a_run_killed_in_a_later_step_resumes_to_the_same_rows(three, tmp_path, marker, nth):
-    arguments = ["run", "--direct", *FLAGS, "--population-size=400", f"--out={tmp_path}"]
-    script = IN_PIECES + KILL_AT_WRITE
-    assert (
-        subprocess.run([sys.executable, "-c", script, marker, str(nth), *arguments]).returncode
-        == -9
-    )
+    killed_at(marker, nth, tmp_path)
     with pytest.raises(gravida.GravidaError, match="not finished"):
         gravida.open_run(tmp_path)
     gravida.simulate(THREE, out=tmp_path)
     assert_same_results(tmp_path, three)
-    assert not list(tmp_path.glob("work/pieces/*"))
+    assert not list(tmp_path.glob("work/p*/*"))
+
+
+def test_a_run_killed_while_it_unpacks_leaves_the_finished_one_whole(three, tmp_path):
+    folder = shutil.copytree(three.path, tmp_path / "run")
+    killed_at("/parts/", 2, folder, "--draws=4")
+    assert_same_results(folder, three)
+    gravida.simulate(THREE, out=folder)
+    assert_same_results(folder, three)
+
+
+def test_validating_on_several_cores_finds_the_same(three, tmp_path, cli, monkeypatch):
+    folder = shutil.copytree(three.path, tmp_path / "run")
+    monkeypatch.setattr(cores, "processes_to_check", lambda _: 2)
+    monkeypatch.setattr(validation, "of_location", None)  # so not in this process
+    assert cli("validate", folder)[0] == 0
+    found, expected = (
+        run.validation.query("check != 'files_intact'")  # which now counts the decision's too
+        for run in (gravida.open_run(folder), three)
+    )
+    pd.testing.assert_frame_equal(found, expected)
+    assert all(place in (folder / "report.html").read_text() for place in PLACES)
 
 
 def test_new_prices_do_not_stop_a_resume(run_copy, clean_run):
@@ -123,7 +186,7 @@ def test_a_run_that_the_disk_cannot_hold_is_refused_before_it_starts(cli, tmp_pa
 @pytest.mark.parametrize("workers", [1, 2, 7, 100, 500])
 def test_every_location_is_in_one_task_and_no_worker_is_left_out(workers):
     spec = gravida.RunSpec(groups=["lmic"], draws=100)
-    groups = plan.location_groups(spec, workers)
+    groups = [group.items for group in plan.location_groups(spec, workers)]
     assert [name for group in groups for name in group] == spec.locations
     assert len(groups) >= min(workers, len(spec.locations))
     assert len(groups[-1]) <= len(groups[0]) + 1

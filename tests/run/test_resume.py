@@ -4,10 +4,11 @@ import shutil
 import subprocess
 import sys
 
+import pandas as pd
 import pytest
 
 import gravida
-from gravida.steps import batch
+from gravida.steps import aggregate, batch
 from tests.support.runs import SMALL, SMALL_FLAGS, TINY, assert_same_results, figures_file, snapshot
 
 
@@ -48,22 +49,61 @@ def test_expanding_adds_only_what_is_new(tmp_path, simulated):
     assert_same_results(tmp_path, gravida.simulate(whole))
 
 
+def stopped_before_the_end(patch, out, **spec):
+    """A run with all its work files."""
+    with patch.context() as inner:
+        inner.setattr(aggregate, "aggregate", lambda *_: 1 / 0)
+        with pytest.raises(ZeroDivisionError):
+            gravida.simulate(SMALL, out=out, **spec)
+    return out
+
+
 @pytest.mark.parametrize("pattern", ["work/parts/*", "births/*/scenario=mms/*/*"])
 @pytest.mark.parametrize("mishap", ["truncated", "deleted"])
-def test_a_damaged_file_is_noticed_and_redone(run_copy, clean_run, simulated, cli, pattern, mishap):
+def test_a_damaged_file_is_noticed_and_redone(
+    run_copy, clean_run, simulated, cli, monkeypatch, pattern, mishap
+):
+    if "parts" in pattern:
+        stopped_before_the_end(monkeypatch, run_copy, execution={"cells_per_task": 12})
     file = next(run_copy.glob(pattern))
     file.unlink() if mishap == "deleted" else file.write_bytes(file.read_bytes()[:-9])
     done = int(re.search(r"(\d+) of 36 cells done", cli("status", run_copy)[1])[1])
-    assert done in ((24,) if "births" in pattern else (12, 24))  # a work file may hold two draws
+    assert done == (24 if "births" in pattern else 0)  # one work file holds all three draws
     gravida.simulate(SMALL, out=run_copy, execution={"cells_per_task": 5})
     assert sum(block.cells for block in simulated) == 36 - done
     assert_same_results(run_copy, clean_run)
 
 
-def test_cells_that_were_done_twice_count_once(run_copy, clean_run):
-    other = gravida.simulate(SMALL, execution={"cells_per_task": 4})
+def test_cells_that_were_done_twice_count_once(run_copy, clean_run, monkeypatch, tmp_path):
+    other = stopped_before_the_end(monkeypatch, tmp_path / "other", execution={"cells_per_task": 4})
     for folder in ("work/parts", "births"):
-        shutil.copytree(f"{other.path}/{folder}", run_copy / folder, dirs_exist_ok=True)
+        shutil.copytree(other / folder, run_copy / folder, dirs_exist_ok=True)
+    (run_copy / next(run_copy.glob("work/parts/*"))).unlink()  # so that the tables are unpacked too
+    gravida.simulate(SMALL, out=run_copy)
+    assert_same_results(run_copy, clean_run)
+
+
+@pytest.mark.parametrize("outputs", [{"by_seed": True}, {"drop_strata": ["anemia", "cause"]}])
+def test_a_finished_run_keeps_work_files_only_if_its_tables_cannot_give_them_back(
+    tmp_path, simulated, outputs
+):
+    spec = TINY | {"seeds": 2, "draws": [0, 4], "model": {"newborns": "by_seed" in outputs}}
+    gravida.simulate(spec, outputs=outputs, out=tmp_path)
+    assert bool(list(tmp_path.glob("work/parts/*"))) == ("drop_strata" in outputs)
+    simulated.clear()
+    spec |= {"seeds": 3, "outputs": outputs | {"drop_strata": []}}
+    gravida.simulate(spec, out=tmp_path)
+    assert {block.seeds for block in simulated} == {(2,)}
+    assert_same_results(tmp_path, gravida.simulate(spec))
+
+
+@pytest.mark.parametrize(
+    ("file", "column"), [("tables/ylds", "value"), ("totals", "ylls"), ("arms", "deaths")]
+)
+def test_an_altered_result_is_never_built_on(run_copy, clean_run, file, column):
+    frame = pd.read_parquet(path := run_copy / f"{file}.parquet")
+    frame.loc[3, column] += 2**-20
+    frame.to_parquet(path)
     gravida.simulate(SMALL, out=run_copy)
     assert_same_results(run_copy, clean_run)
 

@@ -125,10 +125,10 @@ def test_a_policy_for_one_folder_is_enough_and_a_refusal_names_the_permission(
             gravida.simulate(TINY, out=out)
 
 
-def test_a_run_on_s3_expands_mends_a_work_file_and_serves_its_report_as_a_page(bucket, clean_run):
+def test_a_run_on_s3_expands_mends_a_table_and_serves_its_report_as_a_page(bucket, clean_run):
     store = Store(bucket)
     gravida.simulate(SMALL, draws=2, seeds=1, out=bucket)
-    name = next(iter(store.files("work/parts")))
+    name = "tables/deaths.parquet"
     store.write(name, store.read(name)[:100])
     gravida.simulate(SMALL, out=bucket)
     assert_same_results(bucket, clean_run)

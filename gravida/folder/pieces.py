@@ -1,0 +1,63 @@
+"""Some locations' rows of each large file, in files of their own until they are joined."""
+
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from gravida.folder import joining, names
+from gravida.folder.blocks import Names
+from gravida.folder.folder import Folder
+from gravida.folder.layout import Layout
+
+Checksums = dict[str, list[int]]  # by file, those of its row groups
+
+
+def joined_files(folder: Folder) -> list[str]:
+    """The files that are written in pieces, the largest first."""
+    tables = sorted(folder.tables, key=lambda table: -Layout.of(table, folder.spec).size)
+    others = [names.ARMS, names.TOTALS, names.DRAWN_VALUES, names.SUMMARY]
+    return [*map(names.table_file, tables), *others]
+
+
+class Pieces(Folder):
+    """The run as one group of locations sees it: each large file is the group's own piece."""
+
+    def __init__(self, folder: Folder, locations: Names) -> None:
+        super().__init__(folder.store, folder.manifest)
+        self.inputs, self._locations = folder.inputs, locations.items
+        self._open, self._writers = ExitStack(), dict[str, pq.ParquetWriter]()
+        self.checksums = Checksums()
+
+    def file(self, name: str) -> str:
+        """A group of all the locations has nothing to join, and writes the file itself."""
+        if len(self._locations) == len(self.spec.locations):
+            return name
+        first, count = self.spec.locations.index(self._locations[0]), len(self._locations)
+        return f"{names.PIECES}/{first:05d}-{count}-{name.rpartition('/')[2]}"
+
+    def writing(self) -> ExitStack:
+        """The pieces appear when this block ends without an error."""
+        return self._open
+
+    def write(self, name: str, table: pa.Table) -> None:
+        if name not in self._writers:
+            self._writers[name] = self._open.enter_context(self._writer(name, table.schema))
+        if len(table):
+            self._writers[name].write_table(table)
+
+    @contextmanager
+    def _writer(self, name: str, schema: pa.Schema) -> Iterator[pq.ParquetWriter]:
+        with self.store.staged(self.file(name)) as path:
+            with pq.ParquetWriter(
+                path,
+                schema,
+                compression="zstd",
+                use_dictionary=[field.name for field in schema if field.type != pa.float64()],
+                write_statistics=["location", "draw"],
+                write_page_index=False,
+                write_batch_size=16_384,
+            ) as writer:
+                yield writer
+            self.checksums[name] = joining.checksums(path)

@@ -1,0 +1,97 @@
+"""The tasks that finish a group of locations, and that join the groups' pieces."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from gravida.decision import analysis
+from gravida.decision.location import Priced, Unpriced
+from gravida.folder import joining, names
+from gravida.folder.births import write_index
+from gravida.folder.blocks import Names, missing_blocks
+from gravida.folder.damage import HOW_TO_MEND, DamagedError, reading
+from gravida.folder.lease import Lease
+from gravida.folder.parts import survey
+from gravida.folder.pieces import Checksums, Pieces
+from gravida.steps import aggregate
+from gravida.steps.batch import CellsFailedError, Receipt, leased_folder, simulated
+from gravida.validation import run as validation
+
+if TYPE_CHECKING:
+    from gravida.report.location import Part as Section
+
+
+@dataclass(frozen=True)
+class Finished:
+    """What the driver needs of one location. The rest is in the files."""
+
+    aggregated: aggregate.Aggregated
+    checked: validation.Checked
+    priced: Priced | Unpriced
+    page: "Section | None"  # its part of the report, if there is to be one
+
+
+@dataclass(frozen=True)
+class Group:
+    names: Names
+    locations: dict[str, Finished]
+    checksums: Checksums
+
+
+def finish_group(lease: Lease, locations: Names, with_report: bool) -> Receipt[Group]:
+    """Simulates what the locations still lack, writes their pieces, and examines those.
+
+    The tallies go from the engine to the pieces in memory. The checks and the decision read the
+    pieces back, so they judge what was written.
+    """
+    folder, aggregated = Pieces(leased_folder(lease), locations), {}
+    cells, failures = 0, list[str]()
+    with folder.writing():
+        for location in locations.items:
+            done = survey(folder, location)
+            missing = missing_blocks(folder.spec, [part.block for part in done], [location])
+            new = list(simulated(folder, missing, failures))
+            cells += sum(part.block.cells for part in new)
+            if not failures:
+                aggregated[location] = aggregate.aggregate(folder, location, done + new)
+        if failures:
+            raise CellsFailedError(cells, failures)
+    if folder.spec.outputs.births:
+        births = [file for each in aggregated.values() for file in each.births]
+        write_index(folder.store, births, folder.file(names.BIRTHS_INDEX))
+
+    def examined(location: str) -> Finished:
+        checked = validation.of_location(folder, location, aggregated[location].fingerprints)
+        section = None
+        if with_report:
+            from gravida.report import page  # matplotlib is slow to import
+
+            section = page.of_location(folder, location)
+        priced = analysis.of_location(folder, location)
+        return Finished(aggregated[location], checked, priced, section)
+
+    finished = {location: examined(location) for location in locations.items}
+    return Receipt(cells, found=[Group(locations, finished, folder.checksums)])
+
+
+def join_files(lease: Lease, files: Names, checksums: Mapping[Names, Checksums]) -> Receipt[None]:
+    """Joins each file's pieces, and reads it back: it must hold the bytes that were checked."""
+    folder = leased_folder(lease)
+    store, groups = folder.store, [Pieces(folder, locations) for locations in checksums]
+
+    def pieces(name: str) -> Iterator[Path]:
+        for group in groups:
+            with store.fetched(group.file(name)) as path:
+                yield path
+
+    for name in files.items:
+        with reading(store, name):
+            with store.staged(name) as target:
+                joining.join(pieces(name), target)
+            with store.fetched(name) as path:
+                found = joining.checksums(path)
+        if found != [each for group in checksums.values() for each in group[name]]:
+            problem = "does not hold the rows that were checked"
+            raise DamagedError(f"{store.address(name)} {problem}. {HOW_TO_MEND}")
+    return Receipt()
