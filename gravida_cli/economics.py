@@ -32,9 +32,9 @@ def of_a_decision(flags: Namespace) -> dict[str, Any]:
     for key in settings:
         if slug(key) in Economics.model_fields:
             raise InputError(f"--set {key}: did you mean economics.{slug(key)}?")
-        if slug(key.partition(".")[0]) != "economics":
+        if slug(key.partition(".")[0]) not in ("economics", "input_year"):
             raise InputError(
-                f"--set {key}: a decision can change only economics.KEY. Anything else takes a "
-                "new run"
+                f"--set {key}: a decision can change only economics.KEY and input_year. "
+                "Anything else takes a new run"
             )
     return settings | from_flags(flags)

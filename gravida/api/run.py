@@ -106,6 +106,7 @@ class Run(Mapping[str, pd.DataFrame]):
         evidence: str | None = None,
         years: Any = None,
         ramp_years: int | None = None,
+        input_year: int | None = None,
     ) -> Decision:
         """What to buy, from the stored arms. An argument left out is as in the run's spec.
 
@@ -116,6 +117,7 @@ class Run(Mapping[str, pd.DataFrame]):
             budget=budget,
             threshold=threshold,
             inputs=inputs,
+            input_year=input_year,
             discount_rate=discount_rate,
             count_stillbirths=count_stillbirths,
             bep_for=bep_for,

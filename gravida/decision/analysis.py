@@ -13,6 +13,7 @@ from gravida.decision.needs import missing_figures
 from gravida.decision.prices import repriced
 from gravida.decision.provinces import provinces
 from gravida.decision.spending import Spending
+from gravida.decision.unrecorded import confirm_prices
 from gravida.decision.years import years
 from gravida.errors import InputError
 from gravida.folder.folder import Folder
@@ -36,6 +37,14 @@ def joined(folder: Folder, parts: Mapping[str, Priced | Unpriced]) -> Decision:
     return _joined(folder, parts, folder.spec.economics)
 
 
+def own(folder: Folder) -> Decision:
+    """Works the run's own decision out again, with all that a page needs."""
+    decision = joined(folder, {name: of_location(folder, name) for name in folder.spec.locations})
+    if not folder.manifest.economics_fingerprint:
+        confirm_prices(folder, decision.tables)
+    return decision
+
+
 def stored(folder: Folder) -> Decision:
     """Reads back the tables of the decision that a run has just made."""
     economics = folder.spec.economics
@@ -46,11 +55,16 @@ def stored(folder: Folder) -> Decision:
     return Decision(**found, economics=economics, missing=missing)
 
 
-def decide(folder: Folder, inputs: Path | Sequence[Path] | None = None, **given: Any) -> Decision:
+def decide(
+    folder: Folder,
+    inputs: Path | Sequence[Path] | None = None,
+    input_year: int | None = None,
+    **given: Any,
+) -> Decision:
     """Decides again, with these files and keys of `economics`. A key that is None is the run's."""
     settings = {f"economics.{key}": value for key, value in given.items() if value is not None}
     paths = [] if inputs is None else [os.fspath(path) for path in as_list(inputs)]
-    return decide_with(folder, settings, paths)
+    return decide_with(folder, settings | {"input_year": input_year}, paths)
 
 
 def decide_with(folder: Folder, settings: Mapping[str, Any], paths: Sequence[str]) -> Decision:
@@ -63,19 +77,25 @@ def decide_with(folder: Folder, settings: Mapping[str, Any], paths: Sequence[str
             f"{folder.store.url}: this run was made before runs kept their arms, which a decision "
             f"needs. To repeat it: {folder.repeat_command}"
         )
-    inputs, notes = repriced(folder, given.inputs)
+    if not folder.manifest.economics_fingerprint:
+        own(folder)  # which tells whether an older folder's prices were edited
+    inputs, notes = repriced(folder, given.inputs, given.input_year)
     parts = {
         name: analysed(folder, inputs.get(name) or folder.inputs[name], economics)
         for name in folder.spec.locations
     }
-    return replace(_joined(folder, parts, economics), repriced=inputs, notes_on_files=notes)
+    decision = _joined(folder, parts, economics)
+    return replace(decision, repriced=inputs, notes_on_files=notes, is_the_runs=False)
 
 
 def _keys_named(settings: Mapping[str, Any]) -> Iterator[str]:
     """The keys of `economics` that the settings give, or restore to their defaults by `null`."""
     for dotted, value in settings.items():
-        key = dotted.partition(".")[2]
-        yield from map(slug, [key] if key else Economics.model_fields if value is None else value)
+        section, _, key = dotted.partition(".")
+        if slug(section) == "economics":
+            yield from map(
+                slug, [key] if key else Economics.model_fields if value is None else value
+            )
 
 
 def _joined(

@@ -35,6 +35,7 @@ class Decision:
     missing: Mapping[str, list[str]]  # the figures that each location without a decision lacks
     repriced: Mapping[str, LocationInputs] = field(default_factory=dict)  # by the user's files
     notes_on_files: list[str] = field(default_factory=list)
+    is_the_runs: bool = True  # else it was made afterwards, perhaps with other prices and settings
     # What a page needs beyond the tables. A decision that is read back from them has none.
     priced: Mapping[str, Priced] = field(default_factory=dict)
 

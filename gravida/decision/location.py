@@ -16,6 +16,7 @@ from gravida.decision.sensitivity import Assumption, sensitivity
 from gravida.decision.spending import Upgrade, steps_of
 from gravida.decision.uncertain import value_of_information
 from gravida.decision.views import READINGS, VIEWS, View
+from gravida.decision.what_if import WhatIf, prepared
 from gravida.folder.draws import draws_of
 from gravida.folder.folder import Folder
 from gravida.inputs.births import Births, births_by_year
@@ -48,6 +49,7 @@ class Priced:
     births: Births
     start_up_cost: float
     newborn_rr: float | None  # the model's, of MMS against IFA
+    what_if: WhatIf
     parent: str | None = None  # a province's country
 
 
@@ -88,6 +90,7 @@ def analysed(folder: Folder, inputs: LocationInputs, economics: Economics) -> Pr
         births,
         start_up_cost=float(figures["start_up_cost"].mean()),
         newborn_rr=arms.newborn_rr,
+        what_if=prepared(appraisal, inputs, spec, economics),
     )
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from engine.arrays import Floats, Indices
 from gravida.economics.frontier import frontier
-from gravida.economics.rounding import tolerance
+from gravida.economics.rounding import RELATIVE_TOLERANCE, tolerance
 
 
 @dataclass(frozen=True)
@@ -33,8 +33,13 @@ def steps(cost: Floats, effect: Floats) -> list[Move]:
 
 
 def cheapest_first(icers: Floats) -> Indices:
-    """The order in which to buy the steps of all groups. A group's own stay in their order."""
-    return np.argsort(icers, kind="stable")
+    """The order in which to buy the steps of all groups.
+
+    Steps whose ICERs differ only by rounding stay in their order, and so do a group's own.
+    """
+    order = np.argsort(icers, kind="stable")
+    is_dearer = np.diff(icers[order], prepend=0) > RELATIVE_TOLERANCE * icers[order]
+    return order[np.lexsort((order, is_dearer.cumsum()))]
 
 
 def shares_bought(cost: Floats, budget: float) -> Floats:

@@ -4,11 +4,11 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from gravida.decision.decision import Decision
-from gravida.decision.prices import ECONOMIC, THRESHOLD
+from gravida.decision.needs import THRESHOLD
 from gravida.folder.folder import Folder
 from gravida.inputs import doubts
 from gravida.inputs.figures import LocationInputs
-from gravida.inputs.parameters import PARAMETERS
+from gravida.inputs.parameters import ECONOMIC, PARAMETERS
 from gravida.report import names
 from gravida.report.formatting import Cell, Table, dollars, estimate, in_words, percent
 from gravida.spec.economics import Economics
@@ -98,7 +98,7 @@ def what_is_counted(folder: Folder, economics: Economics) -> str:
 
 def prices_table(inputs: LocationInputs, economics: Economics) -> Table:
     rows = []
-    for name in ECONOMIC[:6]:
+    for name in list(ECONOMIC)[:6]:
         if name == THRESHOLD and economics.threshold is not None:
             value, grade = Cell(dollars(economics.threshold)), "your own"
         else:

@@ -61,17 +61,21 @@ _PUBLISHED = {
 }
 
 
-def scenario(name: str) -> str:
-    return SCENARIOS.get(name, name)
+def scenario(name: str, in_antenatal_care: bool = False) -> str:
+    """Where a programme reaches only women in antenatal care, a scenario's name says so."""
+    words = SCENARIOS.get(name, name)
+    if not in_antenatal_care or name in ("zero_coverage", "baseline"):
+        return words
+    return f"{words.removesuffix(' for all') if name in SCENARIOS else words} in antenatal care"
 
 
-def quoted(name: str) -> str:
+def quoted(name: str, in_antenatal_care: bool = False) -> str:
     """A scenario, within a sentence."""
-    return f'"{scenario(name)}"'
+    return f'"{scenario(name, in_antenatal_care)}"'
 
 
-def scenario_cell(name: str) -> Cell:
-    return Cell(scenario(name), f"({name})" if name in SCENARIOS else "")
+def scenario_cell(name: str, in_antenatal_care: bool = False) -> Cell:
+    return Cell(scenario(name, in_antenatal_care), f"({name})" if name in SCENARIOS else "")
 
 
 def input_cell(name: str) -> Cell:

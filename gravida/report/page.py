@@ -20,6 +20,7 @@ from gravida.report import basis, checks, formatting, names, opening, results, u
 from gravida.report.budget import Plan
 from gravida.report.countries import FEW_LOCATIONS
 from gravida.report.location import Part, part
+from gravida.report.what_if import panel
 from gravida.summary.measures import LABELS
 from gravida.validation.judge import FALSE_ALARM_RATE
 from gravida.validation.sample import describe_sample
@@ -27,7 +28,7 @@ from gravida.validation.sample import describe_sample
 
 def render(folder: Folder, location: str | None = None) -> str:
     """The run's report, or the pages of one of its locations."""
-    decision = analysis.decide(folder) if folder.has_arms else None
+    decision = analysis.own(folder) if folder.has_arms else None
     if location is not None:
         return _report(folder, [part(folder, location, in_full=True)], decision)
     parts = {name: of_location(folder, name) for name in folder.spec.locations}
@@ -96,11 +97,12 @@ def _opening(
         "overview": None if only else opening.overview(folder, decision, by_location),
     }
     if decision is None:
-        return found | {"answers": [], "budget": None}
+        return found | {"answers": [], "budget": None, "what_if": None}
     return found | {
         "answers": opening.of_locations(folder, decision, locations if found["is_few"] else []),
         "budget": opening.of_budget(Plan.of(decision, only)),
         "economics": decision.economics,
+        "what_if": panel(folder, decision, only),
         "what_is_counted": basis.what_is_counted(folder, decision.economics),
     }
 
