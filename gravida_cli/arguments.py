@@ -52,8 +52,13 @@ def parser() -> argparse.ArgumentParser:
     export.add_argument("--out", required=True, metavar="PATH", help="a folder, or an .xlsx file")
     _decision_arguments(export.add_argument_group("with --to plan, a planning office's workbook"))
 
-    locations = _command(commands, "locations", "locations:locations", "list the countries")
+    locations = _command(
+        commands, "locations", "locations:locations", "list the countries and provinces"
+    )
     locations.add_argument("--group", action="append", metavar="NAME", help=_GROUPS)
+    locations.add_argument(
+        "--provinces", action="append", metavar="COUNTRY", help="its built-in provinces; repeatable"
+    )
 
     inputs = commands.add_parser("inputs", help="show, check or template input figures")
     actions = inputs.add_subparsers(required=True, metavar="ACTION")
@@ -131,9 +136,15 @@ def _spec_arguments(command: argparse.ArgumentParser, takes_files: bool = False)
         "--location",
         action="append",
         metavar="NAME",
-        help="a country's name, ISO3 code or GBD id, or a place of your own; repeatable",
+        help="a country or province, by name or code, or a place of your own; repeatable",
     )
     add("--group", action="append", metavar="NAME", help=_GROUPS)
+    add(
+        "--provinces",
+        action="append",
+        metavar="COUNTRY",
+        help="its provinces in its place, built in or from a survey table in --inputs; repeatable",
+    )
     add(
         "--scenario",
         action="append",

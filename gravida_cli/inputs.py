@@ -7,10 +7,12 @@ from argparse import Namespace
 from collections import defaultdict
 
 from gravida.errors import InputError, listing, suggestion
+from gravida.inputs import survey
+from gravida.inputs.built_in import built_in_surveys
 from gravida.inputs.figures import Figure, Key, describe_key
-from gravida.inputs.layers import Inputs, load_inputs, locations_in_files
+from gravida.inputs.layers import Inputs, load_inputs, places_in_files, read_layers, surveys_in
 from gravida.inputs.parameters import ALL_INPUTS, PARAMETERS
-from gravida.inputs.places import hint_for_unknown
+from gravida.inputs.places import Places, hint_for_unknown
 from gravida.inputs.tables import TEMPLATE_COLUMNS, as_csv, template_rows
 from gravida.locations.countries import country_of, did_you_mean, near_misses
 from gravida.report.formatting import number
@@ -43,8 +45,8 @@ def _spec(flags: Namespace) -> RunSpec:
     spec = spec_from(flags, specs[0] if specs else None, [p for p in flags.paths if p not in specs])
     if specs:
         return spec
-    if not {"locations", "groups"} & spec.model_fields_set:
-        spec = load_spec(spec, {"locations": locations_in_files(spec) or spec.locations})[0]
+    if not {"locations", "groups", "provinces"} & spec.model_fields_set:
+        spec = load_spec(spec, places_in_files(spec))[0]
     # Nor has anybody asked for particular draws.
     return (
         spec if "draws" in spec.model_fields_set else spec.model_copy(update={"uncertainty": False})
@@ -119,13 +121,9 @@ def _row(figure: Figure) -> dict[str, object]:
 
 def template(flags: Namespace) -> None:
     spec = _spec(flags)
-    inputs = load_inputs(spec.model_copy(update={"borrow_from": {}}), complete=False)
-    for name in inputs.locations:
-        if not country_of(name) and (near := near_misses(name)):
-            terminal.note(f"'{name}' is no built-in country; {did_you_mean(near)}")
-    rows = template_rows(inputs.locations.values(), spec.model.for_engine())
+    content, advice = _survey_template(spec) if spec.provinces else _figures_template(spec)
     if flags.out is None:
-        sys.stdout.buffer.write(as_csv(TEMPLATE_COLUMNS, rows))
+        sys.stdout.buffer.write(content)
         return
     folder, name = os.path.split(absolute(flags.out))
     store = Store.reach(folder, scratch="")
@@ -133,7 +131,37 @@ def template(flags: Namespace) -> None:
         raise InputError(f"--out {flags.out}: a template is a .csv file, which spreadsheets open")
     if store.size(name) is not None:
         raise InputError(f"--out {flags.out}: it exists, and may hold your work")
-    store.write(name, as_csv(TEMPLATE_COLUMNS, rows))
+    store.write(name, content)
+    terminal.say(f"Wrote {store.address(name)}. {advice}")
+
+
+def _figures_template(spec: RunSpec) -> tuple[bytes, str]:
+    inputs = load_inputs(spec.model_copy(update={"borrow_from": {}}), complete=False)
+    for name, each in inputs.locations.items():
+        if not country_of(name) and not each.province and (near := near_misses(name)):
+            terminal.note(f"'{name}' is no built-in country; {did_you_mean(near)}")
+    rows = template_rows(inputs.locations.values(), spec.model.for_engine())
     blank = sum("mean" not in row for row in rows)
-    terminal.say(f"Wrote {len(rows)} rows to {store.address(name)}, {blank} of them blank.")
-    terminal.say("Fill in or change what you have, and delete the other rows.")
+    return as_csv(TEMPLATE_COLUMNS, rows), (
+        f"It has {len(rows)} rows, {blank} of them blank.\nFill in or change what you have, and "
+        "delete the other rows."
+    )
+
+
+def _survey_template(spec: RunSpec) -> tuple[bytes, str]:
+    """It holds the survey that there is; or else a row for the country, and two to fill in."""
+    _, readings, problems = read_layers(spec, Places([]))
+    if problems:
+        raise InputError(*problems)
+    surveys, rows = built_in_surveys() | surveys_in(readings), []
+    for country in spec.provinces:
+        if country in surveys:
+            rows += survey.table_rows(surveys[country])
+        else:
+            rows.append({"country": country, "neonatal_weight": survey.USUAL_NEONATAL_WEIGHT})
+            rows += [{"country": country, "province": f"Province {n}"} for n in (1, 2)]
+    return as_csv(survey.COLUMNS, rows), (
+        "The row without a province has the survey's national values.\nGive every province a row "
+        "and its births, as counts or shares. The other columns may stay blank. Write 32% as 32% "
+        "or 0.32, and 27 newborn deaths in 1,000 as 0.027."
+    )

@@ -19,6 +19,8 @@ def spec_from(flags: Namespace, file: str | None, files: Sequence[str] = ()) -> 
         overrides.append(("locations", flags.location))
     if flags.group:
         overrides.append(("groups", flags.group))
+    if flags.provinces:
+        overrides.append(("provinces", flags.provinces))
     if flags.scenario:
         # A name may be that of a scenario which the spec defines.
         defined = load_spec(file, [*overrides, _NO_REFERENCE])[0].definitions

@@ -8,8 +8,11 @@ from gravida.errors import counted, listing
 from gravida.inputs.figures import Figure, LocationInputs
 from gravida.inputs.parameters import ALL_INPUTS
 from gravida.inputs.places import Places
+from gravida.inputs.provinces import as_given
 from gravida.inputs.readers.reading import Reading
+from gravida.inputs.survey import Survey
 from gravida.locations.names import GLOBAL
+from gravida.shell import command_line
 from gravida.spec.run_spec import RunSpec
 
 
@@ -30,17 +33,22 @@ class FileUse:
 
 class Accounts:
     def __init__(self, locations: Iterable[LocationInputs], places: Places, spec: RunSpec) -> None:
-        self._locations, self._places = list(locations), places
+        given, self._places = as_given(locations), places
+        self._locations = [each for each in given if each.name not in places.parents]
         self._options = spec.model.for_engine()
         self._applied = {
             (figure.origin, figure.parameter, figure.key)
-            for inputs in (self._locations if spec.inputs else ())
+            for inputs in (given if spec.inputs else ())
             for figure in inputs.all()
         }
 
     def _can_apply(self, figure: Figure) -> bool:
         taken = (each.figures.get(figure.parameter, {}).get(figure.key) for each in self._locations)
         return figure.location != GLOBAL or any(f is None or f.location == GLOBAL for f in taken)
+
+    def _takes(self, survey: Survey) -> bool:
+        taken = self._places.surveys.get(survey.country)
+        return taken is not None and taken.fingerprint == survey.fingerprint
 
     def use(self, reading: Reading) -> FileUse:
         used: Counter[str] = Counter()
@@ -55,7 +63,17 @@ class Accounts:
             else:
                 used[figure.parameter] += 1
 
-        unused = [
+        others_surveys = []
+        for country, survey in reading.surveys.items():
+            if self._takes(survey):
+                used.update(name for row in survey.rows for name in ("births", *row.values))
+            elif country in self._places.surveys:
+                others_surveys.append(f"the survey of {country}, which another replaces")
+            else:
+                flag = command_line(["--provinces", country])
+                others_surveys.append(f"the survey of {country}'s provinces, which {flag} runs")
+
+        unused = others_surveys + [
             f"{counted(len(names), 'figure')} {why} ({listing(list(dict.fromkeys(names)), 3)})"
             for why, names in left.items()
         ]
@@ -75,7 +93,9 @@ class Accounts:
         """What a built-in lender gets does not count: it would hide a place's misnamed rows."""
         places = self._places
         given = {f.location for f in reading.figures.values() if self._can_apply(f)}
-        if reading.problems or given & {GLOBAL, *places.locations, *places.own, *places.kept}:
+        given |= reading.surveys.keys() & places.surveys.keys()
+        ours = {GLOBAL, *places.locations, *places.own, *places.kept, *places.surveys}
+        if reading.problems or given & ours:
             return None
         problem = f"{reading.file}: no row can be used for {listing(places.locations)}"
         if given:

@@ -7,6 +7,7 @@ from importlib.resources import files
 
 from gravida.inputs.figures import BUILT_IN_FILE, Figure, LocationInputs
 from gravida.inputs.overlay import Layers
+from gravida.inputs.survey import Survey, trusted_surveys
 from gravida.inputs.trusted import trusted_figures
 from gravida.locations.countries import namesake
 from gravida.locations.names import GLOBAL
@@ -25,6 +26,12 @@ def country_figures(name: str) -> list[Figure]:
         return []
     rows = data_rows(f"figures/{country.iso3}.csv") + data_rows(f"lbwsg/{country.iso3}.csv")
     return trusted_figures(rows, name, BUILT_IN_FILE)
+
+
+@cache
+def built_in_surveys() -> dict[str, Survey]:
+    """By country."""
+    return trusted_surveys(data_rows("provinces.csv"), BUILT_IN_FILE)
 
 
 @cache

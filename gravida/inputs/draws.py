@@ -12,7 +12,7 @@ from scipy.special import betaincinv, ndtri
 from engine.arrays import Floats
 from engine.draw import BirthCategories, Draw, LifeTable, Options
 from engine.strata import AGE_STARTS, SEXES
-from gravida.inputs.figures import INPUT_AGES, Figure, LocationInputs
+from gravida.inputs.figures import INPUT_AGES, Figure, LocationInputs, Province
 from gravida.inputs.parameters import LIFE_EXPECTANCY, PARAMETERS, Distribution, Parameter
 from gravida.locations.names import GLOBAL
 
@@ -111,7 +111,10 @@ class _Parameters:
     """Those of some parameters that a location has figures for."""
 
     def __init__(self, inputs: LocationInputs, wanted: Iterable[Parameter]) -> None:
-        self._location = inputs.name
+        self._province = province = inputs.province
+        # A province takes its parent's percentiles, so that their errors do not cancel.
+        self._scope = inputs.parent or inputs.name
+        self._from_survey: dict[str, list[bool]] = {}  # by parameter and age group
         self._columns: dict[Parameter, _Column] = {}
         self._shared = set()  # with the same percentile in every location
         for parameter in wanted:
@@ -120,6 +123,10 @@ class _Parameters:
             if parameter.ages != "all ages":
                 # 55-59 takes 50-54's figures, and so does any age that the run leaves out.
                 given = _for_every_age(given, parameter.may_have_gaps)
+            if province and any(figure.is_from_survey for figure in given):
+                self._from_survey[parameter.name] = [figure.is_from_survey for figure in given]
+                parents = province.country.figures[parameter.name]
+                given = [parents[f.key] if f.is_from_survey else f for f in given]
             self._columns[parameter] = _Column(given)
             if parameter.universal or any(figure.location == GLOBAL for figure in given):
                 self._shared.add(parameter.percentile_set or parameter.name)
@@ -129,10 +136,17 @@ class _Parameters:
         for parameter, column in self._columns.items():
             is_shared = (parameter.percentile_set or parameter.name) in self._shared
             values[parameter.name] = (
-                column.drawn(parameter, GLOBAL if is_shared else self._location, draws)
+                column.drawn(parameter, GLOBAL if is_shared else self._scope, draws)
                 if uncertainty
                 else column.given(None).repeat(len(draws), axis=0)
             )
+        return self._in_the_province(self._province, values) if self._province else values
+
+    def _in_the_province(self, province: Province, parents: Drawn) -> Drawn:
+        values, sd = dict(parents), parents.get("hemoglobin_sd")
+        for name, is_from_survey in self._from_survey.items():
+            spread = province.survey.spread(name, province.index, parents[name], sd)
+            values[name] = np.where(is_from_survey, spread, parents[name])
         return values
 
 

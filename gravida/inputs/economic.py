@@ -15,6 +15,7 @@ from gravida.inputs.built_in import country_figures, shared_figures
 from gravida.inputs.figures import BUILT_IN_FILE, Figure, LocationInputs
 from gravida.inputs.overlay import Layers
 from gravida.inputs.parameters import ECONOMIC
+from gravida.inputs.provinces import as_given, of_province
 from gravida.inputs.tables import as_csv
 from gravida.locations.names import BUILT_IN
 from gravida.spec.economics import Economics
@@ -29,7 +30,8 @@ _USED_COLUMNS = (
 
 
 def figures_of(inputs: LocationInputs) -> list[Figure]:
-    return [figure for name in ECONOMIC for figure in inputs.of(name)]
+    """Lists its economic figures as they were given: for a province, its parent's and its own."""
+    return [f for each in as_given([inputs]) for name in ECONOMIC for f in each.of(name)]
 
 
 def settled(
@@ -40,13 +42,24 @@ def settled(
     _lay_by_owner(layers, locations.values())
     _lay_by_owner(layers, kept)
     layers.lay(figure for figure in given if figure.parameter in ECONOMIC)
-    return {name: _priced(inputs, layers) for name, inputs in locations.items()}
+    found, parents = {}, dict[int, LocationInputs]()
+    for name, inputs in locations.items():
+        if (province := inputs.province) is None:
+            found[name] = _priced(inputs, layers)
+            continue
+        if id(province.country) not in parents:  # its provinces go on sharing it
+            parents[id(province.country)] = _priced(province.country, layers)
+        province = replace(province, country=parents[id(province.country)])
+        found[name] = of_province(province, inputs.own | layers.own(name))
+    return found
 
 
 def over_built_in(stored: LocationInputs) -> LocationInputs:
     """Fills in the economic figures that Gravida did not have when the folder was written."""
     if all(name in stored.figures for name in ECONOMIC):
         return stored
+    if province := stored.province:
+        return of_province(replace(province, country=over_built_in(province.country)), stored.own)
     layers = Layers()
     layers.lay(shared_figures([]))
     layers.lay(country_figures(stored.lender) if stored.lender else [])
@@ -57,7 +70,7 @@ def over_built_in(stored: LocationInputs) -> LocationInputs:
 
 def _lay_by_owner(layers: Layers, locations: Iterable[LocationInputs]) -> None:
     """A figure that was lent goes back to its lender, so that a Global one still wins over it."""
-    figures = [figure for inputs in locations for figure in figures_of(inputs)]
+    figures = [figure for inputs in as_given(locations) for figure in figures_of(inputs)]
     for figure in figures:
         if figure.lender:
             known = layers.get(figure.lender, figure.parameter, None)
@@ -121,7 +134,7 @@ def notes_on_figures(asked: Locations, kept: Locations, now: Locations) -> list[
 def _differences(before: Locations, after: Locations) -> Iterator[tuple[Figure | None, Figure]]:
     for name, inputs in before.items():
         old = {figure.parameter: figure for figure in figures_of(inputs)}
-        for new in figures_of(after[name]):
+        for new in {figure.parameter: figure for figure in figures_of(after[name])}.values():
             if new.parameter not in old or old[new.parameter].values != new.values:
                 yield old.get(new.parameter), new
 

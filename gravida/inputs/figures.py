@@ -3,10 +3,13 @@
 import hashlib
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Literal, NamedTuple
 
 from engine.strata import AGE_GROUP_YEARS, AGE_STARTS
 from gravida.inputs.parameters import ALL_INPUTS, LBWSG, LIFE_EXPECTANCY
+from gravida.inputs.survey import SHARED_OUT, Survey
+from gravida.locations.provinces import full_name
 
 INPUT_AGES = AGE_STARTS[:-1]  # 55-59 uses the figures of 50-54
 BUILT_IN_FILE = "built-in"
@@ -45,6 +48,7 @@ class Figure:
     source: str = ""
     file: str = ""
     place: str = ""  # in the file: "row 12"
+    is_from_survey: bool = False  # a province's, which a survey spread from its parent's
 
     @property
     def values(self) -> tuple[object, ...]:
@@ -92,12 +96,65 @@ def describe_key(parameter: str, key: Key) -> str:
 
 
 @dataclass(frozen=True)
+class Province:
+    """One row of a survey, with the figures of the country that the survey divides."""
+
+    country: "LocationInputs"
+    survey: Survey
+    index: int
+
+    @property
+    def name(self) -> str:
+        return self.survey.rows[self.index].name
+
+    @property
+    def full_name(self) -> str:
+        return full_name(self.name, self.survey.country)
+
+    @property
+    def code(self) -> str:
+        return self.survey.rows[self.index].code
+
+    @property
+    def share(self) -> float:
+        """Its share of the country's births."""
+        return float(self.survey.shares[self.index])
+
+
+@dataclass(frozen=True)
 class LocationInputs:
     """All the figures that apply to a location, by parameter and key."""
 
     name: str
     figures: Mapping[str, Mapping[Key, Figure]]
     lender: str | None = None  # where it takes the figures that it lacks
+    province: Province | None = None
+
+    @property
+    def parent(self) -> str | None:
+        return self.province.country.name if self.province else None
+
+    @cached_property
+    def own(self) -> dict[str, dict[Key, Figure]]:
+        """The figures that are neither Global ones nor, in a province, its parent's."""
+        tables = {
+            name: {
+                k: f for k, f in table.items() if f.location == self.name and not f.is_from_survey
+            }
+            for name, table in self.figures.items()
+            if not self.province or table is not self.province.country.figures.get(name)
+        }
+        return {name: table for name, table in tables.items() if table}
+
+    @property
+    def differing(self) -> list[str]:
+        """The parameters in which a province differs from its parent, other than by its size."""
+        if self.province is None:
+            return []
+        # The gestation shifts are solved for each place, and so only follow its IFA coverage.
+        given = [n for n in self.own if not all(f.source.startswith("solved ") for f in self.of(n))]
+        names = dict.fromkeys([*self.province.survey.parameters, *given])
+        return [name for name in names if name in self.figures and name not in SHARED_OUT]
 
     def all(self) -> list[Figure]:
         """In an order that does not depend on the files'."""
@@ -112,6 +169,18 @@ class LocationInputs:
 
     def fingerprint(self) -> str:
         """Of the figures that the engine reads."""
-        modelled = (f for f in self.all() if not ALL_INPUTS[f.parameter].is_economic)
-        values = [(f.location, f.parameter, f.key, f.values) for f in modelled]
+        return self._fingerprint
+
+    @cached_property
+    def _fingerprint(self) -> str:
+        """A province's is of what its figures are made from, which no rounding can change."""
+        given = LocationInputs(self.name, self.own) if self.province else self
+        modelled = (f for f in given.all() if not ALL_INPUTS[f.parameter].is_economic)
+        values: list[object] = [(f.location, f.parameter, f.key, f.values) for f in modelled]
+        if self.province:
+            values += [
+                self.name,
+                self.province.country.fingerprint(),
+                self.province.survey.fingerprint,
+            ]
         return hashlib.sha256(repr(values).encode()).hexdigest()[:32]

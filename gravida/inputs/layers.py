@@ -1,23 +1,31 @@
 """From a spec to each location's figures: the user's files, laid over the built-in ones."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
-from gravida.errors import InputError, condensed, counted, listing
-from gravida.inputs import consistency, economic
+from gravida.errors import InputError, condensed, listing
+from gravida.inputs import borrowing, consistency, economic, provinces
 from gravida.inputs.accounts import Accounts, FileUse
-from gravida.inputs.built_in import country_figures, shared_figures
-from gravida.inputs.figures import BUILT_IN_FILE, Figure, LocationInputs
+from gravida.inputs.built_in import (
+    built_in_inputs,
+    built_in_surveys,
+    country_figures,
+    shared_figures,
+)
+from gravida.inputs.dividing import divided, hint_for_province, overlaps
+from gravida.inputs.figures import BUILT_IN_FILE, Figure, LocationInputs, Province
 from gravida.inputs.files import input_files
 from gravida.inputs.gestation import with_shifts_solved
-from gravida.inputs.overlay import Layers
-from gravida.inputs.parameters import ALL_INPUTS, ECONOMIC
+from gravida.inputs.overlay import Layers, Table
+from gravida.inputs.parameters import ECONOMIC
 from gravida.inputs.places import Places, as_typed, hint_for_unknown, remarks, settled
 from gravida.inputs.plausibility import far_figures, far_totals
 from gravida.inputs.readers.reading import Needs, Reading
 from gravida.inputs.readers.recognise import read_into
+from gravida.inputs.survey import Survey, names_in
 from gravida.locations.countries import countries, country_of, namesake, near_misses
 from gravida.locations.names import BUILT_IN, location_key
+from gravida.spec.loading import load_spec
 from gravida.spec.run_spec import RunSpec
 
 _FEW_PLACES = 3
@@ -40,14 +48,16 @@ def read_layers(spec: RunSpec, places: Places) -> tuple[Layers, list[Reading], l
     No country's figures lie beneath the places that are the user's own.
     """
     layers, own, simulated = Layers(), places.own, places.all
-    layers.lay(shared_figures(simulated))
+    layers.lay(shared_figures(name for name in simulated if name not in places.parents))
     layers.lay(f for name in simulated if name not in own for f in country_figures(name))
     names = simulated + places.only_priced
-    readings, problems = [], []
+    readings, problems, known = [], [], places.province_names()
     needs = Needs(
         ages=consistency.ages_needed(spec.model.for_engine()),
         draws=frozenset(spec.draw_ids) if spec.uncertainty else None,
         only_location=simulated[0] if len(spec.locations) == 1 and len(simulated) <= 2 else None,
+        parents=list(dict.fromkeys([*spec.provinces, *known.countries.values()])),
+        provinces=known,
     )
     for entry in spec.inputs:
         try:
@@ -61,11 +71,13 @@ def read_layers(spec: RunSpec, places: Places) -> tuple[Layers, list[Reading], l
             reading = Reading(name, names, spec.input_year, layers.get, own=own, needs=needs)
             read_into(reading, parts)
             _leave_all_but_prices(reading, set(names[len(simulated) :]))
-            reading.warnings += condensed(far_figures(reading.figures.values(), places.donors))
+            reading.warnings += condensed(far_figures(reading.figures.values(), places.above))
             for figure in reading.figures.values():
                 layer.add(figure)
+            for survey in reading.surveys.values():
+                layer.add_survey(survey)
             problems += reading.problems
-            is_note = len(found) > 1 and name.lower().endswith(".txt") and not reading.figures
+            is_note = len(found) > 1 and name.lower().endswith(".txt") and reading.is_empty
             readings += [] if is_note else [reading]
         if passed_over and readings:
             readings[-1].warnings.append(f"{entry}: not read: {listing(passed_over)}")
@@ -81,6 +93,11 @@ def _leave_all_but_prices(reading: Reading, places: set[str]) -> None:
             reading.places.others[place] += 1
 
 
+def surveys_in(readings: Iterable[Reading]) -> dict[str, Survey]:
+    """By country. A later file's survey replaces an earlier one whole."""
+    return {country: each for reading in readings for country, each in reading.surveys.items()}
+
+
 def _read(
     spec: RunSpec, kept: Iterable[LocationInputs]
 ) -> tuple[Places, Layers, list[Reading], list[str]]:
@@ -88,10 +105,18 @@ def _read(
     typed = as_typed(spec)
     layers, readings, problems = read_layers(spec, typed)
     in_files = {place for reading in readings for place in reading.places.spelt}
-    places = settled(typed, layers, in_files, spec).with_kept(kept)
+    surveys = surveys_in(readings)
+    try:
+        places = divided(settled(typed, layers, in_files, spec), layers, surveys, spec)
+    except InputError as error:
+        # A survey that is missing may be in a file that could not be read.
+        raise InputError(*(problems if problems and spec.provinces else error.problems)) from None
+    places = places.with_kept(kept)
+    if refused := list(overlaps(places)):
+        raise InputError(*refused)
     built_in = set(typed.own) - set(places.own)
     still_bare = typed.own
-    has_other_names = places.all != typed.all or places.only_priced
+    has_other_names = places.all != typed.all or places.only_priced or typed.guessed
     if has_other_names or any(reading.took_as_own & built_in for reading in readings):
         layers, readings, problems = read_layers(spec, places)
         still_bare = places.own
@@ -108,7 +133,7 @@ def load_inputs(
     already holds, whose prices lie between the built-in ones and those of the spec's files.
     """
     places, layers, readings, problems = _read(spec, kept.values())
-    asked = {name: layers.resolve(name, places.donors.get(name)) for name in places.locations}
+    asked = _resolved(places, layers)
     given = [figure for reading in readings for figure in reading.figures.values()]
     everyone = economic.settled({**kept, **asked}, kept.values(), given)
     locations = {name: everyone[name] for name in asked}
@@ -119,27 +144,56 @@ def load_inputs(
     warnings = [warning for reading in readings for warning in reading.warnings]
     # What is missing from a file that could not be read would only repeat its problems.
     must_be_whole = complete and not problems
-    for name, inputs in locations.items():
-        donor = places.donors.get(name)
-        if complete and (unknown := _unknown(name, donor, layers, must_be_whole)):
+    for inputs in _worth_checking(locations.values()):
+        if complete and (unknown := _unknown(inputs, layers, readings, must_be_whole)):
             problems.append(unknown)
             continue
         problems += consistency.missing(inputs, spec) if must_be_whole else []
         problems += consistency.contradictions(inputs, spec)
-        warnings += consistency.oddities(inputs, spec) + _borrowing(inputs, donor, spec)
-        warnings += far_totals(inputs, donor, spec.model.causes)
+        warnings += consistency.oddities(inputs, spec)
+        warnings += borrowing.what_is_lent(inputs, spec.model.for_engine())
+        warnings += far_totals(inputs, places.above.get(inputs.name), spec.model.causes)
     if problems:
         raise InputError(*condensed(problems))
     locations, unsolved = with_shifts_solved(locations, spec.model.for_engine())
     warnings += unsolved
     warnings += remarks(places, layers, spec)
+    warnings += provinces.remarks(locations.values())
+    women = {name: _women_of(name, layers) for name in places.donors.values()}
+    warnings += borrowing.counted_twice(everyone.values(), women)
     if kept:
         warnings += economic.notes_on_figures(asked, kept, everyone)
         warnings += doubts_on_kept(everyone.values(), places, given)
-    if places.locations != spec.locations:
+    if spec.provinces:  # checked again, as the run has grown
+        spec = load_spec(spec, {"locations": places.locations, "provinces": [], "groups": []})[0]
+    elif places.locations != spec.locations:
         spec = spec.model_copy(update={"locations": places.locations})
     others = {name: everyone[name] for name in places.kept}
     return Inputs(locations, uses, list(dict.fromkeys(warnings)), spec, others)
+
+
+def _resolved(places: Places, layers: Layers) -> dict[str, LocationInputs]:
+    parents = {country: layers.resolve(country) for country in places.surveys}
+    found = {}
+    for name in places.locations:
+        if parent := places.parents.get(name):
+            survey = places.surveys[parent]
+            province = Province(parents[parent], survey, survey.names[name])
+            found[name] = provinces.of_province(province, layers.own(name))
+        else:
+            found[name] = layers.resolve(name, places.donors.get(name))
+    return found
+
+
+def _worth_checking(locations: Collection[LocationInputs]) -> list[LocationInputs]:
+    """A parent stands for its provinces, but for those that were given figures of their own."""
+    parents = {e.parent: e.province.country for e in locations if e.province}
+    return [*parents.values(), *(each for each in locations if each.own or not each.province)]
+
+
+def _women_of(lender: str, layers: Layers) -> Table:
+    given = layers.own(lender).get("population")
+    return given or dict(built_in_inputs(lender).figures.get("population", {}))
 
 
 def doubts_on_kept(
@@ -149,15 +203,21 @@ def doubts_on_kept(
     new = {figure.origin for figure in given}
     prices = (figure for inputs in locations for figure in economic.figures_of(inputs))
     old = {f.label: f for f in prices if f.file != BUILT_IN_FILE and f.origin not in new}
-    return condensed(far_figures(old.values(), places.donors))
+    return condensed(far_figures(old.values(), places.above))
 
 
-def _unknown(name: str, donor: str | None, layers: Layers, is_read: bool) -> str | None:
+def _unknown(
+    inputs: LocationInputs, layers: Layers, readings: list[Reading], is_read: bool
+) -> str | None:
     """Where a file could not be read, only a likely slip is worth pointing out."""
-    wanted = donor or name
-    if layers.has(wanted) or country_of(wanted) or not (is_read or near_misses(wanted)):
+    donor = inputs.lender
+    wanted = donor or inputs.name
+    if inputs.province or layers.has(wanted) or country_of(wanted):
         return None
-    problem = f"unknown location '{wanted}'; {hint_for_unknown(wanted)}"
+    if not (is_read or near_misses(wanted)):
+        return None
+    hint = hint_for_province(wanted, surveys_in(readings)) or hint_for_unknown(wanted)
+    problem = f"unknown location '{wanted}'; {hint}"
     if donor:
         return f"borrow_from: {problem}"
     return (
@@ -166,30 +226,25 @@ def _unknown(name: str, donor: str | None, layers: Layers, is_read: bool) -> str
     )
 
 
-def locations_in_files(spec: RunSpec) -> list[str]:
-    """The countries and borrowers that the spec's files mention; or else the others, if few."""
+def places_in_files(spec: RunSpec) -> dict[str, list[str]]:
+    """Finds the `locations` and `provinces` that the spec's files are about.
+
+    They are the countries, provinces and borrowers that the files name; or else the others, if few.
+    """
     borrowers = list(spec.borrow_from)
     taken = set(map(namesake, borrowers))
     names = borrowers + [country.name for country in countries() if country not in taken]
-    readings = read_layers(spec, Places(names, own=set(names) - set(BUILT_IN)))[1]
-    met = {place for reading in readings for place in reading.places.met}
+    every_country = spec.model_copy(update={"provinces": names[len(borrowers) :]})
+    readings = read_layers(every_country, Places(names, own=set(names) - set(BUILT_IN)))[1]
+    surveys = surveys_in(readings)
+    others = {location_key(name): name for reading in readings for name in reading.places.others}
+    known = names_in({**built_in_surveys(), **surveys}.values())
+    named = [found for name in others.values() if (found := known.exactly(name))]
+    divided_up = [
+        c for c in {*surveys, *map(known.countries.get, named)} if c and c not in borrowers
+    ]
+    met = {place for reading in readings for place in reading.places.met} | set(divided_up)
     if met & set(names):
         met |= {place for reading in readings for place in reading.places.slips.values()}
-        return [name for name in names if name in met]
-    others = {location_key(name): name for reading in readings for name in reading.places.others}
-    return list(others.values()) if len(others) <= _FEW_PLACES else []
-
-
-def _borrowing(inputs: LocationInputs, donor: str | None, spec: RunSpec) -> list[str]:
-    if donor is None:
-        return []
-    lent = [f for f in inputs.all() if f.lender == donor]
-    options = spec.model.for_engine()
-    lent = [figure for figure in lent if ALL_INPUTS[figure.parameter].used_by(options)]
-    if not lent:
-        return []
-    names = list(dict.fromkeys(figure.parameter for figure in lent))
-    warning = f"{inputs.name} borrows {counted(len(lent), 'figure')} from {donor}: {listing(names)}"
-    if "population" in names:
-        warning += f". Its national figures rest on the population of {donor}"
-    return [warning]
+        return {"locations": [n for n in names if n in met], "provinces": sorted(divided_up)}
+    return {"locations": list(others.values())} if 0 < len(others) <= _FEW_PLACES else {}

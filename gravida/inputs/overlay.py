@@ -1,5 +1,6 @@
 """Figures laid over each other, and those that a location is left with."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import replace
@@ -8,6 +9,7 @@ from engine.strata import SEXES
 from gravida.inputs import consistency
 from gravida.inputs.figures import Category, Figure, Key, LocationInputs
 from gravida.inputs.parameters import ALL_INPUTS, LBWSG, LIFE_EXPECTANCY
+from gravida.inputs.readers.reading import mean_of
 from gravida.locations.names import GLOBAL
 
 Table = dict[Key, Figure]
@@ -23,12 +25,12 @@ class Layers:
     def lay(self, figures: Iterable[Figure]) -> None:
         for (location, parameter), new in _tables(figures).items():
             old = self._figures[location].get(parameter, {})
-            self._figures[location][parameter] = _over(parameter, old, new)
+            self._figures[location][parameter] = over(parameter, old, new)
 
     def lay_beneath(self, figures: Iterable[Figure]) -> None:
         for (location, parameter), old in _tables(figures).items():
             new = self._figures[location].get(parameter, {})
-            self._figures[location][parameter] = _over(parameter, old, new)
+            self._figures[location][parameter] = over(parameter, old, new)
 
     def resolve(
         self, location: str, donor: str | None = None, parameters: Iterable[str] = ALL_INPUTS
@@ -42,9 +44,14 @@ class Layers:
                 for key, f in (self._figures[donor].get(name, {}) if donor else {}).items()
                 if not ALL_INPUTS[name].optional
             }
-            if merged := _over(name, _over(name, lent, shared), own):
+            if name == "population":
+                lent = _in_proportion(lent, own)
+            if merged := over(name, over(name, lent, shared), own):
                 figures[name] = merged
         return LocationInputs(location, figures, donor)
+
+    def own(self, location: str) -> dict[str, Table]:
+        return self._figures[location]
 
     def has(self, location: str) -> bool:
         return bool(self._figures[location].keys() - {LIFE_EXPECTANCY.name})
@@ -57,7 +64,22 @@ def _tables(figures: Iterable[Figure]) -> dict[tuple[str, str], Table]:
     return tables
 
 
-def _over(parameter: str, old: Table, new: Table) -> Table:
+def _in_proportion(lent: Table, own: Table) -> Table:
+    """At ages that it lacks, a borrower has the same part of its lender's women as at others."""
+    both = sorted(key for key in lent.keys() & own.keys() if isinstance(key, int))
+    if not (theirs := math.fsum(lent[age].mean for age in both)):
+        return lent
+    part = math.fsum(own[age].mean for age in both) / theirs
+    scaled = {}
+    for age, f in lent.items():
+        draws = {draw: part * value for draw, value in f.draws.items()}
+        mean = mean_of(draws.values()) if draws else part * f.mean
+        interval = (part * f.interval[0], part * f.interval[1]) if f.interval and part else None
+        scaled[age] = replace(f, mean=mean, interval=interval, draws=draws)
+    return scaled
+
+
+def over(parameter: str, old: Table, new: Table) -> Table:
     """A whole life table, or a whole distribution of births, replaces the one beneath it."""
     if old and parameter == LIFE_EXPECTANCY.name and consistency.spans_all_ages(new):
         old = {}

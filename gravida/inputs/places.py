@@ -13,6 +13,8 @@ from gravida.inputs.built_in import country_figures
 from gravida.inputs.figures import BUILT_IN_FILE, Figure, LocationInputs
 from gravida.inputs.overlay import Layers
 from gravida.inputs.parameters import ALL_INPUTS
+from gravida.inputs.provinces import surveys_of
+from gravida.inputs.survey import Survey, names_in
 from gravida.locations.countries import (
     country_of,
     did_you_mean,
@@ -23,6 +25,7 @@ from gravida.locations.countries import (
 )
 from gravida.locations.groups import known_group, likely_groups
 from gravida.locations.names import BUILT_IN, canonical_location, location_key
+from gravida.locations.provinces import ProvinceNames, split_name
 from gravida.spec.run_spec import RunSpec
 
 
@@ -31,26 +34,52 @@ class Places:
     locations: list[str]  # the run's
     donors: Mapping[str, str] = field(default_factory=dict)  # by borrower
     own: Collection[str] = ()
+    spellings: Mapping[str, str] = field(default_factory=dict)  # as typed, by location
     kept: Collection[str] = ()  # the other locations of the run's folder
+    parents: Mapping[str, str] = field(default_factory=dict)  # by province
+    surveys: Mapping[str, Survey] = field(default_factory=dict)  # by parent
+    guessed: Collection[str] = ()  # the places that may turn out to be provinces
+
+    @classmethod
+    def of(cls, locations: Collection[LocationInputs]) -> "Places":
+        return replace(cls([]).with_kept(locations), locations=[e.name for e in locations], kept=())
+
+    @property
+    def above(self) -> dict[str, str]:
+        """Each borrower's lender, and each province's parent."""
+        return {**self.donors, **self.parents}
 
     @property
     def all(self) -> list[str]:
-        """The run's locations and their lenders."""
-        lenders = [self.donors[name] for name in self.locations if name in self.donors]
-        return list(dict.fromkeys([*self.locations, *lenders]))
+        """The run's locations, with their lenders and parents."""
+        above = self.above
+        return list(
+            dict.fromkeys(self.locations + [above[n] for n in self.locations if n in above])
+        )
 
     @property
     def only_priced(self) -> list[str]:
         """The places that are simulated already, so that files can give them only prices."""
         taken = {location_key(name) for name in self.all}
-        others = dict.fromkeys([*self.kept, *self.donors.values()])
+        others = dict.fromkeys([*self.kept, *self.donors.values(), *self.surveys])
         return [name for name in others if location_key(name) not in taken]
 
     def with_kept(self, kept: Iterable[LocationInputs]) -> "Places":
         named = set(self.locations)
-        others = {each.name: each.lender for each in kept if each.name not in named}
-        donors = {name: lender for name, lender in others.items() if lender}
-        return replace(self, donors={**self.donors, **donors}, kept=list(others))
+        others = [each for each in kept if each.name not in named]
+        return replace(
+            self,
+            kept=[each.name for each in others],
+            donors={**self.donors, **{each.name: each.lender for each in others if each.lender}},
+            parents={**self.parents, **{each.name: each.parent for each in others if each.parent}},
+            surveys={**surveys_of(others), **self.surveys},
+        )
+
+    def province_names(self) -> ProvinceNames:
+        """Before any survey is read, a place whose name has a province's form may be one."""
+        if self.surveys:
+            return names_in(self.surveys.values())
+        return ProvinceNames((*parts, "") for parts in map(split_name, self.guessed) if parts)
 
     def built_in(self, place: str) -> list[Figure]:
         """What lies beneath the user's files. A place that has no need of more takes only the
@@ -73,7 +102,8 @@ def as_typed(spec: RunSpec) -> Places:
         if name and name != donor:
             donors[name] = donor
     names = Places(spec.locations, donors).all
-    return Places(spec.locations, donors, {name for name in names if name not in BUILT_IN})
+    guessed = [name for name in spec.locations if name not in donors and split_name(name)]
+    return Places(spec.locations, donors, set(names) - set(BUILT_IN), guessed=guessed)
 
 
 def lenders(spec: RunSpec) -> dict[str, str]:
@@ -103,7 +133,8 @@ def settled(typed: Places, layers: Layers, in_files: Collection[str], spec: RunS
         twice = next(name for name in locations if locations.count(name) > 1)
         given = [name for name in typed.locations if names[name] == twice]
         raise InputError(f"locations: duplicate location: {' and '.join(given)} are both {twice}")
-    return Places(locations, {names[b]: names[d] for b, d in typed.donors.items()}, own)
+    donors = {names[borrower]: names[lender] for borrower, lender in typed.donors.items()}
+    return Places(locations, donors, own, dict(zip(locations, typed.locations, strict=True)))
 
 
 def _country_name(name: str) -> str:
@@ -128,9 +159,9 @@ def remarks(places: Places, layers: Layers, spec: RunSpec) -> list[str]:
     said = [
         f"borrow_from names {borrower}, which is not in the run"
         for borrower in spec.borrow_from
-        if not same_place(borrower, spec.locations)
+        if same_place(borrower, spec.locations) in (None, *spec.provinces)
     ]
-    for typed, name in zip(spec.locations, places.locations, strict=True):
+    for name, typed in places.spellings.items():
         country = namesake(name)
         if country and name in places.own and name in places.donors:
             said.append(

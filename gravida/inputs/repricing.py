@@ -7,10 +7,11 @@ from gravida.errors import InputError, condensed, counted, listing
 from gravida.inputs import consistency, economic
 from gravida.inputs.accounts import Accounts
 from gravida.inputs.figures import Figure, LocationInputs
-from gravida.inputs.layers import doubts_on_kept, read_layers
+from gravida.inputs.layers import doubts_on_kept, read_layers, surveys_in
 from gravida.inputs.overlay import Layers
 from gravida.inputs.parameters import ALL_INPUTS, ECONOMIC
 from gravida.inputs.places import Places
+from gravida.inputs.provinces import as_given
 from gravida.spec.run_spec import RunSpec
 
 
@@ -18,20 +19,28 @@ def repriced(
     spec: RunSpec, kept: Mapping[str, LocationInputs]
 ) -> tuple[dict[str, LocationInputs], list[str]]:
     """The run's figures with the economic ones of `spec.inputs`, and all warnings about prices."""
-    places = Places(list(kept), {name: each.lender for name, each in kept.items() if each.lender})
+    places = Places.of(list(kept.values()))
     if not spec.inputs:
         return {}, doubts_on_kept(kept.values(), places, [])
     _, readings, problems = read_layers(spec, places)
     given = [figure for reading in readings for figure in reading.figures.values()]
     locations = economic.settled(kept, [], given)
 
-    modelled = _with_model_figures(locations, given)
+    stored = {each.name: each for each in as_given(locations.values())}
+    modelled = _with_model_figures(stored, given, places)
     accounts = Accounts(modelled.values(), places, spec)
     uses = [accounts.use(reading) for reading in readings]
     problems += filter(None, map(accounts.gives_nothing, readings, uses))
-    changed = [f for name in kept for f in _changed(modelled[name], locations[name])]
+    stored |= locations  # a province's figures as they were spread
+    changed = [f for name in modelled for f in _changed(modelled[name], stored[name])]
+    problems += [
+        f"{survey.file}: the survey of {country} is not the run's. Another survey takes a new "
+        "run: `gravida run --inputs`"
+        for country, survey in surveys_in(readings).items()
+        if survey.fingerprint != places.surveys.get(country, survey).fingerprint
+    ]
     problems += _changes_to_the_model(changed, spec)
-    problems += [p for each in locations.values() for p in consistency.lacking_draws(each, spec)]
+    problems += [p for each in modelled.values() for p in consistency.lacking_draws(each, spec)]
     if problems:
         raise InputError(*condensed(problems))
     warnings = [str(use) for use in uses if use.unused]
@@ -40,16 +49,21 @@ def repriced(
 
 
 def _with_model_figures(
-    locations: Mapping[str, LocationInputs], given: Sequence[Figure]
+    locations: Mapping[str, LocationInputs], given: Sequence[Figure], places: Places
 ) -> Mapping[str, LocationInputs]:
     """The locations as they would be if the files' other figures were taken too."""
     others = [figure for figure in given if figure.parameter not in ECONOMIC]
     if not others:
-        return locations
+        return dict(locations)
     layers = Layers()
     layers.lay(figure for inputs in locations.values() for figure in inputs.all())
     layers.lay(others)
-    return {name: layers.resolve(name) for name in locations}
+    return {
+        name: LocationInputs(name, layers.own(name))
+        if name in places.parents
+        else layers.resolve(name)
+        for name in locations
+    }
 
 
 def _changed(inputs: LocationInputs, stored: LocationInputs) -> Iterator[Figure]:

@@ -5,16 +5,20 @@ import io
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
-from functools import cached_property
+from functools import cache, cached_property
 
-from gravida.inputs.figures import Figure, LocationInputs
+from gravida.inputs.figures import Figure, LocationInputs, Province
 from gravida.inputs.files import InputFile
 from gravida.inputs.overlay import Layers
 from gravida.inputs.parameters import ALL_INPUTS
+from gravida.inputs.provinces import of_province
 from gravida.inputs.readers.reading import Reading
 from gravida.inputs.readers.recognise import read_into
+from gravida.inputs.survey import Survey, trusted_surveys
+from gravida.inputs.tables import SURVEYS
 from gravida.inputs.trusted import trusted_figures
 from gravida.locations.names import GLOBAL
+from gravida.locations.provinces import split_name
 from gravida.text import inert
 
 
@@ -23,13 +27,37 @@ class StoredInputs:
 
     def __init__(self, files: Mapping[str, bytes], locations: Sequence[str]) -> None:
         self._files, self._locations = files, list(locations)
+        self._parent = cache(self._place)  # its provinces all share it
 
     def of(self, location: str, only: Collection[str] | None = None) -> LocationInputs:
         """Its figures, or `only` those of some parameters, which is quicker."""
+        wanted = tuple(only) if only else None
+        if (parent := self.parents.get(location)) is None:
+            return self._place(location, wanted)
+        survey = self._surveys[parent]
+        province = Province(self._parent(parent, wanted), survey, survey.names[location])
+        return of_province(province, self._place(location, wanted).own)
+
+    @cached_property
+    def parents(self) -> dict[str, str]:
+        """The parent of each of the locations that is a province."""
+        known = {name: survey.country for survey in self._surveys.values() for name in survey.names}
+        return {name: known[name] for name in self._locations if name in known}
+
+    @cached_property
+    def _surveys(self) -> dict[str, Survey]:
+        tables = [content for name, content in self._files.items() if name.endswith(SURVEYS)]
+        try:
+            rows = (row for each in tables for row in csv.DictReader(io.StringIO(each.decode())))
+            return trusted_surveys(rows, SURVEYS)
+        except (KeyError, ValueError, TypeError, AttributeError, csv.Error):
+            return self._read_leniently.surveys
+
+    def _place(self, location: str, only: Collection[str] | None) -> LocationInputs:
         try:
             figures = [*self._shared, *self._figures(location, only)]
         except (KeyError, ValueError, csv.Error):
-            figures = self._read_leniently
+            figures = list(self._read_leniently.figures.values())
         own = [figure for figure in figures if figure.location in (location, GLOBAL)]
         layers = Layers()
         layers.lay(own)
@@ -38,7 +66,11 @@ class StoredInputs:
 
     @cached_property
     def _tables(self) -> list["_Table"]:
-        return [_Table(name, content) for name, content in self._files.items()]
+        return [
+            _Table(name, content)
+            for name, content in self._files.items()
+            if not name.endswith(SURVEYS)
+        ]
 
     @cached_property
     def _shared(self) -> list[Figure]:
@@ -48,11 +80,12 @@ class StoredInputs:
         return [figure for table in self._tables for figure in table.figures(location, only)]
 
     @cached_property
-    def _read_leniently(self) -> list[Figure]:
+    def _read_leniently(self) -> Reading:
         """For tables that a spreadsheet has saved again. The fingerprint tells if they changed."""
-        reading = Reading("inputs", self._locations, ours=True)
+        parents = [parts[1] for parts in map(split_name, self._locations) if parts]
+        reading = Reading("inputs", list(dict.fromkeys(self._locations + parents)), ours=True)
         read_into(reading, [InputFile(name, content) for name, content in self._files.items()])
-        return list(reading.figures.values())
+        return reading
 
 
 class _Table:

@@ -12,10 +12,13 @@ from engine.strata import AGE_GROUP_YEARS
 from gravida.inputs.consistency import ages_needed
 from gravida.inputs.figures import Category, Figure, Key, LocationInputs
 from gravida.inputs.parameters import LIFE_EXPECTANCY, PARAMETERS
+from gravida.inputs.provinces import as_given, surveys_of
+from gravida.inputs.survey import COLUMNS as SURVEY_COLUMNS
+from gravida.inputs.survey import table_rows
 from gravida.locations.names import GLOBAL
 from gravida.text import inert
 
-SUPPLIED_DRAWS = "supplied_draws.csv"
+SUPPLIED_DRAWS, SURVEYS = "supplied_draws.csv", "provinces.csv"
 
 _AGES, _ORIGIN = ("age_start", "age_end"), ("grade", "source", "file")
 _KEYS = (*_AGES, "age", *Category._fields)
@@ -25,7 +28,7 @@ _COLUMNS = {
     "life_expectancy.csv": ("location", "age", "life_expectancy", *_ORIGIN),
     SUPPLIED_DRAWS: ("location", "parameter", *_KEYS, "draw", "mean", "year", *_ORIGIN),
 }
-TABLE_NAMES = tuple(_COLUMNS)
+TABLE_NAMES = (*_COLUMNS, SURVEYS)
 
 _inert = lru_cache(maxsize=1024)(inert)  # a few names fill most rows
 
@@ -65,12 +68,17 @@ def _csv(rows: Iterable[Sequence[Any]]) -> bytes:
 
 def native_tables(locations: Iterable[LocationInputs]) -> dict[str, bytes]:
     """By file name. Reading them back gives exactly these figures."""
-    distinct = {(f.location, f.parameter, f.key): f for each in locations for f in each.all()}
+    locations = list(locations)
+    given = (figure for each in as_given(locations) for figure in each.all())
+    distinct = {(f.location, f.parameter, f.key): f for f in given}
     rows: dict[str, list[Sequence[Any]]] = {name: [] for name in _COLUMNS}
     for figure in distinct.values():
         name, lines = _stored_rows(figure)
         rows[name] += lines
-    return {name: _csv([_COLUMNS[name], *each]) for name, each in rows.items() if each}
+    tables = {name: _csv([_COLUMNS[name], *each]) for name, each in rows.items() if each}
+    if surveyed := [row for each in surveys_of(locations).values() for row in table_rows(each)]:
+        tables[SURVEYS] = as_csv([*SURVEY_COLUMNS, "file"], surveyed)
+    return tables
 
 
 def _stored_rows(f: Figure) -> tuple[str, list[Sequence[Any]]]:
@@ -107,6 +115,7 @@ def template_rows(locations: Iterable[LocationInputs], options: Options) -> list
             for key in keys:
                 row = {"location": inputs.name, "parameter": name, **key_columns(name, key)}
                 row |= _row(given[key]) if key in given else {}
+                row |= {"location": inputs.name} if inputs.province else {}
                 row |= {"unit": parameter.unit, "meaning": parameter.meaning}
                 rows[row["location"], name, key] = row
     return sorted(rows.values(), key=lambda row: row["location"] == GLOBAL)

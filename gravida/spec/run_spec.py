@@ -16,9 +16,10 @@ from pydantic import (
 
 from engine.scenarios import SCENARIOS
 from gravida.errors import suggestion
-from gravida.locations.countries import country_of, namesake, same_place
+from gravida.locations.countries import country_of, did_you_mean, namesake, near_misses, same_place
 from gravida.locations.groups import group_name, members
 from gravida.locations.names import GLOBAL, canonical_location, location_key
+from gravida.locations.provinces import split_name
 from gravida.spec.economics import Economics
 from gravida.spec.execution import Execution
 from gravida.spec.fields import (
@@ -49,6 +50,18 @@ BuiltIn = Annotated[str, Field(title="Built in", json_schema_extra={"enum": list
 _DEFINITIONS = TypeAdapter(list[Scenario])
 
 
+def _divided_country(name: str) -> str:
+    if country := country_of(name):
+        return country.name
+    if split_name(name) or name[2:3] == "-":
+        hint = "give a single province as a location"
+    elif near := near_misses(name):
+        hint = did_you_mean(near)
+    else:
+        hint = "`gravida locations` lists the countries"
+    raise ValueError(f"unknown country '{name}'; {hint}")
+
+
 class RunSpec(Section):
     """What to simulate. Every key is optional."""
 
@@ -59,6 +72,9 @@ class RunSpec(Section):
     )
     groups: Annotated[list[Name], BeforeValidator(as_list)] = Field(
         [], description="Adds sets of countries: all, lmic, an income group or a GBD region."
+    )
+    provinces: Annotated[list[Name], BeforeValidator(as_list)] = Field(
+        [], description="Countries to run by province. Six are built in; others need a survey."
     )
     draws: Ids = Field(10, description="Plausible sets of inputs. They give the intervals.")
     seeds: Ids = Field(5, description="Cohorts for each draw. They give the Monte Carlo error.")
@@ -100,6 +116,11 @@ class RunSpec(Section):
     def _known_groups(cls, names: list[str]) -> list[str]:
         return list(dict.fromkeys(map(group_name, names)))
 
+    @field_validator("provinces")
+    @classmethod
+    def _known_countries(cls, names: list[str]) -> list[str]:
+        return list(dict.fromkeys(map(_divided_country, names)))
+
     @field_validator("draws", "seeds", mode="before")
     @classmethod
     def _count_or_ids(cls, given: Any, info: ValidationInfo) -> int | list[int]:
@@ -137,14 +158,20 @@ class RunSpec(Section):
 
     @model_validator(mode="after")
     def _with_the_groups_countries(self) -> Self:
-        if self.groups:
+        """A country of `provinces` stands for them until the inputs, with its survey, are read."""
+        if self.groups or self.provinces:
             given = self.locations if "locations" in self.model_fields_set else []
-            named = {
+            named = [
                 namesake(name) if same_place(name, self.borrow_from) else country_of(name)
                 for name in given
-            }
+            ]
+            given = [
+                country.name if country and country.name in self.provinces else name
+                for name, country in zip(given, named, strict=True)
+            ]
             added = [country.name for country in members(self.groups) if country not in named]
-            object.__setattr__(self, "locations", given + added)  # the spec is frozen
+            locations = list(dict.fromkeys(given + added + self.provinces))
+            object.__setattr__(self, "locations", locations)  # the spec is frozen
         if not self.locations:
             raise ValueError("locations: needs at least one, or a group")
         return self

@@ -11,10 +11,12 @@ from gravida.folder.damage import DamagedError
 from gravida.folder.folder import Folder
 from gravida.folder.names import INPUTS
 from gravida.inputs import consistency, economic
+from gravida.inputs.borrowing import without_overlaps
 from gravida.inputs.figures import Figure, LocationInputs
 from gravida.inputs.layers import Inputs
 from gravida.inputs.newborns import settle_newborns
 from gravida.inputs.parameters import ALL_INPUTS
+from gravida.inputs.provinces import as_given, surveys_of
 from gravida.locations.names import GLOBAL, location_key
 from gravida.spec.loading import load_spec
 from gravida.spec.run_spec import RunSpec
@@ -71,17 +73,18 @@ def combine(old: Folder, spec: RunSpec, inputs: Inputs) -> tuple[RunSpec, Inputs
         update={"economics": economics, "borrow_from": lenders | spec.borrow_from}
     )
     if problems := [
-        p for each in figures.values() for p in consistency.contradictions(each, combined)
+        p for each in as_given(figures.values()) for p in consistency.contradictions(each, combined)
     ]:
         raise InputError(*problems)
 
     # An earlier file is still listed while any of its figures are used.
-    in_use = {figure.file for each in figures.values() for figure in each.all()}
+    in_use = {figure.file for each in as_given(figures.values()) for figure in each.all()}
+    in_use |= {survey.file for survey in surveys_of(figures.values()).values()}
     named = {use.file for use in inputs.files}
     earlier = [use for use in old.manifest.input_files if use.file not in named]
     files = [use for use in earlier if any(file.startswith(use.file) for file in in_use)]
     warnings = [
-        *economic.about_the_model(old.manifest.warnings if others else []),
+        *without_overlaps(economic.about_the_model(old.manifest.warnings if others else [])),
         *inputs.warnings,
         *economic.notes_on_settings(spec.economics, old.spec.economics),
         *_prices_lost(old, inputs),
@@ -140,20 +143,43 @@ def _compare(prefix: str, old: Mapping[str, Any], new: Mapping[str, Any]) -> Ite
 
 def _input_differences(old: Folder, inputs: Inputs) -> Iterator[str]:
     fingerprints = old.manifest.inputs_fingerprint
-    for name, now in inputs.locations.items():
-        if name in fingerprints and fingerprints[name] != now.fingerprint():
-            before, after = _by_key(old.inputs[name]), _by_key(now)
-            for key in before | after:
-                yield from _changed(before.get(key), after.get(key))
+    pairs = [
+        (old.inputs[name], now)
+        for name, now in inputs.locations.items()
+        if name in fingerprints and fingerprints[name] != now.fingerprint()
+    ]
+    # The folder keeps one copy of a parent and its survey, for all its provinces.
+    kept, asked = (
+        {each.parent: each.province for each in locations if each.province}
+        for locations in (
+            [*inputs.kept.values(), *(was for was, _ in pairs)],
+            inputs.locations.values(),
+        )
+    )
+    for parent in kept.keys() & asked.keys():
+        was, now = kept[parent].survey, asked[parent].survey
+        if was.fingerprint != now.fingerprint:
+            yield f"the survey of {parent} ({now.file}) is not the folder's ({was.file})"
+            return
+        pairs.insert(0, (kept[parent].country, asked[parent].country))
+    for earlier, later in pairs:
+        if earlier.parent != later.parent:
+            yield f"{later.name} is a province in one run, and a place of your own in the other"
+            continue
+        before, after = _by_key(earlier), _by_key(later)
+        for key in before | after:
+            yield from _changed(before.get(key), after.get(key))
     # The folder keeps one copy of a Global figure, for all its locations.
     shared = {
         k: f
-        for each in inputs.locations.values()
+        for each in as_given(inputs.locations.values())
         for k, f in _by_key(each).items()
         if f.location == GLOBAL
     }
-    for name in fingerprints.keys() - inputs.locations.keys():
-        stored = _by_key(old.inputs[name])
+    for each in as_given(inputs.kept.values()):
+        if each.name in inputs.kept and inputs.kept[each.name].province:
+            continue
+        stored = _by_key(each)
         for key, figure in shared.items():
             if key not in stored or stored[key].location == GLOBAL:
                 yield from _changed(stored.get(key), figure)
@@ -161,7 +187,7 @@ def _input_differences(old: Folder, inputs: Inputs) -> Iterator[str]:
 
 def _by_key(inputs: LocationInputs) -> dict[tuple[str, Any], Figure]:
     """Without the economic figures, which may change."""
-    modelled = (f for f in inputs.all() if not ALL_INPUTS[f.parameter].is_economic)
+    modelled = (f for f in as_given([inputs])[-1].all() if not ALL_INPUTS[f.parameter].is_economic)
     return {(figure.parameter, figure.key): figure for figure in modelled}
 
 

@@ -64,7 +64,8 @@ class _Table:
         self.bounds = ("lower", "upper") if len(holds) == 1 else ()
         numeric = [*holds, *self.bounds, *self.draw_columns]
         telling = () if "parameter" in sheet.columns else ihme.COLUMNS
-        layout.name_unread(sheet, {*_READ, *self._money_columns(), *numeric, *telling}, reading)
+        read = {*_READ, *self._money_columns(), *numeric, *telling, *reading.places.columns}
+        layout.name_unread(sheet, read, reading)
         cells = (row.get(column, "") for _, row in self.rows for column in numeric)
         self.numbers = Numbers(cells, sheet.delimiter)
         self.doubts: dict[str | None, None] = {}  # about what amounts of money are in, in order

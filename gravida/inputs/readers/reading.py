@@ -12,6 +12,8 @@ from gravida.inputs.parameters import ALL_INPUTS
 from gravida.inputs.readers.cells import CellError, out_of_range
 from gravida.inputs.readers.row_places import RowPlaces
 from gravida.inputs.readers.sheets import Sheet
+from gravida.inputs.survey import Survey
+from gravida.locations.provinces import ProvinceNames
 
 _DRAWS_NAMED = 20
 
@@ -23,6 +25,8 @@ class Needs:
     ages: Collection[int] = INPUT_AGES
     draws: frozenset[int] | None = None  # None where it takes their mean, and so uses them all
     only_location: str | None = None
+    parents: Collection[str] = ()  # the countries whose provinces it may have
+    provinces: ProvinceNames = field(default_factory=ProvinceNames)
 
     def has_age(self, key: Key) -> bool:
         return not isinstance(key, int) or key in self.ages
@@ -46,8 +50,9 @@ class Reading:
 
     def start(self, own: Collection[str]) -> None:
         """Forgets all that was read."""
-        self.places = RowPlaces(self.locations, own)
+        self.places = RowPlaces(self.locations, own, self.needs.provinces)
         self.figures: dict[tuple[str, str, Key], Figure] = {}
+        self.surveys: dict[str, Survey] = {}  # by country
         self.unused: Counter[str] = Counter()  # rows, by the reason
         self.flaws_passed = 0  # in draws and ages that the run does not use
         self.problems: list[str] = []
@@ -80,6 +85,18 @@ class Reading:
                 f"{figure.origin}: {figure.label} is {figure.shown()}, but {earlier.shown()} in "
                 f"{there}. {advice}",
             )
+
+    def add_survey(self, survey: Survey) -> None:
+        earlier = self.surveys.setdefault(survey.country, survey)
+        if earlier.fingerprint != survey.fingerprint:
+            self.problems.append(
+                f"{survey.file}: its survey of {survey.country} differs from that in "
+                f"{earlier.file}. Give all of a country's provinces in one table"
+            )
+
+    @property
+    def is_empty(self) -> bool:
+        return not self.figures and not self.surveys
 
     def add_draws(
         self, figure: Figure, values: Mapping[int, float], flaws: Mapping[int, str]

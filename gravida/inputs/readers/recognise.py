@@ -11,6 +11,7 @@ from gravida.inputs.readers.hdf import HDF_SIGNATURE
 from gravida.inputs.readers.native import read_native
 from gravida.inputs.readers.reading import Reading
 from gravida.inputs.readers.sheets import Sheet, read_sheets
+from gravida.inputs.readers.survey import is_survey, read_survey
 
 
 def read_into(reading: Reading, files: Iterable[InputFile]) -> None:
@@ -42,7 +43,7 @@ def _read_parts(reading: Reading, files: list[InputFile]) -> None:
     download.finish()
     reading.finish()
     reading.warnings += hidden
-    if reading.problems or not reading.figures:
+    if reading.problems or reading.is_empty:
         reading.problems += hidden  # it may be why
 
 
@@ -55,7 +56,9 @@ def _read_tables(
             passed_over[name] = sheet
             continue
         is_recognised = True
-        if is_gbd_download(sheet, file.parameter):
+        if is_survey(sheet, reading):
+            read_survey(sheet, reading)
+        elif is_gbd_download(sheet, file.parameter):
             download.read(sheet)
         else:
             read_native(sheet, reading, file.parameter)

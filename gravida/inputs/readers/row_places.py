@@ -5,7 +5,7 @@ from collections.abc import Collection
 
 from gravida.errors import listing
 from gravida.inputs.readers.cells import CellError, as_text, is_blank
-from gravida.inputs.readers.sheets import Row
+from gravida.inputs.readers.sheets import PROVINCE_COLUMNS, Row
 from gravida.locations.countries import (
     Country,
     country_of,
@@ -17,6 +17,7 @@ from gravida.locations.countries import (
 )
 from gravida.locations.groups import known_group
 from gravida.locations.names import GLOBAL, location_key
+from gravida.locations.provinces import ProvinceNames, full_name
 
 LOCATION_COLUMNS = ("location", "location_id", "location_code")
 _A_SLIP = 0.9  # close enough for a slip of the hand, but not for Niger and Nigeria
@@ -24,8 +25,12 @@ _MAYBE_A_SLIP = 0.8
 
 
 class RowPlaces:
-    def __init__(self, places: Collection[str], own: Collection[str]) -> None:
-        self._own = own
+    def __init__(
+        self, places: Collection[str], own: Collection[str], provinces: ProvinceNames
+    ) -> None:
+        self._own, self._provinces = own, provinces
+        self._parents = set(provinces.countries.values())
+        self.columns = PROVINCE_COLUMNS if provinces.countries else ()  # that name provinces
         self._doubts: list[str] = []  # names that were taken as a country's, and may not be
         self._by_spelling = {location_key(name): name for name in [GLOBAL, *places]}
         self._by_country: dict[Country, str] = {}
@@ -47,6 +52,8 @@ class RowPlaces:
         """Names that were typed, and not downloaded, may be misspelt."""
         name, gbd_id, code = (as_text(row.get(column, "")) for column in LOCATION_COLUMNS)
         gbd_id = "" if is_blank(gbd_id) else gbd_id
+        if province := self._province_in(row, name or code):
+            return self.named(province, "", is_typed)
         if is_blank(name) and location_key(name) not in self._by_spelling:
             if not gbd_id and is_blank(code):
                 column = next((c for c in LOCATION_COLUMNS if c in row), "location")
@@ -58,12 +65,37 @@ class RowPlaces:
             name = "" if gbd_id else code
         return self.named(name, gbd_id, is_typed)
 
+    def _province_in(self, row: Row, country: str) -> str | None:
+        """A table may name a province in one column, and its country in another."""
+        column = next((each for each in self.columns if not is_blank(row.get(each, ""))), None)
+        if column is None:
+            return None
+        name, parent = as_text(row[column]), country_of(country)
+        if parent and parent.name in self._parents:
+            is_typed = column == "province" or self._provinces.called(name)  # a region may be WHO's
+            return full_name(name, parent.name) if is_typed else None
+        return name if is_blank(country) else None
+
+    def _province(self, text: str) -> str | None:
+        """Finds a province by its code or name. A country's name stays the country's."""
+        if found := self._provinces.exactly(text):
+            return found
+        called = self._provinces.called(text)
+        if called and country_of(text):
+            doubt = f"'{text}' is taken as the country. For the province, write '{called[0]}'"
+            self._doubts += [doubt] * (doubt not in self._doubts)
+            return None
+        if len(called) > 1:
+            raise CellError("location", f"'{text}' could be {' or '.join(map(repr, called))}")
+        return called[0] if called else None
+
     def named(self, name: str, gbd_id: str = "", is_typed: bool = False) -> str | None:
         """None for a place outside the run, which is counted."""
         if (name, gbd_id) not in self._found:
             self._found[name, gbd_id] = None, name or gbd_id  # so that an error is raised once
             self._found[name, gbd_id] = self._find(name, gbd_id)
             is_known = gbd_id or self._place(name) or country_of(name) or known_group(name)
+            is_known = is_known or self._province(name)
             if is_typed and not is_known:
                 self._point_out_slip(name)
             elif is_typed and not gbd_id:
@@ -76,6 +108,8 @@ class RowPlaces:
     def _place(self, text: str) -> str | None:
         if spelt := self._by_spelling.get(location_key(text)):
             return spelt
+        if province := self._province(text):
+            return self._by_spelling.get(location_key(province))
         country = country_of(text)
         return self._by_country.get(country) if country else None
 

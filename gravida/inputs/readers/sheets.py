@@ -52,6 +52,8 @@ _STAND_INS = {
 _NOTES = ("", "source", "meaning", "note", "notes", "comment", "comments")
 _MONEY = [name for name, parameter in ALL_INPUTS.items() if parameter.unit == "US$"]
 _VALUES = ("mean", "lower", "upper", "prevalence", *ALL_INPUTS)
+# In a survey table, the first of these that it has names its provinces.
+PROVINCE_COLUMNS = ("district", "county", "province", "state", "region")
 _TELLING = {
     *_SYNONYMS.values(),
     *(
@@ -66,6 +68,7 @@ _TELLING = {
     ),
     *("draw_0", "ga_start", "category", "prevalence", "life_expectancy"),
     *_MONEY,
+    *(*PROVINCE_COLUMNS, "births", "live_births", "births_share"),
 }
 _UNIT_IN_HEADING = re.compile(r"(.+?)\s*(?:[(\[](.+)[)\]]|[ ,_]+((?:in |[A-Z]{3}$|US\$).*)|(\W))")
 
