@@ -153,7 +153,7 @@ def _survey_template(spec: RunSpec) -> tuple[bytes, str]:
     _, readings, problems = read_layers(spec, Places([]))
     if problems:
         raise InputError(*problems)
-    surveys, rows = built_in_surveys() | surveys_in(readings), []
+    surveys, rows = built_in_surveys() | surveys_in(readings), list[dict[str, object]]()
     for country in spec.provinces:
         if country in surveys:
             rows += survey.table_rows(surveys[country])

@@ -190,6 +190,11 @@ class Folder:
         figures = replace(figures, lender=figures.lender or self._lenders.get(location))
         return economic.over_built_in(figures) if self.holds(ARMS) else figures
 
+    @property
+    def parents(self) -> Mapping[str, str]:
+        """The parent of each location that is a province."""
+        return self._stored_inputs.parents
+
     @cached_property
     def _lenders(self) -> Mapping[str, str]:
         return lenders(self.spec)

@@ -157,10 +157,10 @@ def load_inputs(
         raise InputError(*condensed(problems))
     locations, unsolved = with_shifts_solved(locations, spec.model.for_engine())
     warnings += unsolved
-    warnings += remarks(places, layers, spec)
     warnings += provinces.remarks(locations.values())
     women = {name: _women_of(name, layers) for name in places.donors.values()}
     warnings += borrowing.counted_twice(everyone.values(), women)
+    warnings += remarks(places, layers, spec)
     if kept:
         warnings += economic.notes_on_figures(asked, kept, everyone)
         warnings += doubts_on_kept(everyone.values(), places, given)

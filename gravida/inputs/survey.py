@@ -69,7 +69,7 @@ class Survey:
     def shares(self) -> Floats:
         """w: each province's share of the country's births."""
         births = [row.births for row in self.rows]
-        return np.array(births, float) * (1 / math.fsum(births))
+        return np.divide(births, math.fsum(births))
 
     @cached_property
     def fingerprint(self) -> str:
