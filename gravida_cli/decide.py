@@ -9,6 +9,7 @@ from gravida.decision.analysis import decide_with
 from gravida.decision.decision import Decision
 from gravida.errors import InputError, ValidationFailedError
 from gravida.folder.folder import Folder
+from gravida.inputs.economic import figures_used
 from gravida.report import basis, brief
 from gravida.storage.store import Store
 from gravida.text import inert
@@ -16,7 +17,7 @@ from gravida_cli import economics, terminal
 from gravida_cli.out import outside_the_run
 from gravida_cli.results import show, show_warnings
 
-PAGE = "decision.html"
+PAGE, FIGURES = "decision.html", "figures.csv"
 
 
 def decide(flags: Namespace) -> None:
@@ -45,6 +46,8 @@ def _write(folder: Folder, decision: Decision, out: Store) -> None:
     from gravida.report import page  # matplotlib is slow to import
 
     texts = {f"{name}.csv": _as_csv(table) for name, table in decision.tables.items()}
+    inputs = [basis.inputs_of(folder, decision, name) for name in folder.spec.locations]
+    texts[FIGURES] = figures_used(inputs, decision.economics).decode()
     texts[PAGE] = page.of_decision(folder, decision)
     with ExitStack() as stack:
         for name, text in texts.items():

@@ -10,6 +10,7 @@ from gravida.folder.folder import Folder
 from gravida.folder.lease import hold
 from gravida.locations.countries import find_location
 from gravida.report.page import render
+from gravida.steps.finish import write_copy
 from gravida.storage.store import Store, absolute
 from gravida.text import slug
 from gravida_cli import terminal
@@ -36,8 +37,12 @@ def _into_the_run(store: Store, location: str | None, name: str) -> str:
             lease = stack.enter_context(hold(store))
         except InputError as error:  # it is read-only, or in use
             raise InputError(f"{error}. To write the report elsewhere, give --out PATH") from None
-        page = render(Folder.open(store).require_finished(), location)
-        lease.store().write(name, page.encode())
+        folder = Folder.open(lease.store()).require_finished()
+        page = render(folder, location).encode()
+        if location is None:
+            write_copy(folder, name, page)
+        else:
+            folder.store.write(name, page)
     return store.address(name)
 
 

@@ -18,10 +18,10 @@ from gravida_cli.tables import show_table
 
 
 def show_results(folder: Folder, with_summary: bool = False) -> None:
-    decision = analysis.stored(folder) if folder.has_arms else None
+    decision = analysis.stored(folder) if folder.holds(names.ARMS) else None
     if folder.manifest.state == "failed_validation":
         terminal.say(f"\n{basis.FAILED}")
-    show(brief.of_a_run(folder, decision))
+    show(brief.of_a_run(folder, decision, ["national"] * with_summary))
     show_warnings(folder, decision)
     terminal.say()
     show_checks(folder)

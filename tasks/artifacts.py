@@ -14,6 +14,7 @@ from gravida.folder.stored import read_frame
 from gravida.report import basis, brief, results
 from gravida.report.formatting import Table, inline
 from gravida.steps.batch import leased_folder
+from gravida.summary.statistics import ALL_LOCATIONS
 from gravida.validation.judge import status_by_check
 from tasks.simulation import OPTIONS
 
@@ -45,10 +46,12 @@ def _show_effects(folder: Folder) -> None:
     from gravida.report import panels, plots  # matplotlib is slow to import
 
     first, *others = folder.spec.locations
-    summary = read_frame(folder, COMBINED if others else SUMMARY)
+    summary = read_frame(
+        folder, COMBINED if others else SUMMARY, ALL_LOCATIONS if others else first
+    )
     image = plots.effects(panels.effects(folder, summary), "png")
     place = "all locations together" if others else _plain(first)
-    create_image_artifact(image.uri, key="effects", description=f"Effects in {place}")
+    create_image_artifact(image.uri, key="effects", description=f"The ideal programme in {place}")
 
 
 @task(task_run_name="publish artifacts", **OPTIONS)

@@ -4,3 +4,4 @@ draws: 100
 seeds: 1
 population_size: 20000
 outputs: {births: false}
+economics: {delivery: surveyed}

@@ -8,14 +8,14 @@ from typing import Any
 
 import pandas as pd
 import pyarrow as pa
-import pyarrow.parquet as pq
 
 from gravida.decision import analysis
-from gravida.decision.decision import Decision
+from gravida.decision.decision import TABLE_NAMES, Decision
 from gravida.errors import GravidaError, GravidaWarning, InputError, suggestion
 from gravida.export.contents import result_files
 from gravida.folder import names
 from gravida.folder.births import births_files, births_schema
+from gravida.folder.by_location import parquet_table
 from gravida.folder.damage import reading
 from gravida.folder.folder import Folder
 from gravida.folder.stored import read_frame
@@ -34,10 +34,12 @@ class Run(Mapping[str, pd.DataFrame]):
     def __getitem__(self, name: str) -> pd.DataFrame:
         if name not in self._files:
             hint = suggestion(name, self._files)
-            if not self._folder.has_arms:
+            if not self._folder.holds(names.ARMS):
                 hint += (
                     f". The folder is of format 1; this repeats it: {self._folder.repeat_command}"
                 )
+            elif name in TABLE_NAMES:
+                hint = f"the folder is from before that table. run.decide().{name} works it out"
             raise KeyError(f"unknown table '{name}'; {hint}")
         self._current([self._files[name]]).confirm([self._files[name]])
         return read_frame(self._folder, self._files[name])
@@ -76,7 +78,7 @@ class Run(Mapping[str, pd.DataFrame]):
             folder = self._current(self._folder.manifest.files).require_finished()
         except GravidaError:
             return False
-        return folder.manifest.state == "complete"
+        return folder.manifest.state == "complete" and not folder.stale()
 
     @property
     def warnings(self) -> list[str]:
@@ -157,15 +159,15 @@ class Run(Mapping[str, pd.DataFrame]):
         pieces = []
         for file in sorted(files, key=lambda file: file.name):
             if all(value in (None, getattr(file, key)) for key, value in wanted.items()):
-                with reading(store, file.name), store.fetched(file.name) as path:
-                    table = pq.ParquetFile(path).read().cast(births_schema(folder.options))
+                with reading(store, file.name):
+                    table = parquet_table(store.read(file.name)).cast(births_schema(folder.options))
                 for position, key in enumerate(wanted):
                     column = pa.repeat(getattr(file, key), len(table))
                     table = table.add_column(
                         position, key, column if key == "draw" else column.dictionary_encode()
                     )
                 pieces.append(table)
-        births: pd.DataFrame = pa.concat_tables(pieces).to_pandas()
+        births: pd.DataFrame = pa.concat_tables(pieces).to_pandas(use_threads=False)
         order = ["location", "scenario", "draw", "seed", "maternal_id"]
         return births.sort_values(order, ignore_index=True)
 

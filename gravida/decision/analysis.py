@@ -17,7 +17,7 @@ from gravida.decision.unrecorded import confirm_prices
 from gravida.decision.years import years
 from gravida.errors import InputError
 from gravida.folder.folder import Folder
-from gravida.folder.names import decision_file
+from gravida.folder.names import ARMS, decision_file
 from gravida.folder.stored import read_frame
 from gravida.spec.economics import Economics
 from gravida.spec.fields import as_list
@@ -72,7 +72,7 @@ def decide_with(folder: Folder, settings: Mapping[str, Any], paths: Sequence[str
     given, _ = load_spec(None, settings, list(paths))
     changed = given.economics.model_dump(include=set(_keys_named(settings)))
     economics = folder.spec.economics.model_copy(update=changed)
-    if not folder.has_arms:
+    if not folder.holds(ARMS):
         raise InputError(
             f"{folder.store.url}: this run was made before runs kept their arms, which a decision "
             f"needs. To repeat it: {folder.repeat_command}"

@@ -59,22 +59,30 @@ class Unpriced:
     missing: list[str]  # parameters
 
 
+def appraised(
+    folder: Folder, inputs: LocationInputs, economics: Economics
+) -> tuple[Appraisal, Births]:
+    """Reads a location's arms, and scales them to the births of the plan's largest year."""
+    spec, arms = folder.spec, Arms.read(folder, inputs.name)
+    births = births_by_year(inputs, spec, arms.live_births, economics.each_year)
+    appraisal = Appraisal(
+        arms.times(births.largest_over_the_runs),
+        economic_values(inputs, spec.draw_ids, spec.uncertainty),
+        draws_of(folder, inputs.name).values["ifa_coverage"][:, 0],
+        Scenarios(folder.scenarios, spec.reference),
+        Counting(economics.discount_rate, economics.count_stillbirths),
+        threshold_of(inputs, economics),
+    )
+    return appraisal, births
+
+
 def analysed(folder: Folder, inputs: LocationInputs, economics: Economics) -> Priced | Unpriced:
     """Prices one location of a run with these figures and settings."""
     spec, location, view = folder.spec, inputs.name, View.of(economics)
     if missing := missing_figures(inputs, economics):
         return Unpriced(location, missing)
-    arms, drawn = Arms.read(folder, location), draws_of(folder, location).values
-    births = births_by_year(inputs, spec, arms.live_births, economics.each_year)
-    figures = economic_values(inputs, spec.draw_ids, spec.uncertainty)
-    appraisal = Appraisal(
-        arms.times(births.largest_over_the_runs),
-        figures,
-        drawn["ifa_coverage"][:, 0],
-        Scenarios(folder.scenarios, spec.reference),
-        Counting(economics.discount_rate, economics.count_stillbirths),
-        threshold_of(inputs, economics),
-    )
+    appraisal, births = appraised(folder, inputs, economics)
+    figures, drawn = appraisal.figures, draws_of(folder, location).values
     compared = cache(appraisal.comparison)
     uncertain = {**drawn, **{name: figures[name] for name in figures_used(view)}}
     by_arm = _amounts_of_a_plan(appraisal, view)
@@ -89,7 +97,7 @@ def analysed(folder: Folder, inputs: LocationInputs, economics: Economics) -> Pr
         _today(appraisal, view),
         births,
         start_up_cost=float(figures["start_up_cost"].mean()),
-        newborn_rr=arms.newborn_rr,
+        newborn_rr=appraisal.arms.newborn_rr,
         what_if=prepared(appraisal, inputs, spec, economics),
     )
 

@@ -98,7 +98,7 @@ def _export_cohort(
             files.add("births", pa.table(_births_columns(births, model, number) | jobs))
 
     found = simulate(model, cohort, observe=observe)
-    tables, (again,) = found.tables, totals_as_stored(found, model, folder.has_arms)
+    tables, (again,) = found.tables, totals_as_stored(found, model, folder.has_expected_births)
     if not np.allclose(again, stored, rtol=1e-7, atol=0):
         raise GravidaError(
             f"{folder.store.url}: {cohort.location}, draw {cohort.draw}, seed {cohort.seeds[0]} "

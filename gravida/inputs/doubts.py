@@ -1,15 +1,19 @@
 """What a reader should know of a location's figures before quoting its results."""
 
+from collections.abc import Collection
+
 from gravida.inputs.built_in import built_in_inputs
 from gravida.inputs.figures import BUILT_IN_FILE, Figure, LocationInputs
 from gravida.inputs.published import WHO_AGES, maternal_mortality_ratio, published
-from gravida.locations.names import BUILT_IN
 
-GBD_BIRTHS = (
-    "The stillbirth and preterm figures of Ethiopia, Nigeria and Pakistan are GBD's, which run "
-    "higher than the UN's that the other countries have. This favours the three in a ranking."
-)
 FAR_APART = 2  # times
+WELL_ABOVE = 1.1  # times
+
+# By the words that readers see: the input, and its name among the UN's published figures.
+AGAINST_THE_UN = {
+    "stillbirths": ("stillbirth_ratio", "stillbirth_ratio_un"),
+    "preterm births": ("lbwsg", "preterm_share_who"),
+}
 
 # The figures that move the results most, by the words that readers see.
 THAT_MATTER = {
@@ -20,17 +24,23 @@ THAT_MATTER = {
     "stillbirths": ("stillbirth_ratio",),
     "newborn mortality": ("neonatal_mortality",),
     "birth weight and gestation": ("lbwsg",),
+    "full courses": ("full_course_share",),
     "prices": ("cost_ifa", "cost_mms_extra", "cost_bep_extra"),
     "threshold": ("threshold_per_daly",),
 }
 
 
-def borrowed(inputs: LocationInputs) -> list[str]:
+def borrowed(inputs: LocationInputs, unused: Collection[str] = ()) -> list[str]:
     """Which of the figures that matter are other places', and not this one's."""
     labels = [
         label
         for label, names in THAT_MATTER.items()
-        if any(_is_borrowed(f) for name in names for f in inputs.figures.get(name, {}).values())
+        if any(
+            _is_borrowed(f)
+            for n in names
+            if n not in unused
+            for f in inputs.figures.get(n, {}).values()
+        )
     ]
     if "hemoglobin" in labels and "hemoglobin's spread" in labels:
         labels.remove("hemoglobin's spread")
@@ -53,7 +63,7 @@ def _original(figure: Figure) -> Figure:
 
 def mortality_doubt(inputs: LocationInputs, causes: str = "composite") -> str | None:
     """A sentence, if the UN's maternal mortality ratio is over twice or under half ours."""
-    theirs = published(inputs.name, "maternal_mortality_ratio")
+    theirs = None if inputs.lender else published(inputs.name, "maternal_mortality_ratio")
     ours = maternal_mortality_ratio(inputs, causes)
     if not theirs or not ours or 1 / FAR_APART <= theirs.mean / ours <= FAR_APART:
         return None
@@ -66,10 +76,13 @@ def mortality_doubt(inputs: LocationInputs, causes: str = "composite") -> str | 
     )
 
 
-def uses_gbd_births(inputs: LocationInputs) -> bool:
-    """Whether its stillbirths or its preterm births are those of one of the first three."""
-    for figure in map(_original, inputs.of("stillbirth_ratio") + inputs.of("lbwsg")):
-        lender, is_lent, _ = figure.source.partition(": ")
-        if figure.file == BUILT_IN_FILE and (lender if is_lent else figure.location) in BUILT_IN:
-            return True
-    return False
+def above_the_uns(inputs: LocationInputs) -> list[str]:
+    """Which of its figures of births are GBD's, and well above the UN's for the same country."""
+    found = []
+    for label, (name, published_as) in AGAINST_THE_UN.items():
+        figure = _original(inputs.of(name)[0])
+        country = figure.lender or figure.location
+        if figure.file == BUILT_IN_FILE and (uns := published(country, published_as)):
+            gbds = published(country, "preterm_share") if name == "lbwsg" else figure
+            found += [label] * bool(gbds and gbds.mean > WELL_ABOVE * uns.mean)
+    return found

@@ -1,20 +1,33 @@
 """What must stand beside the numbers: what they count, and how good their figures are."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from gravida.decision.decision import Decision
 from gravida.decision.needs import THRESHOLD
 from gravida.folder.folder import Folder
+from gravida.folder.names import ARMS
 from gravida.inputs import doubts
+from gravida.inputs.economic import about_the_model
 from gravida.inputs.figures import LocationInputs
-from gravida.inputs.parameters import ECONOMIC, PARAMETERS
+from gravida.inputs.parameters import ECONOMIC
 from gravida.report import names
-from gravida.report.formatting import Cell, Table, dollars, estimate, in_words, percent
+from gravida.report.formatting import (
+    MAX_NAMED,
+    Cell,
+    Table,
+    dollars,
+    estimate,
+    in_words,
+    percent,
+    rate,
+    some_of,
+)
 from gravida.spec.economics import Economics
 
 FAILED = "Validation failed: do not quote these numbers."
-MAX_NAMED = 4  # locations, in one sentence
+
+_SHOWN = {"US$": dollars, "proportion": percent, "relative risk": lambda rr: f"{rr:.2f}"}
 
 
 @dataclass(frozen=True)
@@ -24,12 +37,18 @@ class Doubts:
     location: str
     borrowed: list[str]
     mortality: str | None  # a sentence
-    has_gbd_births: bool
+    above_the_uns: list[str]  # the figures of births that are GBD's, and well above the UN's
 
     @classmethod
-    def of(cls, folder: Folder, inputs: LocationInputs) -> "Doubts":
+    def of(cls, folder: Folder, inputs: LocationInputs, economics: Economics) -> "Doubts":
+        """Only about figures that the results or the decision use."""
+        unused = [THRESHOLD] * (economics.threshold is not None)
+        unused += ["neonatal_mortality"] * (not folder.options.newborns)
+        unused += [] if folder.holds(ARMS) else list(ECONOMIC)
         mortality = doubts.mortality_doubt(inputs, folder.options.causes)
-        return cls(inputs.name, doubts.borrowed(inputs), mortality, doubts.uses_gbd_births(inputs))
+        return cls(
+            inputs.name, doubts.borrowed(inputs, unused), mortality, doubts.above_the_uns(inputs)
+        )
 
     @property
     def sentences(self) -> list[str]:
@@ -42,14 +61,21 @@ class Doubts:
     @property
     def cell(self) -> Cell:
         notes = ["UN maternal mortality differs twofold"] if self.mortality else []
-        notes += ["GBD's stillbirths"] if self.has_gbd_births else []
+        notes += [f"more {in_words(self.above_the_uns)} than the UN has"] * bool(self.above_the_uns)
         text = ", ".join(self.borrowed) or "none"
         return Cell(text, f"({'; '.join(notes)})" if notes else "", len(self.borrowed))
 
 
-def ranking_doubt(ranked: Iterable[Doubts]) -> list[str]:
-    is_mixed = len({each.has_gbd_births for each in ranked}) > 1
-    return [doubts.GBD_BIRTHS] if is_mixed else []
+def ranking_doubt(ranked: Sequence[Doubts]) -> list[str]:
+    """A sentence, if GBD's higher figures favour some of these locations over the others."""
+    higher = {
+        what: places
+        for what in doubts.AGAINST_THE_UN
+        if 0 < len(places := [d.location for d in ranked if what in d.above_the_uns]) < len(ranked)
+    }
+    which = [f"the {what} of {some_of(places)}" for what, places in higher.items()]
+    sentence = f"GBD's figures for {' and for '.join(which)} are higher than the UN's."
+    return [f"{sentence} That favours these places in a ranking."] * bool(higher)
 
 
 def doubts_in_all(everyone: Sequence[Doubts]) -> list[str]:
@@ -79,17 +105,22 @@ def inputs_of(folder: Folder, decision: Decision | None, location: str) -> Locat
     return folder.inputs[location]
 
 
+def warnings(folder: Folder, decision: Decision | None) -> list[str]:
+    """A later decision has its own warnings about prices, in place of the run's."""
+    of_the_run = folder.manifest.warnings
+    if decision is None:
+        return list(of_the_run)
+    return decision.warnings + (of_the_run if decision.is_the_runs else about_the_model(of_the_run))
+
+
 def what_is_counted(folder: Folder, economics: Economics) -> str:
     whose = ["mothers", "newborns"] if folder.options.newborns else ["mothers"]
     whose += ["stillbirths"] if economics.count_stillbirths else []
-    rate = economics.discount_rate
-    discounted = f"discounted at {100 * rate:.3g}% a year" if rate else "not discounted"
+    yearly = economics.discount_rate
+    discounted = f"discounted at {rate(yearly)} a year" if yearly else "not discounted"
     left_out = "" if economics.count_stillbirths else " Stillbirths are left out."
     if not folder.options.newborns:
-        left_out += (
-            " This run does not follow newborns, so their DALYs are missing, and the supplements "
-            "look poorer buys than they are."
-        )
+        left_out += " This run does not follow newborns, so their DALYs are missing."
     return (
         f"Money is in 2023 US dollars. DALYs count {in_words(whose)}, and are {discounted}."
         f"{left_out}"
@@ -98,16 +129,16 @@ def what_is_counted(folder: Folder, economics: Economics) -> str:
 
 def prices_table(inputs: LocationInputs, economics: Economics) -> Table:
     rows = []
-    for name in list(ECONOMIC)[:6]:
+    for name, parameter in ECONOMIC.items():
         if name == THRESHOLD and economics.threshold is not None:
-            value, grade = Cell(dollars(economics.threshold)), "your own"
-        else:
-            (figure,) = inputs.of(name)
-            shown = dollars if PARAMETERS[name].unit == "US$" else percent
-            is_drawn = name != THRESHOLD and figure.interval
-            lower, upper = is_drawn or (figure.mean, figure.mean)
-            value = estimate(figure.mean, lower, upper, shown)
+            rows.append(
+                [names.input_cell(name), Cell(dollars(economics.threshold)), Cell("your own")]
+            )
+            continue
+        for figure in inputs.of(name):
+            lower, upper = (name != THRESHOLD and figure.interval) or (figure.mean, figure.mean)
+            value = estimate(figure.mean, lower, upper, _SHOWN[parameter.unit])
             grade = "your own" if figure.grade == "user" else figure.grade
-        rows.append([names.input_cell(name), value, Cell(grade)])
+            rows.append([names.input_cell(name), value, Cell(grade)])
     title = f"{inputs.name}: the prices and figures used"
     return Table(title, ["Figure", "Value", "Grade"], rows, words=(0, 2))

@@ -7,9 +7,10 @@ from gravida.errors import counted
 from gravida.folder.folder import Folder
 from gravida.folder.names import MANIFEST, SUMMARY
 from gravida.folder.stored import read_frame
-from gravida.report import answer, basis, budget, choice, countries, results
+from gravida.report import answer, basis, budget, choice, countries, names, results, trust, years
 from gravida.report.basis import Doubts
-from gravida.report.formatting import Table, interval_note
+from gravida.report.formatting import FEW_LOCATIONS, Table, interval_note
+from gravida.report.lead import lead
 
 MAX_LOCATIONS_SHOWN = 10
 MAX_STEPS_SHOWN = 12
@@ -19,26 +20,42 @@ Block = str | Table
 
 
 def of_a_run(
-    folder: Folder, decision: Decision | None, scales: Sequence[str] = ("national",)
+    folder: Folder, decision: Decision | None, summary_scales: Sequence[str] = ()
 ) -> Iterator[Block]:
-    """The answer in a few sentences, then what each scenario averts."""
+    """The answer in a few sentences. The summary follows on request, or if there is no answer."""
+    if decision is not None and decision.plan.empty:
+        decision = None
+    if decision is not None:
+        yield from _lead(folder, decision, with_plan=False)
+        yield from _locations(folder, decision)
+    if summary_scales or decision is None:
+        yield from _summary(folder, summary_scales or ["national"])
+    if decision is None:
+        yield from _locations(folder, None)
+
+
+def _lead(folder: Folder, decision: Decision, with_plan: bool) -> Iterator[str]:
+    first, *others = folder.spec.locations
+    told = lead(folder, decision, None if others else first, with_plan)
+    yield told.headline
+    yield from (f"{question}: {words}" for question, words in told.statements.items())
+    yield told.small_print
+
+
+def _summary(folder: Folder, scales: Sequence[str]) -> Iterator[Block]:
     spec, measures = folder.spec, results.headline(folder)
-    if decision is not None and len(decision.plan):
-        yield _answer_in_brief(folder, decision)
-        yield basis.what_is_counted(folder, decision.economics)
     if len(spec.locations) > 1 and (total := countries.total_table(folder, measures)):
         yield total
-    if len(spec.locations) <= countries.FEW_LOCATIONS:
+    if len(spec.locations) <= FEW_LOCATIONS:
         for location in spec.locations:
             summary = read_frame(folder, SUMMARY, location)
             for scale in scales:
                 yield results.by_scenario(summary, spec, location, scale, measures)
-    yield f"{interval_note(spec)} {results.whose_dalys(folder)}"
-    yield from _locations(folder, decision)
+    yield f"{results.whose_dalys(folder)} {interval_note(spec)}"
 
 
 def warnings(folder: Folder, decision: Decision | None) -> list[str]:
-    found = [*(decision.warnings if decision else []), *folder.manifest.warnings]
+    found = basis.warnings(folder, decision)
     lines = [f"Warning: {warning}." for warning in found[:MAX_WARNINGS_SHOWN]]
     if (more := len(found) - MAX_WARNINGS_SHOWN) > 0:
         lines.append(f"And {counted(more, 'more warning')}: a run's are all in {MANIFEST}.")
@@ -46,58 +63,47 @@ def warnings(folder: Folder, decision: Decision | None) -> list[str]:
 
 
 def of_a_decision(folder: Folder, decision: Decision) -> Iterator[Block]:
+    """The same answer, then the choices and the plan in the view that the settings ask for."""
     spec, plan = folder.spec, budget.Plan.of(decision)
-    chosen = list(choice.choices(decision).values())
-    if len(spec.locations) == 1:
-        reasons = answer.reasons(chosen[0], spec, decision.economics)
-        yield answer.verdict(chosen[0])
-        yield from (f"{question}: {words}" for question, words in reasons.items())
-    elif verdict := countries.verdict(countries.ranked(folder, decision)):
-        yield verdict
-    yield " ".join([budget.in_brief(plan), *budget.details(plan)])
-    if len(spec.locations) <= countries.FEW_LOCATIONS:
-        for each in chosen:
-            if len(each.scenarios) > 1:
+    yield from _lead(folder, decision, with_plan=True)
+    if len(spec.locations) <= FEW_LOCATIONS:
+        for each in choice.choices(decision).values():
+            if reasons := answer.reasons(each, spec, decision.economics):
+                yield " ".join([answer.verdict(each), *reasons.values()])
                 yield from (choice.scenarios_table(each, spec), choice.cases_table(each))
         yield budget.plan_table(plan)
-    elif cases := countries.cases_table(countries.ranked(folder, decision)):
+    elif cases := countries.cases_table(countries.ranked(folder, decision), plan.view):
         yield cases
+    if details := budget.details(plan, spec):
+        yield " ".join(details)
     if len(plan.steps):
         first = plan.steps[:MAX_STEPS_SHOWN]
-        some = (
-            f", {len(first)} of {len(plan.steps):,} steps" if len(first) < len(plan.steps) else ""
-        )
-        yield budget.league_table(plan, first, f"The league table: cheapest DALYs first{some}")
+        some = f", {len(first)} of {len(plan.steps):,} steps" * (len(first) < len(plan.steps))
+        yield budget.league_table(plan, first, budget.league_title(plan) + some)
+    if period := years.Period.of(decision):
+        yield years.orders_table(period)
+        priced = [basis.inputs_of(folder, decision, name) for name in period.thresholds]
+        yield " ".join([*years.details(period), *trust.left_at_zero(priced)])
     yield from _locations(folder, decision)
-    yield f"{basis.what_is_counted(folder, decision.economics)} {interval_note(spec)}"
-
-
-def _answer_in_brief(folder: Folder, decision: Decision) -> str:
-    plan = budget.in_brief(budget.Plan.of(decision))
-    if len(folder.spec.locations) > 1:
-        return f"{countries.verdict(countries.ranked(folder, decision))} {plan}".strip()
-    (only,) = choice.choices(decision).values()
-    best_buy = answer.in_brief(only, folder.spec)
-    if decision.economics.budget is None and len(only.scenarios) > 1:
-        return best_buy
-    return f"{best_buy} {plan}"
 
 
 def _locations(folder: Folder, decision: Decision | None) -> Iterator[Block]:
     """The leading ones, with the doubts about their figures."""
-    everyone = countries.ranked(folder, decision)
-    shown = everyone[:MAX_LOCATIONS_SHOWN]
-    doubts = {c.name: Doubts.of(folder, basis.inputs_of(folder, decision, c.name)) for c in shown}
-    is_few = len(everyone) <= countries.FEW_LOCATIONS
-    if len(everyone) > 1:
-        some = f"The first {len(shown)} of {len(everyone)}" if shown != everyone else "All"
-        if any(country.choice for country in shown):
-            title = f"{some} locations, by the DALYs that the plan averts in a year"
-            yield countries.decisions_table(title, shown, doubts)
-        elif not is_few:
-            yield countries.table_of_all(folder, shown, doubts, read_frame(folder, SUMMARY))
+    spec, is_few = folder.spec, len(folder.spec.locations) <= FEW_LOCATIONS
+    economics = decision.economics if decision else spec.economics
+    ranked = countries.ranked(folder, decision)[:MAX_LOCATIONS_SHOWN] if decision else []
+    shown = [place.name for place in ranked] or spec.locations[:MAX_LOCATIONS_SHOWN]
+    doubts = {n: Doubts.of(folder, basis.inputs_of(folder, decision, n), economics) for n in shown}
+    if decision and len(shown) > 1:
+        everyone = len(spec.locations)
+        some = f"The first {len(shown)} of {everyone}" if len(shown) < everyone else "All"
+        view = names.view(budget.Plan.of(decision).view)
+        title = f"{some} locations, by the DALYs averted in a year by the plan of {view}"
+        yield countries.decisions_table(title, ranked, doubts, spec, in_full=False)
+    elif not is_few:
+        yield countries.deaths_table(folder, list(doubts.values()), read_frame(folder, SUMMARY))
     for each in doubts.values() if is_few else ():
         yield from each.sentences
-    yield from basis.ranking_doubt(doubts.values())
+    yield from basis.ranking_doubt(list(doubts.values()))
     if not is_few:
         yield "For a location's own pages: gravida report RUN --location NAME"

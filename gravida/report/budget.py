@@ -1,16 +1,16 @@
 """The budget's plan and the league table, in words and tables."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import pandas as pd
 
-from gravida.decision.amounts import COST, DALYS
+from gravida.decision.amounts import COST, DALYS, DALYS_BY_READING
 from gravida.decision.decision import Decision
-from gravida.errors import counted
-from gravida.report import names
-from gravida.report.answer import counted_the_other_way, deaths_averted
-from gravida.report.basis import MAX_NAMED
+from gravida.decision.plan import PRODUCTS_GIVEN
+from gravida.decision.views import View
+from gravida.report import effects, names
 from gravida.report.formatting import (
     Cell,
     Row,
@@ -18,12 +18,14 @@ from gravida.report.formatting import (
     amount,
     dollars,
     estimate_of,
+    has_uncertainty,
     in_words,
-    inline,
     percent,
     records,
+    some_of,
 )
 from gravida.spec.economics import Economics
+from gravida.spec.run_spec import RunSpec
 
 
 @dataclass(frozen=True)
@@ -45,6 +47,10 @@ class Plan:
         return cls(decision.economics, groups, steps, len(groups) == len(decision.plan), has_many)
 
     @property
+    def view(self) -> View:
+        return View.of(self.economics)
+
+    @property
     def bought(self) -> pd.DataFrame:
         return self.steps[self.steps.share_bought > 0]
 
@@ -52,64 +58,92 @@ class Plan:
     def total(self) -> Row:
         total = self.groups.select_dtypes("number").sum().to_dict()
         first, over = self.groups.iloc[0], "total" if self.is_whole else "location"
-        for column in (f"{name}_{end}" for name in (COST, DALYS) for end in ("lower", "upper")):
-            total[column] = first[f"{over}_{column}"]
-        return total
+        ends = [column for column in total if f"{over}_{column}" in total]
+        return total | {column: first[f"{over}_{column}"] for column in ends}
+
+    @property
+    def given(self) -> dict[str, list[str]]:
+        """By product, the locations where the plan leaves some women newly on it."""
+        newly: defaultdict[tuple[str, ...], float] = defaultdict(float)
+        for step in records(self.bought):
+            women = step["location"], step["bmi"], step["women"]
+            newly[step["to_product"], *women] += step["share_bought"]
+            newly[step["from_product"], *women] -= step["share_bought"]
+        kept = [key[:2] for key, share in newly.items() if share > 0]
+        found = {
+            p: sorted({where for product, where in kept if product == p}) for p in PRODUCTS_GIVEN
+        }
+        return {product: places for product, places in found.items() if places}
 
 
 def in_brief(plan: Plan) -> str:
-    budget, total = plan.economics.budget, plan.total
+    """What the plan buys and where, and what that averts on each reading of the evidence."""
     if plan.bought.empty:
-        return _why_nothing(plan)
-    places = list(plan.bought.location.unique())
-    where = in_words(places) if len(places) <= MAX_NAMED else counted(len(places), "location")
-    dalys = f"{inline(estimate_of(total, DALYS))} DALYs a year"
-    what = in_words([names.PRODUCTS[product] for product in plan.bought.to_product.unique()])
+        return f"In {names.view(plan.view)}, {_why_nothing(plan)}"
+    total, view = plan.total, plan.view
+    other = names.other_reading(view.evidence)
+    averts = effects.averts(total, verbs=("averts" + " at best" * (not view.as_surveyed), "adds"))
+    words = (
+        f"{_spending(plan)}, on {names.READINGS[view.evidence]} reading of the evidence. "
+        f"{'In a real programme it' if view.as_surveyed else 'It'} {averts} DALYs a year. On "
+        f"{names.READINGS[other]} reading it {effects.averts(total, DALYS_BY_READING[other])}."
+    )
+    caution = " That is with full courses: for a real programme, give --delivery surveyed."
+    return words if view.as_surveyed else words + caution
+
+
+def _spending(plan: Plan) -> str:
+    budget, cost, what = plan.economics.budget, plan.total[COST], _what_and_where(plan)
     if budget is None:
-        return (
-            f"For women in antenatal care, an extra {dollars(total[COST])} a year is worth "
-            f"spending on {what} in {where}. It averts {dalys}."
-        )
+        extra = f"an extra {dollars(cost)} a year"
+        return f"For women in antenatal care, {extra} is worth spending on {what}"
     if not plan.is_whole:
         return (
             f"Of an extra {dollars(budget)} a year for all locations, the plan spends "
-            f"{dollars(total[COST])} on {what} in {where}, and averts {dalys} there."
+            f"{dollars(cost)} on {what}"
         )
-    if (plan.steps.share_bought == 1).all() and budget > total[COST]:
+    if (plan.steps.share_bought == 1).all() and budget > cost:
         return (
-            f"Of an extra {dollars(budget)} a year, {dollars(total[COST])} buys every useful step, "
-            f"and {dollars(budget - total[COST])} is left unspent. Spent on {what} in {where}, it "
-            f"averts {dalys}."
+            f"Of an extra {dollars(budget)} a year, {dollars(budget - cost)} is left unspent. "
+            f"{dollars(cost)} buys every useful step, and goes on {what}"
         )
-    return (
-        f"An extra {dollars(budget)} a year is best spent on {what} in {where}. It averts {dalys}."
-    )
+    return f"An extra {dollars(budget)} a year is best spent on {what}"
+
+
+def _what_and_where(plan: Plan) -> str:
+    """`MMS in Chad and Kenya, and BEP in Kenya`"""
+    products: defaultdict[tuple[str, ...], list[str]] = defaultdict(list)
+    for product, places in plan.given.items():
+        products[tuple(places)].append(names.PRODUCTS[product])
+    *others, last = (f"{in_words(what)} in {some_of(where)}" for where, what in products.items())
+    return f"{', '.join(others)}, and {last}" if others else last
 
 
 def _why_nothing(plan: Plan) -> str:
     budget = plan.economics.budget
     if plan.steps.empty:
-        return "No step within the reach of antenatal care averts DALYs, so the plan buys nothing."
-    first = f"The first step costs {dollars(plan.steps.icer.iloc[0])} a DALY"
+        return "no step within the reach of antenatal care averts DALYs, so the plan buys nothing."
+    first = f"the first step costs {dollars(plan.steps.icer.iloc[0])} a DALY"
     if budget is None:
         return f"{first}, which is above the threshold, so the plan buys nothing."
     why = "the money goes further elsewhere" if budget else "the budget is 0"
     return f"{first}, but the plan spends nothing here, as {why}."
 
 
-def details(plan: Plan) -> list[str]:
+def details(plan: Plan, spec: RunSpec) -> list[str]:
     """The sentences that follow `in_brief`."""
     if plan.bought.empty:
         return []
     total, budget = plan.total, plan.economics.budget
     sentences = [
-        f"That is {deaths_averted(total)}, at {dollars(total[COST] / total[DALYS])} a DALY on "
-        f"average and {dollars(plan.bought.icer.iloc[-1])} for the last step bought.",
-        counted_the_other_way(total, plan.economics),
+        f"On {names.READINGS[plan.view.evidence]} reading that is {effects.deaths_averted(total)}, "
+        f"at {dollars(total[COST] / total[DALYS])} a DALY on average and "
+        f"{dollars(plan.bought.icer.iloc[-1])} for the last step bought.",
+        effects.counted_the_other_way(total, plan.economics),
     ]
     least, most = dollars(total["cost_lower"]), dollars(total["cost_upper"])
-    if least != most:
-        sentences.append(f"As prices and coverage are uncertain, it may cost {least} to {most}.")
+    if least != most and has_uncertainty(spec):
+        sentences.append(f"The 95% interval of its cost is {least} to {most}.")
     dear = plan.bought[plan.bought.above_threshold]
     if len(dear):
         sentences.append(
@@ -124,7 +158,8 @@ def details(plan: Plan) -> list[str]:
 def plan_table(plan: Plan) -> Table:
     def group(row: Row) -> Cell:
         bmi = names.BMI_GROUPS[row["bmi"]]
-        return Cell(f"{row['location']}, {bmi[0].lower()}{bmi[1:]}" if has_many else bmi)
+        who = f"{row['location']}, {bmi[0].lower()}{bmi[1:]}" if has_many else bmi
+        return Cell(who, f"({percent(row['share_of_women'])} of women)")
 
     has_many = plan.has_many_locations
     rows = [
@@ -132,13 +167,18 @@ def plan_table(plan: Plan) -> Table:
             group(row),
             *(Cell(percent(row[column])) for column in ("ifa_today", "ifa", "mms", "bep")),
             estimate_of(row, COST, dollars),
-            estimate_of(row, DALYS),
+            *(estimate_of(row, column) for column in DALYS_BY_READING.values()),
         ]
         for row in records(plan.groups)
     ]
     headings = ["Women", "On IFA today", "On IFA", "On MMS", "On BEP"]
-    title = "The plan: who gets what, and what that adds in a year"
-    return Table(title, [*headings, "Extra cost", "DALYs averted"], rows, has_spare_notes=True)
+    headings += ["Extra cost", *(f"DALYs averted, {whose}" for whose in names.READINGS.values())]
+    title = f"Who gets what, and what that adds in a year: the plan of {names.view(plan.view)}"
+    return Table(title, headings, rows, has_spare_notes=True)
+
+
+def league_title(plan: Plan) -> str:
+    return f"The league table of {names.view(plan.view)}: cheapest DALYs first"
 
 
 def league_table(plan: Plan, steps: pd.DataFrame, title: str) -> Table:

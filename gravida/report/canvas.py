@@ -71,7 +71,10 @@ def _legend_height(labels: Sequence[str], columns: int) -> float:
 
 
 class Canvas:
-    """`rows` label a vertical axis of categories; `legend` goes underneath, in `columns`."""
+    """`rows` label a vertical axis of categories; `legend` goes underneath, in `columns`.
+
+    `footnote` says which view the plot is in, should it be copied out of the page.
+    """
 
     def __init__(
         self,
@@ -80,14 +83,18 @@ class Canvas:
         columns: int = 2,
         panels: int = 1,
         height: float = 1.8,
+        footnote: str = "",
     ) -> None:
         rows, self._legend, self._columns = _wrapped(rows), _wrapped(legend), columns
         lines = [line for row in rows for line in row.splitlines()]
         left = 0.2 + LETTER * max(map(_letters, lines)) if rows else LEFT
-        bottom = BOTTOM + _legend_height(self._legend, columns)
+        self._footer = (LINE + 0.05) * bool(footnote)
+        bottom = BOTTOM + _legend_height(self._legend, columns) + self._footer
         inner = (WIDTH - left - RIGHT, len(rows) * max(_tallest(rows), ROW) if rows else height)
         width, height = WIDTH + (panels - 1) * (inner[0] + 2 * RIGHT), TOP + inner[1] + bottom
         self._figure = Figure((width, height))
+        if footnote:
+            self._figure.text(0.5, 0.04 / height, footnote, ha="center", size=8, color="0.35")
         self.axes: list[Axes] = []
         for panel in range(panels):
             x = left + panel * (inner[0] + 2 * RIGHT)
@@ -102,9 +109,9 @@ class Canvas:
     def image(self, alt: str, keys: Sequence[Any] = (), kind: str = "svg") -> Image:
         """`keys` are the drawn things that the legend names."""
         if keys:
-            self._figure.legend(
-                keys, self._legend, loc="lower center", ncols=self._columns, borderaxespad=0
-            )
+            above = 0.5, self._footer / self._figure.get_figheight()
+            placed: Any = {"loc": "lower center", "bbox_to_anchor": above, "borderaxespad": 0}
+            self._figure.legend(keys, self._legend, ncols=self._columns, **placed)
         content = io.BytesIO()
         self._figure.savefig(content, format=kind, dpi=130, metadata={"Date": None})
         mime = "svg+xml" if kind == "svg" else kind
@@ -122,7 +129,11 @@ def styled() -> Iterator[None]:
 def few_ticks(axis: Axis, most: int = 5) -> None:
     """Round numbers, written out. Ticks are most of what a plot costs to draw."""
     axis.set_major_locator(MaxNLocator(most, steps=[1, 2, 2.5, 5, 10]))
-    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value + 0:,.10g}"))
+    axis.set_major_formatter(FuncFormatter(lambda value, _: _written_out(value)))
+
+
+def _written_out(value: float) -> str:
+    return f"{round(value, 9) + 0.0:,.9f}".rstrip("0").rstrip(".")
 
 
 def line_style(position: int) -> dict[str, Any]:

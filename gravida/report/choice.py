@@ -8,7 +8,9 @@ import pandas as pd
 
 from gravida.decision.amounts import COST, DALYS
 from gravida.decision.decision import Decision
+from gravida.decision.tables import BEST_BY_READING
 from gravida.decision.uncertain import EVERYTHING, MIN_DRAWS_FOR_EVPPI
+from gravida.decision.views import View
 from gravida.economics.frontier import DOMINATED, EXTENDEDLY_DOMINATED, ON_FRONTIER
 from gravida.report import names
 from gravida.report.formatting import (
@@ -17,9 +19,9 @@ from gravida.report.formatting import (
     Table,
     amount,
     dollars,
+    draws_where,
     estimate_of,
     has_uncertainty,
-    percent,
     records,
 )
 from gravida.spec.run_spec import RunSpec
@@ -38,6 +40,16 @@ class Choice:
     scenarios: list[Row]
     cases: list[Row]  # the main one first
     information: dict[str, float]
+    view: View
+
+    def label(self, scenario: str) -> str:
+        return names.scenario(scenario, self.view.in_antenatal_care)
+
+    def quoted(self, scenario: str) -> str:
+        return names.quoted(scenario, self.view.in_antenatal_care)
+
+    def cell(self, scenario: str) -> Cell:
+        return names.scenario_cell(scenario, self.view.in_antenatal_care)
 
     @property
     def best(self) -> Row:
@@ -56,8 +68,9 @@ class Choice:
 
 def choices(decision: Decision) -> dict[str, Choice]:
     cases, information = by_location(decision.sensitivity), by_location(decision.information)
+    worth = {name: {r["input"]: r["value"] for r in rows} for name, rows in information.items()}
     return {
-        name: Choice(name, rows, cases[name], {r["input"]: r["value"] for r in information[name]})
+        name: Choice(name, rows, cases[name], worth[name], View.of(decision.economics))
         for name, rows in by_location(decision.scenarios).items()
     }
 
@@ -69,13 +82,13 @@ def by_location(frame: pd.DataFrame) -> dict[str, list[Row]]:
     return dict(rows)
 
 
-def icer_cell(row: Row) -> Cell:
+def _icer_cell(choice: Choice, row: Row) -> Cell:
     """The cost of a DALY, or the word for why there is none."""
     if row.get("status") in _OFF_THE_FRONTIER:
         return _OFF_THE_FRONTIER[row["status"]]
     if math.isnan(row["icer"]):
         return Cell("cheapest")
-    return Cell(dollars(row["icer"]), f"(from {names.quoted(row['compared_with'])})", row["icer"])
+    return Cell(dollars(row["icer"]), f"(from {choice.quoted(row['compared_with'])})", row["icer"])
 
 
 def scenarios_table(choice: Choice, spec: RunSpec) -> Table:
@@ -83,21 +96,22 @@ def scenarios_table(choice: Choice, spec: RunSpec) -> Table:
     headings = ["Scenario", "Extra cost", "DALYs averted", "Cost of a DALY", "Net benefit"]
     rows = [
         [
-            names.scenario_cell(row["scenario"]),
+            choice.cell(row["scenario"]),
             estimate_of(row, COST, dollars),
             estimate_of(row, DALYS),
-            icer_cell(row),
+            _icer_cell(choice, row),
             estimate_of(row, "net_benefit", dollars),
         ]
         for row in in_order
     ]
     if has_uncertainty(spec):
-        headings.append("Draws where best")
-        for cells, row in zip(rows, in_order, strict=True):
-            cells.append(Cell(percent(row["probability_best"])))
+        for reading, column in BEST_BY_READING.items():
+            headings.append(f"Draws where best, {names.READINGS[reading]}")
+            for cells, row in zip(rows, in_order, strict=True):
+                cells.append(Cell(draws_where(row[column], spec)))
     title = (
-        f"{choice.location}: a year, against {names.quoted(spec.reference)}, with a DALY worth "
-        f"{dollars(choice.threshold)}"
+        f"{choice.location}: a year of {names.view(choice.view)}, against "
+        f"{choice.quoted(spec.reference)}, with a DALY worth {dollars(choice.threshold)}"
     )
     return Table(title, headings, rows, marked=[in_order.index(choice.best)], has_spare_notes=True)
 
@@ -106,16 +120,16 @@ def cases_table(choice: Choice) -> Table:
     rows = [
         [
             Cell(names.capitalised(names.CASES[case["case"]])),
-            names.scenario_cell(case["best_buy"]),
-            icer_cell(case),
+            choice.cell(case["best_buy"]),
+            _icer_cell(choice, case),
             Cell(amount(case[DALYS])),
-            _next_dearer_cell(case),
+            _next_dearer_cell(choice, case),
         ]
         for case in choice.cases
     ]
     main = choice.best["scenario"]
     return Table(
-        f"{choice.location}: the best buy under other assumptions",
+        f"{choice.location}: the best buy under other assumptions, in {names.view(choice.view)}",
         ["Assumption", "Best buy", "Cost of a DALY", "DALYs averted", "The next DALYs cost"],
         rows,
         words=(0, 1),
@@ -124,10 +138,10 @@ def cases_table(choice: Choice) -> Table:
     )
 
 
-def _next_dearer_cell(case: Row) -> Cell:
+def _next_dearer_cell(choice: Choice, case: Row) -> Cell:
     if math.isnan(case["next_icer"]):
         return Cell("none to buy")
-    return Cell(dollars(case["next_icer"]), f"(with {names.quoted(case['next_dearer'])})")
+    return Cell(dollars(case["next_icer"]), f"(with {choice.quoted(case['next_dearer'])})")
 
 
 def information_table(choice: Choice) -> Table | None:
@@ -142,10 +156,14 @@ def information_table(choice: Choice) -> Table | None:
 def worth_of_knowing(choice: Choice, spec: RunSpec) -> str:
     if not has_uncertainty(spec):
         return "What more evidence would be worth cannot be said without draws of the inputs."
+    start = f"In {names.view(choice.view)},"
     if not (everything := choice.information[EVERYTHING]):
-        whole = "No draw has a better buy, so these draws put no value on more evidence."
+        whole = (
+            f"{start} these draws put no value on more evidence. That leaves out the doubt over "
+            "which reading is right."
+        )
     else:
-        whole = f"Knowing every input exactly would be worth {dollars(everything)} a year."
+        whole = f"{start} knowing every input exactly would be worth {dollars(everything)} a year."
     if (draws := len(spec.draw_ids)) < MIN_DRAWS_FOR_EVPPI:
         return (
             f"{whole} {draws} draws are too few to say which inputs matter: that takes "

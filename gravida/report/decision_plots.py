@@ -1,6 +1,7 @@
 """The plots of a decision."""
 
-from collections.abc import Sequence
+import textwrap
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pandas as pd
@@ -8,7 +9,9 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import NullLocator
 
 from engine.arrays import Floats
-from gravida.decision.amounts import COST, DALYS
+from gravida.decision.amounts import COST, DALYS, DALYS_BY_READING
+from gravida.decision.tables import BEST_BY_READING
+from gravida.decision.views import View
 from gravida.report import names
 from gravida.report.budget import Plan
 from gravida.report.canvas import (
@@ -44,8 +47,31 @@ def _daly_axis(largest: float) -> tuple[float, str]:
     return size, "DALYs averted a year" + (f" ({word}s)" if word else "")
 
 
+def _in(view: View) -> str:
+    return names.capitalised(names.view(view))
+
+
 def _range(row: Row, column: str, size: float) -> tuple[float, float]:
     return row[f"{column}_lower"] / size, row[f"{column}_upper"] / size
+
+
+@styled()
+def views(what: str, rows: Mapping[str, Row]) -> Image:
+    """Draws the DALYs that one choice averts in each view, from the ideal one down."""
+    ends = [row[f"{DALYS}_{end}"] for row in rows.values() for end in ("lower", "upper")]
+    size, label = _daly_axis(max(map(abs, ends)))
+    has_intervals = any(low != high for low, high in zip(ends[::2], ends[1::2], strict=True))
+    footnote = textwrap.shorten(what, 50) + ". Lines are 95% intervals" * has_intervals
+    canvas = Canvas(rows=[names.VIEWS[view] for view in rows], footnote=footnote)
+    (axes,) = canvas.axes
+    axes.axvline(0, color=GREY, linewidth=0.8)
+    for position, (view, row) in enumerate(rows.items()):
+        colour = {"surveyed": COLOURS[0], "who": COLOURS[1]}.get(view, GREY)
+        axes.plot(_range(row, DALYS, size), [position] * 2, color=colour, linewidth=1.6)
+        axes.plot(row[DALYS] / size, position, "o", color=colour)
+    axes.set(title="From the ideal to a real programme", xlabel=label)
+    few_ticks(axes.xaxis, 5)
+    return canvas.image(f"The DALYs averted in four views: {what}")
 
 
 @styled()
@@ -53,8 +79,10 @@ def plane(choice: Choice) -> Image:
     rows = choice.scenarios
     per_x, x_label = _daly_axis(max(abs(row[DALYS]) for row in rows))
     per_y, y_label = _dollar_axis("Extra cost a year", max(abs(row[COST]) for row in rows))
-    legend = [names.scenario(row["scenario"]) for row in rows]
-    canvas = Canvas(legend=[*legend, "Frontier", "Best buy"], height=HEIGHT)
+    legend = [choice.label(row["scenario"]) for row in rows]
+    canvas = Canvas(
+        legend=[*legend, "Frontier", "Best buy"], height=HEIGHT, footnote=_in(choice.view)
+    )
     (axes,), keys = canvas.axes, []
     axes.axhline(0, color="0.85", linewidth=0.8)
     axes.axvline(0, color="0.85", linewidth=0.8)
@@ -78,20 +106,21 @@ def plane(choice: Choice) -> Image:
 
 
 @styled()
-def acceptability(choice: Choice, table: pd.DataFrame) -> Image:
-    """`table` is the location's acceptability."""
+def acceptability(choice: Choice, table: pd.DataFrame, reading: str) -> Image:
+    """`table` is the location's acceptability, of which this draws one reading."""
     turns = [row["icer"] for row in choice.frontier if row["icer"] > 0]
     of_interest = np.clip([max(choice.threshold, 1), *turns], 4, 2e5)
     low, high = of_interest.min() / 4, of_interest.max() * 5
     shown = table[(table.threshold >= low / 1.3) & (table.threshold <= high * 1.3)]
-    curves = shown.pivot(index="threshold", columns="scenario", values="probability_best")
+    curves = shown.pivot(index="threshold", columns="scenario", values=BEST_BY_READING[reading])
     ever_best = {
         position: row["scenario"]
         for position, row in enumerate(choice.scenarios)
         if curves[row["scenario"]].any()
     }
     threshold = f"Threshold, {dollars(choice.threshold)}"
-    canvas = Canvas(legend=[*map(names.scenario, ever_best.values()), threshold], height=HEIGHT)
+    legend = [*map(choice.label, ever_best.values()), threshold]
+    canvas = Canvas(legend=legend, height=HEIGHT, footnote=_in(choice.view.read_by(reading)))
     (axes,), keys = canvas.axes, []
     for position, name in ever_best.items():
         keys += axes.plot(
@@ -99,10 +128,13 @@ def acceptability(choice: Choice, table: pd.DataFrame) -> Image:
         )
     keys.append(axes.axvline(max(choice.threshold, low), color=GREY, linewidth=1))
     _log_axis(axes, low, high)
-    axes.set(title="How often each choice is the best", ylim=(-2, 102))
+    axes.set(
+        title=f"How often each is the best, on {names.READINGS[reading]} reading", ylim=(-2, 102)
+    )
     axes.set(xlabel="What a DALY is worth (US$)", ylabel="Draws where it is best (%)")
     few_ticks(axes.yaxis, 6)
-    return canvas.image(f"The acceptability curves of {choice.location}", keys)
+    alt = f"The acceptability curves of {choice.location}, on {names.READINGS[reading]} reading"
+    return canvas.image(alt, keys)
 
 
 def _log_axis(axes: Axes, low: float, high: float) -> None:
@@ -128,11 +160,13 @@ def budget_curve(plan: Plan) -> Image:
     if plan.has_many_locations and total[COST]:
         widest = min(widest, WIDEST_CURVE * total[COST])
     tallest = np.interp(widest, cost, bounds[1] if has_band else dalys)
+    lowest = np.interp(np.minimum(cost, widest), cost, bounds[0]).min() if has_band else 0
     per_x, x_label = _dollar_axis("Extra spending a year", widest)
     per_y, y_label = _daly_axis(tallest)
 
     legend = ["Spent best", "The plan", "95% interval"]
-    canvas = Canvas(legend=legend if has_band else legend[:2], columns=3, height=HEIGHT)
+    legend = legend if has_band else legend[:2]
+    canvas = Canvas(legend=legend, columns=3, height=HEIGHT, footnote=_in(plan.view))
     (axes,) = canvas.axes
     keys = [*axes.plot(cost / per_x, dalys / per_y, color=COLOURS[0], linewidth=2)]
     keys += axes.plot(
@@ -143,20 +177,59 @@ def budget_curve(plan: Plan) -> Image:
         lower, upper = (bound / per_y for bound in bounds)
         band = [axes.fill_between(cost / per_x, lower, upper, color=COLOURS[0], alpha=0.15, lw=0)]
     axes.set(title="What a budget averts", xlabel=x_label, ylabel=y_label)
-    axes.set(xlim=(0, 1.02 * widest / per_x), ylim=(0, 1.05 * tallest / per_y))
+    axes.set(xlim=(0, 1.02 * widest / per_x), ylim=(min(lowest, 0) / per_y, 1.05 * tallest / per_y))
     few_ticks(axes.xaxis, 6)
     few_ticks(axes.yaxis, 6)
     return canvas.image("DALYs averted against the budget", [*keys, *band])
 
 
 @styled()
-def ranking(title: str, places: Sequence[str], values: Floats, what: str) -> Image:
+def ranking(title: str, places: Sequence[str], values: Floats, what: str, view: View) -> Image:
     """`what` is DALYS, or the name of an amount of money."""
     largest = values.max()
     size, label = _daly_axis(largest) if what == DALYS else _dollar_axis(what, largest)
-    canvas = Canvas(rows=places)
+    canvas = Canvas(rows=places, footnote=_in(view))
     (axes,) = canvas.axes
     axes.barh(range(len(places)), values / size, color=COLOURS[0], height=0.7)
     axes.set(title=title, xlabel=label)
     few_ticks(axes.xaxis, 4)
     return canvas.image(f"{title}: {label}")
+
+
+@styled()
+def cost_by_year(rows: Sequence[Row], view: View) -> Image:
+    cost, start_up = (np.array([row[name] for row in rows]) for name in (COST, "start_up_cost"))
+    size, label = _dollar_axis(
+        "Extra cost", max(row[f"{COST}_upper"] for row in rows) + start_up[0]
+    )
+    legend = ["Supplements", "Start-up"] if start_up.any() else []
+    canvas = Canvas(legend=legend, footnote=_in(view))
+    (axes,), years = canvas.axes, [row["year"] for row in rows]
+    keys = [axes.bar(years, cost / size, color=COLOURS[5])]
+    keys.append(axes.bar(years, start_up / size, bottom=cost / size, color=COLOURS[4]))
+    axes.vlines(years, *np.array([_range(row, COST, size) for row in rows]).T, color="0.2", lw=1)
+    axes.set(title="What the plan costs, by year", ylabel=label)
+    _year_axes(axes, years)
+    return canvas.image("The plan's cost in each year", keys[: len(legend)])
+
+
+@styled()
+def gain_by_year(rows: Sequence[Row], view: View) -> Image:
+    columns = DALYS_BY_READING.values()
+    size, label = _daly_axis(max(abs(row[f"{name}_upper"]) for row in rows for name in columns))
+    legend = [f"On {whose} reading" for whose in names.READINGS.values()]
+    canvas = Canvas(legend=legend, footnote=f"The plan of {names.view(view)}")
+    (axes,), keys, years = canvas.axes, [], np.array([row["year"] for row in rows])
+    axes.axhline(0, color=GREY, linewidth=0.8)
+    for name, colour, x in zip(columns, COLOURS, (years - 0.12, years + 0.12), strict=False):
+        axes.vlines(x, *np.array([_range(row, name, size) for row in rows]).T, color=colour, lw=1)
+        keys += axes.plot(x, [row[name] / size for row in rows], "o", color=colour, markersize=4)
+    axes.set(title="What it averts, by year", ylabel=label.replace(" a year", ""))
+    _year_axes(axes, list(years))
+    return canvas.image("The DALYs that the plan averts in each year", keys)
+
+
+def _year_axes(axes: Axes, years: Sequence[int]) -> None:
+    axes.set_xticks(years[:: 1 + len(years) // 8])
+    axes.set_xlim(years[0] - 0.6, years[-1] + 0.6)
+    few_ticks(axes.yaxis, 5)

@@ -12,6 +12,11 @@ from gravida.spec.run_spec import RunSpec
 
 Row = dict[Any, Any]  # of a DataFrame, by column
 
+ENOUGH_DRAWS = 100  # to quote
+FEW_LOCATIONS = 3  # up to so many, each is shown in full
+MAX_NAMED = 4  # locations, in one sentence
+
+_PLURALS = {"location": "locations", "country": "countries"}
 _LARGE = {"trillion": 1e12, "billion": 1e9, "million": 1e6}
 
 
@@ -37,11 +42,12 @@ def records(frame: pd.DataFrame) -> list[Row]:
 
 
 def number(value: float, figures: int = 3) -> str:
+    """To so many significant figures, written out: never with an exponent, and never `-0`."""
     if not math.isfinite(value):
         return "n/a"
-    if value == 0 or abs(value) < 1e-3:
-        return f"{value + 0.0:.{figures}g}"
-    places = figures - 1 - math.floor(math.log10(abs(value)))
+    if value == 0:
+        return "0"
+    places = figures - 1 - int(f"{value:.{figures - 1}e}".partition("e")[2])
     return f"{round(value, places):,.{max(places, 0)}f}"
 
 
@@ -50,13 +56,19 @@ def amount(value: float) -> str:
     rounded = float(f"{value:.3g}")
     for word, size in _LARGE.items():
         if math.isfinite(rounded) and abs(rounded) >= size:
-            return f"{rounded / size:,g} {word}"
+            return f"{_without_zeros(number(rounded / size))} {word}"
     return number(value)
+
+
+def _without_zeros(text: str) -> str:
+    return text.rstrip("0").rstrip(".") if "." in text else text
 
 
 def dollars(value: float) -> str:
     """`US$2.62`, `US$28` or `US$9.8 million`."""
     sign, size = "-" if value < 0 else "", abs(value)
+    if 0 < size < 0.005:
+        return f"{sign}US${number(size, 1)}"
     if 0 < size < 9.995:
         return f"{sign}US${size:.2f}"
     return f"{sign}US${size:.0f}" if size < 999.5 else f"{sign}US${amount(size)}"
@@ -67,6 +79,17 @@ def percent(share: float) -> str:
     if 0 < share < 0.005:
         return "under 1%"
     return "over 99%" if 0.995 <= share < 1 - 1e-9 else f"{share:.0%}"
+
+
+def rate(share: float) -> str:
+    """`3%` or `0.25%`."""
+    return f"{_without_zeros(number(100 * share))}%"
+
+
+def draws_where(share: float, spec: RunSpec) -> str:
+    """`85%`; or `9 of 10`, as a share of few draws would sound surer than it is."""
+    draws = len(spec.draw_ids)
+    return percent(share) if draws >= ENOUGH_DRAWS else f"{round(share * draws, 1):g} of {draws}"
 
 
 def estimate(
@@ -103,6 +126,11 @@ def in_words(items: Sequence[str]) -> str:
     return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
 
 
+def some_of(places: Sequence[str], noun: str = "location") -> str:
+    """Names a few places, and counts more."""
+    return in_words(places) if len(places) <= MAX_NAMED else f"{len(places):,} {_PLURALS[noun]}"
+
+
 def size_of(spec: RunSpec) -> str:
     women = len(spec.seed_ids) * spec.population_size
     grid = [
@@ -126,5 +154,5 @@ def interval_note(spec: RunSpec) -> str:
     if not spec.uncertainty:
         return "Every draw took the central values, so the intervals show Monte Carlo noise only."
     note = f"Means, with 95% intervals over {draws} draws of the inputs."
-    few = " So few draws give a rough mean and too narrow an interval: quote 100 or more."
-    return note + few * (draws < 50)
+    few = f" So few give a rough mean and too narrow an interval: quote {ENOUGH_DRAWS} or more."
+    return note + few * (draws < ENOUGH_DRAWS)

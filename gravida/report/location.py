@@ -2,17 +2,20 @@
 
 from collections import Counter
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from gravida.folder.folder import Folder
 from gravida.folder.names import SUMMARY
 from gravida.folder.stored import read_frame, totals_of
 from gravida.inputs.figures import GRADES, LocationInputs
 from gravida.inputs.parameters import ALL_INPUTS
-from gravida.report import panels, plots, results, uncertainty
+from gravida.report import results, uncertainty
 from gravida.report.basis import Doubts
-from gravida.report.canvas import Image
-from gravida.report.formatting import Table, number
+from gravida.report.formatting import FEW_LOCATIONS, Table, number
+
+if TYPE_CHECKING:
+    from gravida.report.canvas import Image
+    from gravida.report.panels import Panel
 
 
 @dataclass(frozen=True)
@@ -21,31 +24,38 @@ class Details:
 
     leading: list[Table]
     every_measure: list[Table]
-    effects: list[Image]
-    panels: dict[str, panels.Panel]
+    effects: "list[Image]"
+    panels: "dict[str, Panel]"
     noise: Table | None
     drivers: dict[str, list[list[uncertainty.Driver]]] | None
     inputs: list[dict[str, Any]]
 
 
 @dataclass(frozen=True)
-class Part:
+class Section:
     name: str
     doubts: Doubts
     grades: Counter[str]  # of its figures
     details: Details | None
 
 
-def part(folder: Folder, location: str, in_full: bool) -> Part:
+def of_location(folder: Folder, location: str) -> Section:
+    """Its part of the run's own report, which shows only a few locations in full."""
+    return section(folder, location, in_full=len(folder.spec.locations) <= FEW_LOCATIONS)
+
+
+def section(folder: Folder, location: str, in_full: bool) -> Section:
     inputs = folder.inputs[location]
     grades = Counter(dict.fromkeys(GRADES, 0))
     for name in _used(folder, inputs):
         grades.update(figure.grade for figure in inputs.figures[name].values())
     details = _details(folder, inputs) if in_full else None
-    return Part(location, Doubts.of(folder, inputs), grades, details)
+    return Section(location, Doubts.of(folder, inputs, folder.spec.economics), grades, details)
 
 
 def _details(folder: Folder, inputs: LocationInputs) -> Details:
+    from gravida.report import panels, plots  # matplotlib is slow to import
+
     spec, location = folder.spec, inputs.name
     summary, totals = read_frame(folder, SUMMARY, location), totals_of(folder, location)
     measures = results.leading(folder)

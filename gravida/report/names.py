@@ -1,8 +1,10 @@
 """What readers call the things that the tables know by their ids."""
 
 from gravida.decision import sensitivity
+from gravida.decision.views import IHME, WHO, View
 from gravida.inputs.parameters import PARAMETERS
 from gravida.report.formatting import Cell, dollars
+from gravida.spec.run_spec import RunSpec
 
 SCENARIOS = {
     "zero_coverage": "No supplements",
@@ -16,6 +18,13 @@ SCENARIOS = {
 PRODUCTS = {"uncovered": "nothing", "ifa": "IFA", "mms": "MMS", "bep": "BEP"}
 BMI_GROUPS = {"normal": "Normal BMI", "low": "Low BMI"}
 WOMEN = {"on_ifa": "on IFA now", "not_yet_reached": "no IFA now"}
+READINGS = {IHME: "IHME's", WHO: "WHO's"}
+VIEWS = {
+    "ideal": "Everyone, full courses",
+    "reached": "In antenatal care, full courses",
+    "surveyed": "A real programme, IHME's reading",
+    "who": "A real programme, WHO's reading",
+}
 
 # Each can end the sentence "The answer changes ...".
 CASES = {
@@ -23,7 +32,7 @@ CASES = {
     "without_stillbirths": "without counting stillbirths",
     "with_stillbirths": "with stillbirths counted",
     "newborn_effects_as_in_trials": (
-        f"with {sensitivity.NEWBORN_EFFECT_IN_TRIALS:.0%} of the effect on newborns, as in trials"
+        f"with {sensitivity.NEWBORN_EFFECT_IN_TRIALS:.0%} of the effect on newborns"
     ),
     "no_newborn_effects": "with no effect on newborns",
     "undiscounted": "without discounting",
@@ -44,6 +53,9 @@ _INPUTS = {
     "hemoglobin_rr_maternal_disorders": "Effect of hemoglobin on maternal disorders",
     "severe_anemia_rr_hemorrhage": "Effect of severe anemia on hemorrhage",
     "neonatal_mortality": "Newborn mortality at baseline",
+    "short_course_effect": "What a short course keeps of the effects",
+    "who_mms_death_rr": "WHO's reading: stillbirth and newborn death on MMS",
+    "antenatal_care_coverage": "Antenatal care",
     "cost_ifa": "Price of IFA",
     "cost_mms_extra": "Price of MMS, over IFA",
     "cost_bep_extra": "Price of BEP, over MMS",
@@ -76,6 +88,31 @@ def quoted(name: str, in_antenatal_care: bool = False) -> str:
 
 def scenario_cell(name: str, in_antenatal_care: bool = False) -> Cell:
     return Cell(scenario(name, in_antenatal_care), f"({name})" if name in SCENARIOS else "")
+
+
+def dearest_product(spec: RunSpec, name: str) -> str:
+    """The best product that a scenario gives to anyone."""
+    defined = spec.definitions[name].for_engine()
+    given = [
+        p
+        for p in ("bep", "mms", "ifa")
+        if getattr(defined.low_bmi, p) or getattr(defined.normal_bmi, p)
+    ]
+    return given[0] if given else "uncovered"
+
+
+def view(shown: View) -> str:
+    """To follow "in": `a real programme, on WHO's reading`."""
+    programme = "a real programme" if shown.as_surveyed else "the ideal programme"
+    return f"{programme}, on {READINGS[shown.evidence]} reading"
+
+
+def other_reading(reading: str) -> str:
+    return WHO if reading == IHME else IHME
+
+
+def all_of(count: int) -> str:
+    return {1: "1 location", 2: "both locations"}.get(count, f"all {count:,} locations")
 
 
 def input_cell(name: str) -> Cell:

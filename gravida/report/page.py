@@ -14,12 +14,26 @@ import yaml
 from gravida.decision import analysis
 from gravida.decision.decision import Decision
 from gravida.folder.folder import Folder
-from gravida.folder.names import VALIDATION
+from gravida.folder.names import ARMS, VALIDATION
 from gravida.folder.stored import read_frame
-from gravida.report import basis, checks, formatting, names, opening, results, uncertainty
+from gravida.report import (
+    basis,
+    checks,
+    formatting,
+    names,
+    opening,
+    provinces,
+    results,
+    trust,
+    uncertainty,
+    years,
+)
 from gravida.report.budget import Plan
-from gravida.report.countries import FEW_LOCATIONS
-from gravida.report.location import Part, part
+from gravida.report.countries import total_table
+from gravida.report.formatting import FEW_LOCATIONS
+from gravida.report.lead import lead
+from gravida.report.location import Section, section
+from gravida.report.location import of_location as of_location
 from gravida.report.what_if import panel
 from gravida.summary.measures import LABELS
 from gravida.validation.judge import FALSE_ALARM_RATE
@@ -28,30 +42,26 @@ from gravida.validation.sample import describe_sample
 
 def render(folder: Folder, location: str | None = None) -> str:
     """The run's report, or the pages of one of its locations."""
-    decision = analysis.own(folder) if folder.has_arms else None
+    decision = analysis.own(folder) if folder.holds(ARMS) else None
     if location is not None:
-        return _report(folder, [part(folder, location, in_full=True)], decision)
+        return _report(folder, [section(folder, location, in_full=True)], decision)
     parts = {name: of_location(folder, name) for name in folder.spec.locations}
     return joined(folder, parts, decision)
 
 
-def of_location(folder: Folder, location: str) -> Part:
-    return part(folder, location, in_full=len(folder.spec.locations) <= FEW_LOCATIONS)
-
-
-def joined(folder: Folder, parts: Mapping[str, Part], decision: Decision | None) -> str:
+def joined(folder: Folder, parts: Mapping[str, Section], decision: Decision | None) -> str:
     return _report(folder, [parts[name] for name in folder.spec.locations], decision)
 
 
 def of_decision(folder: Folder, decision: Decision) -> str:
     """A page of the decision alone."""
     inputs = [basis.inputs_of(folder, decision, name) for name in folder.spec.locations]
-    doubts = [basis.Doubts.of(folder, each) for each in inputs]
+    doubts = [basis.Doubts.of(folder, each, decision.economics) for each in inputs]
     has_failed = folder.manifest.state != "complete"
     return _fill("decision.html.jinja", _opening(folder, doubts, decision), has_failed=has_failed)
 
 
-def _report(folder: Folder, parts: Sequence[Part], decision: Decision | None) -> str:
+def _report(folder: Folder, parts: Sequence[Section], decision: Decision | None) -> str:
     spec, validation = folder.spec, read_frame(folder, VALIDATION)
     judged = checks.judged(validation)
     statuses = Counter(check.status for check in judged)
@@ -62,6 +72,7 @@ def _report(folder: Folder, parts: Sequence[Part], decision: Decision | None) ->
         _opening(folder, [each.doubts for each in parts], decision),
         has_failed=bool(statuses["fail"]),
         parts=parts,
+        total=total_table(folder, results.headline(folder)) if parts[1:] else None,
         in_full=in_full,
         comparison=results.compared(spec)[0],
         headline=[LABELS[measure] for measure in results.headline(folder)],
@@ -86,6 +97,7 @@ def _opening(
     only = locations[0] if len(locations) == 1 else None
     found = {
         "spec": spec,
+        "is_unpriceable": decision is None,
         "folder": folder,
         "locations": locations,
         "doubts": by_location,
@@ -96,14 +108,23 @@ def _opening(
         "warnings": _warnings(folder, decision, locations),
         "overview": None if only else opening.overview(folder, decision, by_location),
     }
-    if decision is None:
-        return found | {"answers": [], "budget": None, "what_if": None}
+    if decision is None or not (priced := [name for name in locations if name in decision.priced]):
+        return (
+            found | dict.fromkeys(["budget", "what_if", "years"]) | {"answers": [], "provinces": []}
+        )
+    inputs = [basis.inputs_of(folder, decision, name) for name in priced]
+    answers = opening.of_locations(folder, decision, locations if found["is_few"] else [])
     return found | {
-        "answers": opening.of_locations(folder, decision, locations if found["is_few"] else []),
-        "budget": opening.of_budget(Plan.of(decision, only)),
+        "lead": answers[0].lead if only else lead(folder, decision, None),
+        "answers": answers,
+        "budget": opening.of_budget(Plan.of(decision, only), spec),
+        "years": opening.of_years(years.Period.of(decision, only)),
+        "provinces": [] if only else list(provinces.by_province(decision)),
+        "what_differs": provinces.what_differs(inputs),
+        "left_at_zero": trust.left_at_zero(inputs),
+        "caveats": list(trust.caveats(decision, inputs)),
         "economics": decision.economics,
         "what_if": panel(folder, decision, only),
-        "what_is_counted": basis.what_is_counted(folder, decision.economics),
     }
 
 
@@ -111,7 +132,7 @@ def _warnings(folder: Folder, decision: Decision | None, locations: Sequence[str
     """Without those that are about a location of the run that is not on the page."""
     others = [name for name in folder.spec.locations if name not in locations]
     about_others = tuple(name + then for name in others for then in (":", " borrows "))
-    warnings = [*(decision.warnings if decision else []), *folder.manifest.warnings]
+    warnings = basis.warnings(folder, decision)
     return [warning for warning in warnings if not warning.startswith(about_others)]
 
 

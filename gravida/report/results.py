@@ -28,7 +28,10 @@ def leading(folder: Folder) -> list[str]:
 
 def whose_dalys(folder: Folder) -> str:
     whose = "mothers' and newborns'" if folder.options.newborns else "mothers' alone"
-    return f"In the tables of deaths, DALYs are the {whose}, and are not discounted."
+    return (
+        "These are of the ideal programme, on IHME's reading: everyone is reached and takes a full "
+        f"course. Their DALYs are the {whose}, and are not discounted."
+    )
 
 
 def compared(spec: RunSpec) -> tuple[str, list[str]]:
@@ -56,7 +59,7 @@ def by_scenario(
     what = f"averted against {spec.reference}" if comparison == "averted" else "totals"
     unit = SCALES[scale] if place in spec.locations else SCALES[scale].removesuffix(", nationally")
     return Table(
-        f"{place}: {what}, {unit}",
+        f"{place}, the ideal programme, undiscounted: {what}, {unit}",
         ["Scenario", *(LABELS[measure] for measure in measures)],
         [[names.scenario_cell(s), *(cell_of(rows[s, m]) for m in measures)] for s in scenarios],
     )

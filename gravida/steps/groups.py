@@ -19,7 +19,7 @@ from gravida.steps.batch import CellsFailedError, Receipt, leased_folder, simula
 from gravida.validation import run as validation
 
 if TYPE_CHECKING:
-    from gravida.report.location import Part as Section
+    from gravida.report.location import Section
 
 
 @dataclass(frozen=True)

@@ -41,11 +41,12 @@ def test_a_run_prints_what_is_averted_and_where_it_is(cli, tmp_path):
         "baseline",
         "--scenario",
         "[bold]mine",
+        "--summary",
     )
     (folder,) = tmp_path.glob("results/red-*")
     assert code == 0
     for words in (
-        "Nigeria: averted against baseline",
+        "Nigeria, the ideal programme, undiscounted: averted against baseline",
         "Maternal deaths",
         "[bold]mine",
         "0 failed",

@@ -51,7 +51,7 @@ def test_mms_is_ethiopias_best_buy_and_five_million_dollars_go_far(central):
     assert decision.steps.cost.sum() == pytest.approx(35.9e6, rel=0.02)
 
 
-def test_pakistans_cost_of_a_daly_is_as_the_report_and_the_manual_say():
+def test_pakistans_cost_of_a_daly_is_as_the_manual_says():
     size = {"draws": 1, "seeds": 1, "population_size": 100_000, "outputs": {"births": False}}
     run = gravida.simulate(size, locations="Pakistan", scenarios=["ifa", "mms"], uncertainty=False)
     icers = run["sensitivity"].set_index("case").icer

@@ -85,9 +85,13 @@ def test_the_figures_that_matter_are_flagged_where_they_are_borrowed():
     assert doubts.borrowed(lmic["Kenya"]) == doubts.borrowed(lmic["Nigeria"]) == []
     province = figures(location="Kano", borrow_from={"Kano": "Nigeria"})
     assert set(doubts.borrowed(province)) == set(doubts.THAT_MATTER) - {"hemoglobin's spread"}
-    assert [doubts.uses_gbd_births(x) for x in (province, lmic["Pakistan"], lmic["India"])] == [
-        *(True, True, False)
-    ]
+    assert doubts.above_the_uns(province) == ["stillbirths", "preterm births"]  # Nigeria's
+    higher = {name: found for name, each in lmic.items() if (found := doubts.above_the_uns(each))}
+    assert higher == {
+        "Ethiopia": ["preterm births"],
+        "Nigeria": ["stillbirths", "preterm births"],
+        "Pakistan": ["preterm births"],
+    }
 
 
 def test_a_borrowed_figure_stays_so_until_the_user_changes_it(tmp_path, cli):

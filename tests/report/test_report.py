@@ -38,10 +38,10 @@ def test_the_report_opens_with_the_answer_offline_and_shows_names_as_text(tmp_pa
 
     assert page.inner_text("#name") == HOSTILE
     assert page.locator("script").count() == 0
-    assert page.inner_text("h2") == f'The best buy in Ethiopia is "{odd}".'
+    assert page.inner_text("h2").startswith(f'The best buy in Ethiopia is "{odd} in antenatal')
     for words in ("fewer newborn deaths", "2023 US dollars", "discounted at 3%", "of 60 draws"):
         assert words in page.inner_text("#answer")
-    assert page.locator("img").count() == 13
+    assert page.locator("img").count() == 15
 
     drivers = page.locator("#drivers ~ .scroll").first.locator("tbody tr")
     on_ifa, on_mms = (row.locator("td").nth(2).inner_text() for row in drivers.all())
@@ -61,11 +61,12 @@ def test_many_locations_have_a_total_a_table_that_sorts_and_pages_on_request(
         "run", "--direct", *flags, *size, "--set", "economics.budget=3M", "--out", run
     )
     assert code == 0
-    assert printed.count("averted against baseline") == printed.count("All 5 locations") == 1
-    assert "higher than the UN's" in printed
+    assert "averted against baseline" not in printed
+    assert "the preterm births of Ethiopia are higher than the UN's" in printed
 
     page, events = opened(browser, run / "report.html")
-    assert page.inner_text("h2").startswith("An extra US$3 million a year")
+    assert "An extra US$3 million a year" in page.inner_text("#answer")
+    assert "All 5 locations, the ideal programme, undiscounted" in page.inner_text("body")
     names = page.locator(".sortable tbody th")
     thresholds = gravida.open_run(run)["scenarios"].groupby("location").threshold.first()
     for order in (1, -1):
