@@ -150,7 +150,7 @@ def _figures_template(spec: RunSpec) -> tuple[bytes, str]:
 
 def _survey_template(spec: RunSpec) -> tuple[bytes, str]:
     """It holds the survey that there is; or else a row for the country, and two to fill in."""
-    _, readings, problems = read_layers(spec, Places([]))
+    _, readings, problems = read_layers(spec, Places(spec.provinces))
     if problems:
         raise InputError(*problems)
     surveys, rows = built_in_surveys() | surveys_in(readings), list[dict[str, object]]()

@@ -239,12 +239,14 @@ def places_in_files(spec: RunSpec) -> dict[str, list[str]]:
     surveys = surveys_in(readings)
     others = {location_key(name): name for reading in readings for name in reading.places.others}
     known = names_in({**built_in_surveys(), **surveys}.values())
-    named = [found for name in others.values() if (found := known.exactly(name))]
-    divided_up = [
-        c for c in {*surveys, *map(known.countries.get, named)} if c and c not in borrowers
-    ]
-    met = {place for reading in readings for place in reading.places.met} | set(divided_up)
-    if met & set(names):
+    parents = {name: known.countries.get(known.exactly(name) or "") for name in others.values()}
+    named = [name for name, parent in parents.items() if parent and parent not in surveys]
+    met = {place for reading in readings for place in reading.places.met}
+    if met & set(names) or named or surveys:
         met |= {place for reading in readings for place in reading.places.slips.values()}
-        return {"locations": [n for n in names if n in met], "provinces": sorted(divided_up)}
+        met -= set(parents.values())
+        return {
+            "locations": [name for name in names if name in met] + named,
+            "provinces": [*surveys],
+        }
     return {"locations": list(others.values())} if 0 < len(others) <= _FEW_PLACES else {}

@@ -151,7 +151,7 @@ def hint_for_unknown(name: str) -> str:
         return did_you_mean(near)
     if len(groups := likely_groups(name)) == 1:
         return f"did you mean --group '{groups[0]}'? `gravida locations` lists countries and groups"
-    return "`gravida locations` lists the countries"
+    return "`gravida locations` lists the countries and provinces"
 
 
 def remarks(places: Places, layers: Layers, spec: RunSpec) -> list[str]:

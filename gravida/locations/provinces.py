@@ -5,6 +5,14 @@ from collections.abc import Iterable
 
 from gravida.locations.countries import country_of
 from gravida.locations.names import letters
+from gravida.text import slug
+
+_THE_WHOLE = ("total", "grand_total", "national", "all", "overall", "country", "whole_country")
+
+
+def is_the_whole(name: str) -> bool:
+    """Whether a table's province stands for all of the country, as `Total` or a blank does."""
+    return name in ("", "NA", "-") or slug(name) in _THE_WHOLE
 
 
 def full_name(province: str, country: str) -> str:

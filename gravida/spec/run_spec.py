@@ -68,7 +68,7 @@ class RunSpec(Section):
     name: Name = Field("default", description="Names the run's folder and its report.")
     locations: Annotated[list[Name], BeforeValidator(as_list)] = Field(
         ["Ethiopia"],
-        description="Countries, by name, ISO3 code or GBD id. Another place needs input files.",
+        description="Countries or provinces, by name or code. Another place needs input files.",
     )
     groups: Annotated[list[Name], BeforeValidator(as_list)] = Field(
         [], description="Adds sets of countries: all, lmic, an income group or a GBD region."

@@ -17,7 +17,7 @@ from gravida.locations.countries import (
 )
 from gravida.locations.groups import known_group
 from gravida.locations.names import GLOBAL, location_key
-from gravida.locations.provinces import ProvinceNames, full_name
+from gravida.locations.provinces import ProvinceNames, full_name, is_the_whole
 
 LOCATION_COLUMNS = ("location", "location_id", "location_code")
 _A_SLIP = 0.9  # close enough for a slip of the hand, but not for Niger and Nigeria
@@ -30,7 +30,9 @@ class RowPlaces:
     ) -> None:
         self._own, self._provinces = own, provinces
         self._parents = set(provinces.countries.values())
-        self.columns = PROVINCE_COLUMNS if provinces.countries else ()  # that name provinces
+        self.columns = (
+            PROVINCE_COLUMNS if provinces.countries else ("province",)
+        )  # that name provinces
         self._doubts: list[str] = []  # names that were taken as a country's, and may not be
         self._by_spelling = {location_key(name): name for name in [GLOBAL, *places]}
         self._by_country: dict[Country, str] = {}
@@ -71,10 +73,17 @@ class RowPlaces:
         if column is None:
             return None
         name, parent = as_text(row[column]), country_of(country)
-        if parent and parent.name in self._parents:
-            is_typed = column == "province" or self._provinces.called(name)  # a region may be WHO's
-            return full_name(name, parent.name) if is_typed else None
-        return name if is_blank(country) else None
+        if parent is None:
+            return name if is_blank(country) else None
+        if is_the_whole(name) or (country_of(name) == parent and not self._provinces.called(name)):
+            return None
+        # Another heading, such as `region`, may be for a group of countries.
+        if column != "province" and not (
+            parent.name in self._parents and self._provinces.called(name)
+        ):
+            return None
+        is_own = self._by_spelling.get(location_key(name)) in self._own and not country_of(name)
+        return name if is_own and not self._provinces.called(name) else full_name(name, parent.name)
 
     def _province(self, text: str) -> str | None:
         """Finds a province by its code or name. A country's name stays the country's."""
@@ -161,6 +170,10 @@ class RowPlaces:
 
     def _point_out_slip(self, name: str) -> None:
         scores = {place: likeness(name, place) for place in self._by_spelling.values()}
+        for province in scores.keys() & self._provinces.countries.keys():
+            # Their country's name would make any two of its provinces look alike.
+            ours, theirs = (text.rpartition(",")[0] or text for text in (name, province))
+            scores[province] = 0 if namesake(theirs) else likeness(ours, theirs)
         place = max(scores, key=scores.__getitem__)
         if scores[place] >= _A_SLIP and (place == GLOBAL or namesake(place)):
             self.met.add(place)

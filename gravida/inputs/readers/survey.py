@@ -16,7 +16,7 @@ from gravida.inputs.readers.sheets import PROVINCE_COLUMNS, Row, Sheet
 from gravida.inputs.survey import INDICATORS, NEONATAL, USUAL_NEONATAL_WEIGHT, Survey, SurveyRow
 from gravida.locations.countries import country_of, did_you_mean, near_misses
 from gravida.locations.names import letters
-from gravida.locations.provinces import full_name, split_name
+from gravida.locations.provinces import full_name, is_the_whole, split_name
 from gravida.spec.fields import Name
 from gravida.text import from_inert, slug
 
@@ -40,7 +40,6 @@ _HEADINGS = {
     _WEIGHT: (_WEIGHT, "k"),
 }
 _CODES = ("code", "iso_3166_2", "province_code")
-_THE_WHOLE = ("total", "national", "all", "overall", "whole_country", "country", "grand_total")
 _NAME = TypeAdapter(Name)
 
 
@@ -162,7 +161,7 @@ class _Table:
         )
         if (parts := split_name(name)) and parts[1] == country:
             name = parts[0]
-        name = "" if name in ("NA", "-") or slug(name) in _THE_WHOLE else name
+        name = "" if is_the_whole(name) else name
         try:
             _NAME.validate_python(full_name(name, country))
         except ValidationError as error:
