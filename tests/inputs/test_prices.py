@@ -66,6 +66,7 @@ def test_a_price_may_be_for_a_pregnancy_or_a_course(tmp_path, value, unit, colum
         ("$0.02/tab", "", "unit", "A course lasts 180 days"),
         (2, "USD per bottle of 180", "unit", "A course lasts 180 days"),
         (2, "100 tablets", "per", "one pregnancy's course of IFA"),
+        (0.9, "100", "Pack size", "a pack's price"),
         (2, "1000", "unit", "one pregnancy's course of IFA"),
         (2, "USD per woman per year", "unit", "one pregnancy's course of IFA"),
         (2, "USD per capita", "unit", "one pregnancy's course of IFA"),

@@ -186,3 +186,12 @@ def test_a_users_own_place_has_nothing_of_a_country_that_is_so_called_in_french(
     assert not any("Ecuador" in warning for warning in inputs.warnings)
     assert "also a province" in loaded(locations=["Équateur"]).warnings[0]
     assert "--group 'Eastern Sub-Saharan Africa'" in problems(locations=["East Africa"])[0]
+
+
+@pytest.mark.parametrize(
+    ("row", "location"), [("Congo,COD", "COG"), ("Congo,COD", "DRC"), ("Niger,NGA", "Niger")]
+)
+def test_a_name_that_its_code_gainsays_is_refused(tmp_path, row, location):
+    rows = f"{row},cost_ifa,6", f"{location},,cost_mms_extra,1"
+    path = table_file(tmp_path, "location,iso3,parameter,mean", *rows)
+    assert f"is given with {row[-3:]}" in problems(path, locations=[location])[0]

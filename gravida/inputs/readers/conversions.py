@@ -68,7 +68,7 @@ _PER = f"(per|an?|each|for|for_a|par|por)_({_SIZE}_?)"
 _A_COURSE = (
     f"({_PER}|(?=course|pregnancy))(full_|180_days?_)?"
     "(courses?|pregnanc(y|ies)|(pregnant_)?wom[ae]n|grossesse|embarazo|gravidez)"
-    "(_of_180_(days|tablets))?(_(treated|reached|covered|delivered))?"
+    "((_of)?_180_(days|tablets))?(_(treated|reached|covered|delivered))?"
 )
 _BASES = {
     "cost_ifa": _A_COURSE,

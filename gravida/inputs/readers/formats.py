@@ -13,7 +13,7 @@ _HOLDS = {
 }
 _DIGITS = ("0", "#", "?", "@", "general")
 # Locales whose `$` is the US dollar: the United States', Ecuador's, El Salvador's, Puerto Rico's.
-_US_LOCALE = re.compile(r"|0*(409|540a|45c|475|300a|440a|500a)|\w+-(\w+-)?(us|ec|sv|pr)", re.I)
+_US_LOCALE = re.compile(r"|0?409|\w*(0409|540a|300a|440a|500a)|\w+-(us|ec|sv|pr)", re.I)
 
 
 class Shown(float):

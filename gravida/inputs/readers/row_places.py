@@ -5,7 +5,8 @@ from collections.abc import Collection
 
 from gravida.errors import listing
 from gravida.inputs.readers.cells import CellError, as_text, is_blank
-from gravida.inputs.readers.sheets import PROVINCE_COLUMNS, Row
+from gravida.inputs.readers.headings import PROVINCE_COLUMNS
+from gravida.inputs.readers.sheets import Row
 from gravida.locations.countries import (
     Country,
     country_of,
@@ -65,7 +66,15 @@ class RowPlaces:
                 raise CellError("location_code", f"'{code}' is not an ISO3 code, such as KEN")
             # Beside a name, a code may be that of the country which the place is in.
             name = "" if gbd_id else code
+        elif not gbd_id and code.isalpha() and self._disagree(name, code):
+            gbd_id = code  # and is held against the name as an id is
         return self.named(name, gbd_id, is_typed)
+
+    def _disagree(self, name: str, code: str) -> bool:
+        """Tells whether a row would be used, or missed, under a name that its code gainsays."""
+        named, coded = country_of(name), country_of(code)
+        matters = self._place(name) or location_key(name) == "congo"
+        return bool(named and coded and named != coded and matters)
 
     def _province_in(self, row: Row, country: str) -> str | None:
         """A table may name a province in one column, and its country in another."""

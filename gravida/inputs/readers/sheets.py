@@ -6,71 +6,31 @@ import itertools
 import re
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from functools import lru_cache
 from typing import Any
 
 from gravida.errors import InputError, listing
 from gravida.inputs.files import InputFile, refuse_oversize
-from gravida.inputs.parameters import ALL_INPUTS
 from gravida.inputs.readers.foreign import first_rows, known_kind, likeliest_headings
 from gravida.inputs.readers.formats import Shown
-from gravida.inputs.readers.prices import other_currency, whole_price
+from gravida.inputs.readers.headings import (
+    STAND_INS,
+    TELLING,
+    VALUES,
+    column_name,
+    is_header,
+    name_and_unit,
+    standard_names,
+)
+from gravida.inputs.readers.prices import whole_price
 from gravida.inputs.readers.workbook import Uncomputed, Worksheet, worksheets
-from gravida.text import decode, slug, visible
+from gravida.text import decode, visible
 
 Cell = str | float  # a number only where the file types it as one; "" if blank
 Row = dict[str, Cell]
 
 _HEADER_WITHIN = 50  # rows
 _DELIMITERS = ",;\t|"
-# Other names for the columns that the readers know.
-_SYNONYMS = {
-    "location_name": "location",
-    "country": "location",
-    "age_group": "age",
-    "age_name": "age",
-    "age_group_name": "age",
-    "age_group_id": "age_id",
-    "val": "mean",
-    "value": "mean",
-    "input_draw": "draw",
-    "year_id": "year",
-    "sex_name": "sex",
-    "measure_name": "measure",
-    "cause_name": "cause",
-    "metric_name": "metric",
-    "rei_name": "rei",
-}
-# These stand in only where the table has no column of the standard name.
-_STAND_INS = {
-    **dict.fromkeys(("iso3", "iso3_code", "iso_code", "iso", "country_code"), "location_code"),
-    **{f"{name}_value": name for name in ("mean", "lower", "upper")},
-    **dict.fromkeys(("covariate_name_short", "covariate_name"), "covariate"),
-    "country_name": "location",
-    "population_group_name": "population_group",
-}
 _NOTES = ("", "source", "meaning", "note", "notes", "comment", "comments")
-_MONEY = [name for name, parameter in ALL_INPUTS.items() if parameter.unit == "US$"]
-_VALUES = ("mean", "lower", "upper", "prevalence", *ALL_INPUTS)
-# In a survey table, the first of these that it has names its provinces.
-PROVINCE_COLUMNS = ("district", "county", "province", "state", "region")
-_TELLING = {
-    *_SYNONYMS.values(),
-    *(
-        "location_id",
-        "location_code",
-        "parameter",
-        "age_start",
-        "lower",
-        "upper",
-        "measure_id",
-        "cause_id",
-    ),
-    *("draw_0", "ga_start", "category", "prevalence", "life_expectancy"),
-    *_MONEY,
-    *(*PROVINCE_COLUMNS, "births", "live_births", "births_share"),
-}
-_UNIT_IN_HEADING = re.compile(r"(.+?)\s*(?:[(\[](.+)[)\]]|[ ,_]+((?:in |[A-Z]{3}$|US\$).*)|(\W))")
 
 
 @dataclass(frozen=True)
@@ -115,12 +75,12 @@ class Sheet:
     def _is_a_header(self, row: Row, first: str) -> bool:
         """As where files were pasted together."""
         name = column_name(str(row[first]))
-        if name not in _TELLING and name not in self.columns and name not in _STAND_INS:
+        if name not in TELLING and name not in self.columns and name not in STAND_INS:
             return False
-        return len(_TELLING.intersection(_standard_names(list(map(str, row.values()))))) >= 2
+        return len(TELLING.intersection(standard_names(list(map(str, row.values()))))) >= 2
 
     def _other_header(self, number: int, cells: list[Cell]) -> list[str]:
-        pairs = itertools.zip_longest(_standard_names(list(map(str, cells))), self.columns)
+        pairs = itertools.zip_longest(standard_names(list(map(str, cells))), self.columns)
         if all(again == first or not (again or first) for again, first in pairs):
             return []
         return [
@@ -135,37 +95,6 @@ class Sheet:
         )
         columns = [c for c, cell in row.items() if isinstance(cell, Uncomputed) and c not in _NOTES]
         return [self.problem(number, column, cause) for column in columns]
-
-
-@lru_cache(maxsize=4096)
-def column_name(heading: str) -> str:
-    name = re.sub(r"^draw_?0*(\d+)$", r"draw_\1", slug(heading))
-    return _SYNONYMS.get(name, name)
-
-
-def _standard_names(headings: list[str]) -> list[str]:
-    columns = [column_name(heading) for heading in headings]
-    for i, column in enumerate(columns):
-        if column in _STAND_INS and _STAND_INS[column] not in columns:
-            columns[i] = _STAND_INS[column]
-    for i, heading in enumerate(headings):
-        if (name := _name_and_unit(heading)[0]) and name not in columns:
-            columns[i] = name
-    return columns
-
-
-@lru_cache(maxsize=4096)
-def _name_and_unit(heading: str) -> tuple[str, str]:
-    """Parts a heading of values, such as `mean (KES)` or `cost_ifa $`. Both are empty if none."""
-    parts = _UNIT_IN_HEADING.fullmatch(heading)
-    if parts is None:
-        return "", ""
-    name, unit = column_name(parts[1]), parts[2] or parts[3] or parts[4]
-    is_a_sign = unit in ("%", "$", "\u2030") or (len(unit) == 1 and other_currency(unit))
-    if is_a_sign and (name in _VALUES or name.startswith("draw_")):
-        return name, unit
-    is_a_unit = len(unit) > 1 and not re.search(r"\d ?%|\b[CU]I\b", unit)  # not `(95% CI)`
-    return (name, unit) if is_a_unit and name in ("mean", "lower", "upper", *_MONEY) else ("", "")
 
 
 def _cell(value: Any) -> Cell:
@@ -204,18 +133,18 @@ def _in_worksheet(worksheet: Worksheet, notes: list[str]) -> Sheet | None:
     """Hidden values are left. A hidden unit, year or id is read: the rest would mislead without."""
     rows, unseen = worksheet.rows, worksheet.hidden_columns
     top = ([str(_cell(cell)) for cell in row] for row in rows[:_HEADER_WITHIN])
-    header = next((row for row in top if _is_header(_standard_names(row))), [])
-    shown = _standard_names(["" if i in unseen else h for i, h in enumerate(header)])
-    alone = {i: _standard_names([header[i]])[0] for i in sorted(unseen) if i < len(header)}
+    header = next((row for row in top if is_header(standard_names(row))), [])
+    shown = standard_names(["" if i in unseen else h for i, h in enumerate(header)])
+    alone = {i: standard_names([header[i]])[0] for i in sorted(unseen) if i < len(header)}
     read = {
         i: name
         for i, name in alone.items()
-        if name and name not in (*shown, *_VALUES) and not re.fullmatch(r"draw_\d+", name)
+        if name and name not in (*shown, *VALUES) and not re.fullmatch(r"draw_\d+", name)
     }
     read = {i: name for i, name in read.items() if not whole_price(name)}
     if left := [header[i] for i in alone if header[i] and i not in read]:
         notes.append(f"{worksheet.name}: hidden columns are not read: {listing(left, 12)}")
-    if telling := [header[i] for i, name in read.items() if name in (*_TELLING, "age_end")]:
+    if telling := [header[i] for i, name in read.items() if name in (*TELLING, "age_end")]:
         notes.append(f"{worksheet.name}: hidden columns are read: {listing(telling, 12)}")
     if blanked := unseen - read.keys():
         rows = [[None if i in blanked else cell for i, cell in enumerate(row)] for row in rows]
@@ -225,18 +154,14 @@ def _in_worksheet(worksheet: Worksheet, notes: list[str]) -> Sheet | None:
     )
 
 
-def _is_header(columns: list[str]) -> bool:
-    return len({c for c in columns if c in _TELLING or whole_price(c)}) >= 2
-
-
 def _under_header(
     name: str, rows: Iterator[tuple[int, Sequence[Any]]], delimiter: str = ""
 ) -> Sheet | None:
     above: list[str] = []
     for number, cells in itertools.islice(rows, _HEADER_WITHIN):
         written = [str(_cell(cell)) for cell in cells]
-        columns = _standard_names(written)
-        if not _is_header(columns):
+        columns = standard_names(written)
+        if not is_header(columns):
             above += filter(None, written)
             continue
         named = [column for column in columns if column]
@@ -244,7 +169,7 @@ def _under_header(
             twice = [h for h, c in zip(written, columns, strict=True) if c and named.count(c) > 1]
             raise InputError(f"{name}, row {number}: these columns are the same: {listing(twice)}")
         headings = dict(zip(columns, written, strict=True))
-        parted = {column: _name_and_unit(heading) for column, heading in headings.items()}
+        parted = {column: name_and_unit(heading) for column, heading in headings.items()}
         units = {column: unit for column, (bare, unit) in parted.items() if unit and bare == column}
         return Sheet(name, columns, headings, rows, delimiter, " ".join(above), units)
     return None

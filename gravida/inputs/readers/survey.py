@@ -10,9 +10,10 @@ from gravida.inputs.parameters import PARAMETERS, Parameter
 from gravida.inputs.published import published
 from gravida.inputs.readers import layout, units
 from gravida.inputs.readers.cells import CellError, Numbers, as_text, is_blank, out_of_range
+from gravida.inputs.readers.headings import PROVINCE_COLUMNS
 from gravida.inputs.readers.reading import Reading
 from gravida.inputs.readers.row_places import LOCATION_COLUMNS
-from gravida.inputs.readers.sheets import PROVINCE_COLUMNS, Row, Sheet
+from gravida.inputs.readers.sheets import Row, Sheet
 from gravida.inputs.survey import INDICATORS, NEONATAL, USUAL_NEONATAL_WEIGHT, Survey, SurveyRow
 from gravida.locations.countries import country_of, did_you_mean, near_misses
 from gravida.locations.names import letters

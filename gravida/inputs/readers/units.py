@@ -28,6 +28,7 @@ UNIT_COLUMNS = (
     *("unit", "units", "uom", "unit_of_measure", "unit_of_measurement", "unit_measure"),
     *("currency", "price_year", "per", "denominator", *_MULTIPLIERS),
 )
+_PACK_SIZES = ("pack_size", "bottle_size", "tablets_per_pack", "tablets_per_bottle")
 _METRICS = {"1": "number", "2": "percent", "3": "rate"}
 _NOT_ABOUT_UNITS = ("location", "parameter", "meaning", "file", "mean", "lower", "upper")
 _A_LABEL = re.compile(r"[^\d ]+( [^\d ]+){0,2}")  # as opposed to a remark
@@ -86,14 +87,17 @@ def doubt_about_money(sheet: Sheet, row: Row, column: str, parameter: Parameter)
     """
     own = [as_text(row[name]) for name in _unit_columns(row, parameter)]
     stated = " ".join([*own, sheet.units.get(column, ""), unit_in(row.get(column, ""))])
+    has_packs = parameter.name in prices.COURSE_PRICES and not prices.A_COURSE.search(stated)
+    for name in _PACK_SIZES if has_packs else ():
+        if not is_blank(row.get(name, "")):
+            cause = f"it makes this a pack's price. {prices.advice('per pack', parameter)}"
+            raise CellError(name, f"{cause}. Then write 'USD per course' in a column 'unit'")
     around = {"the table's title": sheet.title}
     for name, heading in sheet.headings.items():
         if name not in _NOT_ABOUT_UNITS and name not in ALL_INPUTS:
             around[f"column '{heading}'" if heading else "the row"] = as_text(row[name])
     for where, text in around.items():
         currency = None if prices.DOLLARS.search(stated) else prices.other_currency(text)
-        is_for_a_course = prices.A_COURSE.search(stated)
-        has_packs = parameter.name in prices.COURSE_PRICES and not is_for_a_course
         found = currency or (prices.part_of_a_course(text) if has_packs else None)
         if not found:
             continue
