@@ -84,7 +84,8 @@ def condensed(problems: Iterable[str], few: int = 5) -> list[str]:
 
 
 def listing(items: Sequence[object], most: int = 6) -> str:
-    shown = ", ".join(str(item) for item in items[:most])
+    names = [str(item) for item in items[:most]]
+    shown = ("; " if any(", " in name for name in names) else ", ").join(names)
     return shown if len(items) <= most else f"{shown} and {len(items) - most:,} more"
 
 

@@ -195,3 +195,8 @@ def test_a_name_that_its_code_gainsays_is_refused(tmp_path, row, location):
     rows = f"{row},cost_ifa,6", f"{location},,cost_mms_extra,1"
     path = table_file(tmp_path, "location,iso3,parameter,mean", *rows)
     assert f"is given with {row[-3:]}" in problems(path, locations=[location])[0]
+
+
+def test_names_with_commas_are_listed_apart():
+    with pytest.raises(InputError, match="it has Bihar, India; Goa, India"):
+        find_location("Kenya", ["Bihar, India", "Goa, India"])
