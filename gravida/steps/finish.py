@@ -1,9 +1,7 @@
 """The driver's steps: joining each location's small results, and ending the run."""
 
-import operator
 from collections.abc import Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from functools import reduce
 
 import pandas as pd
 
@@ -16,7 +14,7 @@ from gravida.folder.folder import Folder
 from gravida.folder.pieces import joined_files
 from gravida.steps.aggregate import Aggregated
 from gravida.steps.unpack import needs_work_files
-from gravida.summary.statistics import ALL_LOCATIONS, summarize
+from gravida.summary.combined import combined
 from gravida.validation.judge import FALSE_ALARM_RATE, failed_checks
 
 MAX_FAILURES_LISTED = 1000
@@ -48,7 +46,6 @@ def _write(folder: Folder, frames: Mapping[str, pd.DataFrame], also: Sequence[st
 
 
 def record_summary(folder: Folder, found: Mapping[str, Aggregated]) -> None:
-    together = reduce(operator.add, (each.national for each in found.values()))
     first, *others = (each.summary_csv for each in found.values())
     write_copy(folder, names.SUMMARY_CSV, first + b"".join(o.partition(b"\n")[2] for o in others))
     births = {file.name: file for each in found.values() for file in each.births}
@@ -62,8 +59,8 @@ def record_summary(folder: Folder, found: Mapping[str, Aggregated]) -> None:
         table_fingerprints={location: each.fingerprints for location, each in found.items()},
         warnings=list(dict.fromkeys(warnings)),
     )
-    combined = summarize(folder.spec, ALL_LOCATIONS, together)
-    _write(folder, {names.COMBINED: combined}, [*joined_files(folder), names.BIRTHS_INDEX])
+    sums = combined(folder.spec, {n: each.national for n, each in found.items()}, folder.parents)
+    _write(folder, {names.COMBINED: sums}, [*joined_files(folder), names.BIRTHS_INDEX])
 
 
 def record_checks(folder: Folder, checks: pd.DataFrame) -> None:

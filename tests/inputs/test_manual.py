@@ -16,7 +16,7 @@ def test_every_parameter_and_source_is_in_the_manual():
     sources = {
         row["source"]
         for path in data.rglob("*.csv")
-        if path.name != "provinces.csv"
         for row in csv.DictReader(path.read_text().splitlines())
+        if row["source"] or not row.get("province")  # a survey's is in its country's row
     }
     assert [name for name in sources if f"`{name}`" not in (data / "NOTICE.md").read_text()] == []

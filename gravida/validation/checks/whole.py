@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
 from gravida.errors import listing
 from gravida.folder import names
@@ -11,7 +12,7 @@ from gravida.folder.births import read_index
 from gravida.folder.damage import HOW_TO_MEND, reading
 from gravida.folder.folder import Folder
 from gravida.folder.stored import read_frame
-from gravida.summary.statistics import KEYS
+from gravida.summary.statistics import ALL_LOCATIONS, KEYS
 from gravida.validation.evidence import InconclusiveError, Remark, table
 
 
@@ -53,15 +54,15 @@ def files_intact(w: Whole) -> Iterator[Remark]:
 
 
 def combined_adds_up(w: Whole) -> Iterator[Remark]:
-    """The national means of all locations together are the sums of each one's."""
+    """The national means of all locations, and of each parent, are the sums of their parts'."""
     if not w.folder.has_arms:
         raise InconclusiveError("a folder of format 1 has no total over its locations")
     summary, combined = (read_frame(w.folder, name) for name in (names.SUMMARY, names.COMBINED))
     with reading(w.folder.store, names.COMBINED):
-        each, together = (
-            frame[frame.scale == "national"].groupby(list(KEYS[1:]))["mean"]
-            for frame in (summary, combined)
-        )
+        parts, sums = (frame[frame.scale == "national"] for frame in (summary, combined))
+        wholes = ALL_LOCATIONS, parts.location.astype(str).map(dict(w.folder.parents))
+        parts = pd.concat([parts.assign(location=whole) for whole in wholes])
+        each, together = (frame.groupby(list(KEYS))["mean"] for frame in (parts, sums))
         gap = (each.sum() - together.sum()).abs()
         # What is averted is a difference of levels, so it is as exact as they are.
         size = each.sum().abs().groupby("measure").transform("max")
