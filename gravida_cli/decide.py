@@ -21,12 +21,9 @@ PAGE, FIGURES = "decision.html", "figures.csv"
 
 
 def decide(flags: Namespace) -> None:
-    settings = economics.of_a_decision(flags)
     folder = Folder.open(Store.reach(flags.run)).require_finished()
     out = None if flags.out is None else outside_the_run(folder, flags.out, flags.out)
-    decision = decide_with(folder, settings, flags.inputs or [])
-    if decision.plan.empty:
-        raise InputError(*decision.warnings)
+    decision = decision_of(folder, flags)
     if out is not None:
         _write(folder, decision, out)
 
@@ -39,6 +36,14 @@ def decide(flags: Namespace) -> None:
         terminal.say(f"\nTables: {out.url}\nPage:   {out.address(PAGE)}")
     if has_failed:
         raise ValidationFailedError(f"{folder.store.url}: this run failed validation")
+
+
+def decision_of(folder: Folder, flags: Namespace) -> Decision:
+    """Decides with the flags' settings and files. It is an error if no location has prices."""
+    decision = decide_with(folder, economics.of_a_decision(flags), flags.inputs or [])
+    if decision.plan.empty:
+        raise InputError(*decision.warnings)
+    return decision
 
 
 def _write(folder: Folder, decision: Decision, out: Store) -> None:

@@ -21,7 +21,7 @@ from gravida.folder.folder import Folder
 from gravida.folder.stored import read_frame
 from gravida.locations.countries import find_location
 from gravida.spec.run_spec import RunSpec
-from gravida.storage.store import Store
+from gravida.storage.store import Store, absolute
 
 
 class Run(Mapping[str, pd.DataFrame]):
@@ -132,6 +132,16 @@ class Run(Mapping[str, pd.DataFrame]):
         for message in decision.warnings + failed * (self._folder.manifest.state != "complete"):
             warnings.warn(message, GravidaWarning, stacklevel=2)
         return decision
+
+    def export_plan(self, path: str | os.PathLike[str], decision: Decision | None = None) -> None:
+        """Writes one of this run's decisions, by default its own, as a planning office's .xlsx."""
+        from gravida.export.plan import export_plan
+
+        decision = self.decide() if decision is None else decision
+        if decision.plan.empty:
+            raise InputError(*decision.warnings)
+        place, name = os.path.split(absolute(path))
+        export_plan(self._folder, decision, Store.reach(place, scratch=""), name)
 
     def births(
         self, location: str | None = None, scenario: str | None = None, draw: int | None = None

@@ -50,7 +50,7 @@ class Priced:
     start_up_cost: float
     newborn_rr: float | None  # the model's, of MMS against IFA
     what_if: WhatIf
-    parent: str | None = None  # a province's country
+    parent: str | None  # a province's country
 
 
 @dataclass(frozen=True)
@@ -99,6 +99,7 @@ def analysed(folder: Folder, inputs: LocationInputs, economics: Economics) -> Pr
         start_up_cost=float(figures["start_up_cost"].mean()),
         newborn_rr=appraisal.arms.newborn_rr,
         what_if=prepared(appraisal, inputs, spec, economics),
+        parent=inputs.parent,
     )
 
 

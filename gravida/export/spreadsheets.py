@@ -55,17 +55,25 @@ def _inert(column: Any) -> Any:
     return pa.array(map(inert, column.dictionary.to_pylist()), pa.string()).take(column.indices)
 
 
+def sheet_cell(sheet: Any, value: object) -> Any:
+    """A cell in which text stays text: not a formula, nor an error code, even once it is edited."""
+    from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE, WriteOnlyCell
+
+    if not isinstance(value, str):
+        return WriteOnlyCell(sheet, value)
+    cell = WriteOnlyCell(sheet, ILLEGAL_CHARACTERS_RE.sub(" ", value))
+    cell.data_type, cell.quotePrefix = "s", inert(value) != value
+    return cell
+
+
 def export_xlsx(folder: Folder, out: Store, name: str) -> list[str]:
     """Returns the tables that it left out: long ones that `drop_strata` cannot shorten."""
     from openpyxl import Workbook
-    from openpyxl.cell import WriteOnlyCell
 
     def as_cell(sheet: Any, value: object) -> object:
-        if not isinstance(value, str) or not value.startswith(("=", "#")):
-            return value
-        cell = WriteOnlyCell(sheet, value)
-        cell.data_type = "s"  # not a formula, nor an error code
-        return cell
+        """Plain values are written faster than cells."""
+        is_plain = not isinstance(value, str) or value[:1].isalnum()
+        return value if is_plain else sheet_cell(sheet, value)
 
     with ExitStack() as stack:
         files = dict(_opened(folder, stack))

@@ -7,7 +7,7 @@ from functools import cache
 from gravida.inputs.built_in import built_in_inputs, data_rows
 from gravida.inputs.figures import LocationInputs
 from gravida.inputs.published import live_births
-from gravida.locations.countries import Country, country_of, same_place
+from gravida.locations.countries import Country, country_of
 from gravida.spec.run_spec import RunSpec
 
 
@@ -48,13 +48,14 @@ def _share_of_a_country(
     inputs: LocationInputs, spec: RunSpec, in_the_run: float
 ) -> tuple[Country | None, float]:
     """The country that the location is, or lies in, and its share of that country's births."""
-    lenders = {same_place(borrower, [inputs.name]): to for borrower, to in spec.borrow_from.items()}
-    country = country_of(lenders.get(inputs.name, inputs.name))
+    country = country_of(inputs.parent or inputs.lender or inputs.name)
     if country is None:
         return None, 1
-    if inputs.name in lenders:
-        return country, in_the_run / (live_births(built_in_inputs(country.name)) or in_the_run)
-    return country, _share_in_the_ages(built_in_inputs(country.name), spec)
+    built_in = built_in_inputs(country.name)
+    if inputs.lender:
+        return country, in_the_run / (live_births(built_in) or in_the_run)
+    share = inputs.province.share if inputs.province else 1
+    return country, share * _share_in_the_ages(built_in, spec)
 
 
 def _share_in_the_ages(inputs: LocationInputs, spec: RunSpec) -> float:

@@ -63,6 +63,7 @@ def _original(figure: Figure) -> Figure:
 
 def mortality_doubt(inputs: LocationInputs, causes: str = "composite") -> str | None:
     """A sentence, if the UN's maternal mortality ratio is over twice or under half ours."""
+    inputs = inputs.province.country if inputs.province else inputs  # whose death rates it has
     theirs = None if inputs.lender else published(inputs.name, "maternal_mortality_ratio")
     ours = maternal_mortality_ratio(inputs, causes)
     if not theirs or not ours or 1 / FAR_APART <= theirs.mean / ours <= FAR_APART:

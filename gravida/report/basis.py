@@ -35,6 +35,7 @@ class Doubts:
     """About one location's figures."""
 
     location: str
+    country: str  # a province's parent, or else the location itself
     borrowed: list[str]
     mortality: str | None  # a sentence
     above_the_uns: list[str]  # the figures of births that are GBD's, and well above the UN's
@@ -47,7 +48,11 @@ class Doubts:
         unused += [] if folder.holds(ARMS) else list(ECONOMIC)
         mortality = doubts.mortality_doubt(inputs, folder.options.causes)
         return cls(
-            inputs.name, doubts.borrowed(inputs, unused), mortality, doubts.above_the_uns(inputs)
+            inputs.name,
+            inputs.parent or inputs.name,
+            doubts.borrowed(inputs, unused),
+            mortality,
+            doubts.above_the_uns(inputs),
         )
 
     @property
@@ -81,17 +86,18 @@ def ranking_doubt(ranked: Sequence[Doubts]) -> list[str]:
 def doubts_in_all(everyone: Sequence[Doubts]) -> list[str]:
     """Which locations the gravest doubts touch."""
 
-    def which(touched: list[str]) -> str:
-        is_few = len(touched) <= MAX_NAMED
-        return in_words(touched) if is_few else f"{len(touched)} of the {len(everyone)} locations"
+    def which(touched: list[Doubts]) -> str:
+        countries = list(dict.fromkeys(each.country for each in touched))
+        is_few = len(countries) <= MAX_NAMED
+        return in_words(countries) if is_few else f"{len(touched)} of the {len(everyone)} locations"
 
     found = []
-    if borrowing := [each.location for each in everyone if "IFA coverage" in each.borrowed]:
+    if borrowing := [each for each in everyone if "IFA coverage" in each.borrowed]:
         found.append(
-            "IFA coverage, the largest source of error, is borrowed from other places for "
+            "IFA coverage, which moves the results much, is borrowed from other places for "
             f"{which(borrowing)}."
         )
-    if far_off := [each.location for each in everyone if each.mortality]:
+    if far_off := [each for each in everyone if each.mortality]:
         found.append(
             f"For {which(far_off)}, the UN's maternal mortality ratio is over twice, or under "
             "half, the one that these figures give."

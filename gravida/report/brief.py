@@ -26,7 +26,7 @@ def of_a_run(
     if decision is not None and decision.plan.empty:
         decision = None
     if decision is not None:
-        yield from _lead(folder, decision, with_plan=False)
+        yield from _lead(folder, decision)
         yield from _locations(folder, decision)
     if summary_scales or decision is None:
         yield from _summary(folder, summary_scales or ["national"])
@@ -34,9 +34,9 @@ def of_a_run(
         yield from _locations(folder, None)
 
 
-def _lead(folder: Folder, decision: Decision, with_plan: bool) -> Iterator[str]:
+def _lead(folder: Folder, decision: Decision) -> Iterator[str]:
     first, *others = folder.spec.locations
-    told = lead(folder, decision, None if others else first, with_plan)
+    told = lead(folder, decision, None if others else first)
     yield told.headline
     yield from (f"{question}: {words}" for question, words in told.statements.items())
     yield told.small_print
@@ -65,7 +65,7 @@ def warnings(folder: Folder, decision: Decision | None) -> list[str]:
 def of_a_decision(folder: Folder, decision: Decision) -> Iterator[Block]:
     """The same answer, then the choices and the plan in the view that the settings ask for."""
     spec, plan = folder.spec, budget.Plan.of(decision)
-    yield from _lead(folder, decision, with_plan=True)
+    yield from _lead(folder, decision)
     if len(spec.locations) <= FEW_LOCATIONS:
         for each in choice.choices(decision).values():
             if reasons := answer.reasons(each, spec, decision.economics):
@@ -74,8 +74,7 @@ def of_a_decision(folder: Folder, decision: Decision) -> Iterator[Block]:
         yield budget.plan_table(plan)
     elif cases := countries.cases_table(countries.ranked(folder, decision), plan.view):
         yield cases
-    if details := budget.details(plan, spec):
-        yield " ".join(details)
+    yield " ".join([budget.in_brief(plan), *budget.details(plan, spec)])
     if len(plan.steps):
         first = plan.steps[:MAX_STEPS_SHOWN]
         some = f", {len(first)} of {len(plan.steps):,} steps" * (len(first) < len(plan.steps))

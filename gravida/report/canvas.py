@@ -84,13 +84,14 @@ class Canvas:
         panels: int = 1,
         height: float = 1.8,
         footnote: str = "",
+        row: float = ROW,
     ) -> None:
         rows, self._legend, self._columns = _wrapped(rows), _wrapped(legend), columns
-        lines = [line for row in rows for line in row.splitlines()]
+        lines = [line for label in rows for line in label.splitlines()]
         left = 0.2 + LETTER * max(map(_letters, lines)) if rows else LEFT
         self._footer = (LINE + 0.05) * bool(footnote)
         bottom = BOTTOM + _legend_height(self._legend, columns) + self._footer
-        inner = (WIDTH - left - RIGHT, len(rows) * max(_tallest(rows), ROW) if rows else height)
+        inner = (WIDTH - left - RIGHT, len(rows) * max(_tallest(rows), row) if rows else height)
         width, height = WIDTH + (panels - 1) * (inner[0] + 2 * RIGHT), TOP + inner[1] + bottom
         self._figure = Figure((width, height))
         if footnote:

@@ -25,7 +25,7 @@ from gravida.report.canvas import (
     styled,
 )
 from gravida.report.choice import Choice
-from gravida.report.formatting import Row, dollars
+from gravida.report.formatting import Row, amount, dollars
 
 HEIGHT = 2.3  # inches
 WIDEST_CURVE = 4  # times the plan's cost: further out, its own part would be too small to read
@@ -61,15 +61,16 @@ def views(what: str, rows: Mapping[str, Row]) -> Image:
     ends = [row[f"{DALYS}_{end}"] for row in rows.values() for end in ("lower", "upper")]
     size, label = _daly_axis(max(map(abs, ends)))
     has_intervals = any(low != high for low, high in zip(ends[::2], ends[1::2], strict=True))
-    footnote = textwrap.shorten(what, 50) + ". Lines are 95% intervals" * has_intervals
-    canvas = Canvas(rows=[names.VIEWS[view] for view in rows], footnote=footnote)
+    footnote = textwrap.shorten(what, 44) + ", with 95% intervals" * has_intervals
+    canvas = Canvas(rows=[names.VIEWS[view] for view in rows], footnote=footnote, row=0.42)
     (axes,) = canvas.axes
     axes.axvline(0, color=GREY, linewidth=0.8)
     for position, (view, row) in enumerate(rows.items()):
         colour = {"surveyed": COLOURS[0], "who": COLOURS[1]}.get(view, GREY)
         axes.plot(_range(row, DALYS, size), [position] * 2, color=colour, linewidth=1.6)
         axes.plot(row[DALYS] / size, position, "o", color=colour)
-    axes.set(title="From the ideal to a real programme", xlabel=label)
+        axes.text(row[DALYS] / size, position - 0.17, amount(row[DALYS]), ha="center", size=8)
+    axes.set(title="From ideal to real", xlabel=label)
     few_ticks(axes.xaxis, 5)
     return canvas.image(f"The DALYs averted in four views: {what}")
 

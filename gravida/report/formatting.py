@@ -122,8 +122,9 @@ def inline(cell: Cell) -> str:
 
 
 def in_words(items: Sequence[str]) -> str:
-    """`a, b and c`"""
-    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+    """`a, b and c`; with semicolons, where an item has a comma of its own."""
+    between = "; " if any(", " in item for item in items) else ", "
+    return " and ".join(filter(None, [between.join(items[:-1]), *items[-1:]]))
 
 
 def some_of(places: Sequence[str], noun: str = "location") -> str:

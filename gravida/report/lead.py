@@ -17,8 +17,8 @@ class Lead:
     small_print: str
 
 
-def lead(folder: Folder, decision: Decision, only: str | None, with_plan: bool = True) -> Lead:
-    """Of `only` that location, or else of all. Without `with_plan`, a plan must be asked for."""
+def lead(folder: Folder, decision: Decision, only: str | None) -> Lead:
+    """The opening words about `only` that location, or else about all of them."""
     spec, economics, plan = folder.spec, decision.economics, budget.Plan.of(decision, only)
     places = list(plan.groups.location.unique())
     views = [each for name, each in outlooks(decision).items() if only in (None, name)]
@@ -29,7 +29,7 @@ def lead(folder: Folder, decision: Decision, only: str | None, with_plan: bool =
             statements.of_a_location(views[0], spec) if only else statements.of_many(views, spec)
         )
         headline, said = opening.headline, dict(opening.statements)
-        said |= about_the_plan if with_plan or is_asked_for else {}
+        said |= about_the_plan if is_asked_for else {}
     elif only and len(spec.scenarios) > 1:
         chosen = choice.choices(decision)[only]
         headline, said = answer.verdict(chosen), answer.reasons(chosen, spec, economics)

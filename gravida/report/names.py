@@ -20,10 +20,10 @@ BMI_GROUPS = {"normal": "Normal BMI", "low": "Low BMI"}
 WOMEN = {"on_ifa": "on IFA now", "not_yet_reached": "no IFA now"}
 READINGS = {IHME: "IHME's", WHO: "WHO's"}
 VIEWS = {
-    "ideal": "Everyone, full courses",
-    "reached": "In antenatal care, full courses",
-    "surveyed": "A real programme, IHME's reading",
-    "who": "A real programme, WHO's reading",
+    "ideal": "The ideal programme",
+    "reached": "In antenatal care",
+    "surveyed": "Real, IHME's reading",
+    "who": "Real, WHO's reading",
 }
 
 # Each can end the sentence "The answer changes ...".
@@ -84,6 +84,11 @@ def scenario(name: str, in_antenatal_care: bool = False) -> str:
 def quoted(name: str, in_antenatal_care: bool = False) -> str:
     """A scenario, within a sentence."""
     return f'"{scenario(name, in_antenatal_care)}"'
+
+
+def in_any_view(name: str) -> str:
+    """A scenario within a sentence, without a word on whom it reaches."""
+    return quoted(name).replace(" for all", "") if name in SCENARIOS else quoted(name)
 
 
 def scenario_cell(name: str, in_antenatal_care: bool = False) -> Cell:

@@ -114,11 +114,7 @@ def _of_location(folder: Folder, decision: Decision, chosen: choice.Choice) -> L
 
 
 def _views_of_one(views: outlook.Outlook, spec: RunSpec) -> Views:
-    what = (
-        names.quoted(views.featured).replace(" for all", "")
-        if views.featured in names.SCENARIOS
-        else names.quoted(views.featured)
-    )
+    what = names.in_any_view(views.featured)
     rows = views.through_the_views(views.featured)
     title = (
         f"{views.location}: a year of {what} in each view, against {names.quoted(spec.reference)}"
@@ -133,7 +129,10 @@ def _views_of_many(everyone: Sequence[outlook.Outlook], spec: RunSpec) -> Views:
         outlook.together(everyone),
     )
     title = f"{what}: a year in each view, against {names.quoted(spec.reference)}"
-    return Views(decision_plots.views(what, rows), [outlook.views_table(title, rows)])
+    return Views(
+        decision_plots.views("The best buys on IHME's reading", rows),
+        [outlook.views_table(title, rows)],
+    )
 
 
 def of_years(period: years.Period | None) -> YearsAnswer | None:

@@ -75,8 +75,8 @@ def what_differs(locations: Iterable[LocationInputs]) -> list[str]:
     """For each country: which figures its provinces have of their own."""
     differing: dict[str, set[str]] = {}
     for each in locations:
-        if parent := getattr(each, "parent", None):
-            differing.setdefault(parent, set()).update(getattr(each, "differing"))  # noqa: B009
+        if each.parent is not None:
+            differing.setdefault(each.parent, set()).update(each.differing)
     sentences = []
     for parent, parameters in differing.items():
         labels = [label for label, some in THAT_MATTER.items() if parameters & set(some)]

@@ -96,7 +96,9 @@ def _on_both(rows: Mapping[str, Row], first: str, spec: RunSpec, it: str = "it")
     unsure = [reading for reading, row in rows.items() if effects.takes_in_zero(row)]
     if unsure and has_uncertainty(spec):
         where = "either reading" if unsure[1:] else f"{names.READINGS[unsure[0]]} reading"
-        words += f" On {where}, it could do harm."
+        is_last_named = unsure == [other] and not words.startswith("On either")
+        harm = ", so it could do harm." if is_last_named else f". On {where}, it could do harm."
+        words = words.removesuffix(".") + harm
     return words
 
 

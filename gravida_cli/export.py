@@ -1,0 +1,71 @@
+"""`gravida export`."""
+
+import os
+from argparse import Namespace
+
+from gravida.errors import GravidaError, InputError, StorageError
+from gravida.folder import names
+from gravida.folder.folder import Folder
+from gravida.storage.store import Store, absolute
+from gravida_cli import economics, terminal
+
+_WORKBOOKS = {"xlsx": "results.xlsx", "plan": "plan.xlsx"}  # their names, where --out is a folder
+
+
+def export(flags: Namespace) -> None:
+    given = [name for name in (*economics.FLAGS, "inputs", "set") if getattr(flags, name)]
+    if given and flags.to != "plan":
+        raise InputError(
+            f"--{given[0]} is only for --to plan. The other forms hold the run as it is"
+        )
+    folder = Folder.open(Store.reach(flags.run)).require_finished()
+    out, name = _destination(folder, flags)
+    if folder.manifest.state != "complete":
+        terminal.note("Warning: this run failed validation.")
+    try:
+        _write(folder, flags, out, name)
+    except StorageError as error:
+        raise GravidaError(f"the export failed: {error}") from None
+    terminal.say(f"Exported to {out.address(name) if name else out.url}")
+
+
+def _destination(folder: Folder, flags: Namespace) -> tuple[Store, str]:
+    """The folder to write to, and the name of the workbook, if it is one."""
+    target, name = absolute(flags.out), _WORKBOOKS.get(flags.to, "")
+    own = (names.BIRTHS, names.INPUTS, names.DECISION, "tables", "work")
+    if target == folder.store.url or f"{target}/".startswith(
+        tuple(f"{folder.store.url}/{n}/" for n in own)
+    ):
+        raise InputError(f"--out {flags.out}: that is among the run's own files")
+    if name and target.lower().endswith(".xlsx"):
+        target, name = os.path.split(target)
+    out = Store.reach(target, scratch="")
+    if out.size("") is not None:
+        raise InputError(f"--out {flags.out}: {target} is a file, where a folder is needed")
+    return out, name
+
+
+def _write(folder: Folder, flags: Namespace, out: Store, name: str) -> None:
+    """Each form imports only what it needs."""
+    if flags.to == "plan":
+        from gravida.export.plan import NO_YEARS, export_plan
+        from gravida_cli.decide import decision_of
+        from gravida_cli.results import show_warnings
+
+        decision = decision_of(folder, flags)
+        export_plan(folder, decision, out, name)
+        show_warnings(folder, decision)
+        if decision.years.empty:
+            terminal.note(NO_YEARS)
+    elif flags.to == "vivarium":
+        from gravida.export.vivarium import export_vivarium
+
+        with terminal.progress_bar("exporting") as show:
+            export_vivarium(folder, out, show)
+    else:
+        from gravida.export.spreadsheets import export_csv, export_xlsx
+
+        if flags.to == "csv":
+            return export_csv(folder, out)
+        for table in export_xlsx(folder, out, name):
+            terminal.note(f"Left out {table}, which is too long for a sheet. CSV has it.")
