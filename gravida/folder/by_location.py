@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from engine.arrays import Indices
@@ -106,17 +105,22 @@ def positions(column: Any, values: Sequence[Any]) -> Indices:
     """The position of each entry among `values`, or -1."""
     if column.null_count:
         raise ValueError("a row has a blank key")
-    encoded = column if pa.types.is_dictionary(column.type) else pc.dictionary_encode(column)
     position = {value: code for code, value in enumerate(values)}
-    labels = encoded.dictionary.to_pylist()
-    lookup = np.array([position.get(label, -1) for label in labels], dtype=np.intp)
-    codes: Indices = lookup.take(encoded.indices.to_numpy())
-    return codes
+    if pa.types.is_integer(column.type):  # ids come in long runs, so each run is looked up once
+        ids = column.to_numpy()
+        starts = np.flatnonzero(np.concatenate([[len(ids) > 0], ids[1:] != ids[:-1]]))
+        runs = positions(pa.array(ids[starts]).dictionary_encode(), values)
+        return runs.repeat(np.diff(starts, append=len(ids)))
+    encoded = column if pa.types.is_dictionary(column.type) else column.dictionary_encode()
+    lookup = [position.get(label, -1) for label in encoded.dictionary.to_pylist()]
+    codes: Indices = encoded.indices.to_numpy()
+    is_in_order = lookup == list(range(len(lookup)))  # as we write them
+    return codes if is_in_order else np.array(lookup, np.intp).take(codes)
 
 
 def codes_of(column: Any, values: Sequence[Any]) -> Indices:
     """As `positions`, but anything that is not among `values` is a ValueError."""
     codes = positions(column, values)
-    if len(codes) and codes.min() < 0:
+    if len(codes) and not 0 <= codes.min() <= codes.max() < len(values):
         raise ValueError(f"a row has the unknown category {column[int(codes.argmin())].as_py()!r}")
     return codes

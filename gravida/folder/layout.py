@@ -100,16 +100,16 @@ def arms_keys(spec: RunSpec) -> Keys:
 
 
 def as_table(
-    spec: RunSpec, location: str, keys: Keys, codes: Sequence[Any], numbers: Mapping[str, Floats]
+    location: str, keys: Keys, codes: Sequence[Any], numbers: Mapping[str, Floats]
 ) -> pa.Table:
     """`codes` has, for each key, the position of each row's value. Text is stored as categories."""
-    place = np.full(len(codes[0]), spec.locations.index(location), np.int32)
+    place = np.zeros(len(codes[0]), np.int32)
     columns = {
         name: pa.DictionaryArray.from_arrays(code.astype(np.int32, copy=False), values, safe=False)
         if isinstance(values[0], str)
         else pa.array(np.array(values).take(code))
         for (name, values), code in zip(
-            {"location": spec.locations, **keys}.items(), [place, *codes], strict=True
+            {"location": [location], **keys}.items(), [place, *codes], strict=True
         )
     }
     first = {name: columns[name] for name in ("location", "scenario") if name in columns}

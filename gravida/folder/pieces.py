@@ -11,6 +11,8 @@ from gravida.folder.blocks import Names
 from gravida.folder.folder import Folder
 from gravida.folder.layout import Layout
 
+_ROWS_IN_A_PAGE = 1 << 17  # larger pages than the default are smaller on disk, and faster
+
 Checksums = dict[str, list[int]]  # by file, those of its row groups
 
 
@@ -57,7 +59,8 @@ class Pieces(Folder):
                 use_dictionary=[field.name for field in schema if field.type != pa.float64()],
                 write_statistics=["location", "draw"],
                 write_page_index=False,
-                write_batch_size=16_384,
+                write_batch_size=_ROWS_IN_A_PAGE,
+                max_rows_per_page=_ROWS_IN_A_PAGE,
             ) as writer:
                 yield writer
             self.checksums[name] = joining.checksums(path)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from engine.arrays import Floats, Indices
 from engine.strata import STRATA
@@ -34,12 +35,11 @@ def read_frame(folder: Folder, name: str, location: str | None = None) -> pd.Dat
         return frame
 
 
-def _row_numbers(batch: dict[str, object], keys: Keys) -> Indices:
-    rows: Indices = np.zeros((), np.intp)
+def _row_numbers(batch: pa.RecordBatch, keys: Keys) -> Indices:
+    rows: Indices = np.zeros(len(batch), np.intp)
     for name, values in keys.items():
-        codes = codes_of(batch[name], values)
-        codes += rows * len(values)
-        rows = codes
+        rows *= len(values)
+        rows += codes_of(batch[name], values)
     return rows
 
 

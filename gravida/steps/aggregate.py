@@ -98,7 +98,7 @@ def _write_tables(
                 arms[at.draw] += arrays[parts.ARMS].as_array(*arms.shape[1:])
         for layout in layouts:
             rows, columns = table_rows(layout, blocks)
-            table = as_table(spec, location, layout.keys, layout.codes(rows), columns)
+            table = as_table(location, layout.keys, layout.codes(rows), columns)
             folder.write(names.table_file(layout.table), table)
             sums[layout.table] += fingerprint(rows, list(columns.values()))
     return totals, arms, sums
@@ -107,7 +107,7 @@ def _write_tables(
 def _totals_table(folder: Folder, location: str, totals: Floats) -> pa.Table:
     codes = list(np.indices(totals.shape[:-1]).reshape(3, -1))
     numbers = dict(zip(folder.measures, totals.reshape(len(codes[0]), -1).T, strict=True))
-    table = as_table(folder.spec, location, totals_keys(folder.spec), codes, numbers)
+    table = as_table(location, totals_keys(folder.spec), codes, numbers)
     as_plain_text = [f.with_type(getattr(f.type, "value_type", f.type)) for f in table.schema]
     return table.cast(pa.schema(as_plain_text))
 
@@ -115,7 +115,7 @@ def _totals_table(folder: Folder, location: str, totals: Floats) -> pa.Table:
 def _arms_table(folder: Folder, location: str, arms: Floats) -> pa.Table:
     codes = np.nonzero(arms.any(axis=-1))
     numbers = dict(zip((*ARM_COUNTS, *folder.measures), arms[codes].T, strict=True))
-    return as_table(folder.spec, location, arms_keys(folder.spec), codes, numbers)
+    return as_table(location, arms_keys(folder.spec), codes, numbers)
 
 
 def _clipped_draws(folder: Folder, location: str) -> list[str]:

@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from gravida.decision import analysis
 from gravida.decision.location import Priced, Unpriced
@@ -14,12 +13,10 @@ from gravida.folder.damage import HOW_TO_MEND, DamagedError, reading
 from gravida.folder.lease import Lease
 from gravida.folder.parts import survey
 from gravida.folder.pieces import Checksums, Pieces
+from gravida.report import location as report
 from gravida.steps import aggregate
 from gravida.steps.batch import CellsFailedError, Receipt, leased_folder, simulated
 from gravida.validation import run as validation
-
-if TYPE_CHECKING:
-    from gravida.report.location import Section
 
 
 @dataclass(frozen=True)
@@ -29,7 +26,7 @@ class Finished:
     aggregated: aggregate.Aggregated
     checked: validation.Checked
     priced: Priced | Unpriced
-    page: "Section | None"  # its part of the report, if there is to be one
+    page: report.Section | None  # its part of the report, if there is to be one
 
 
 @dataclass(frozen=True)
@@ -61,17 +58,15 @@ def finish_group(lease: Lease, locations: Names, with_report: bool) -> Receipt[G
         births = [file for each in aggregated.values() for file in each.births]
         write_index(folder.store, births, folder.file(names.BIRTHS_INDEX))
 
-    def examined(location: str) -> Finished:
-        checked = validation.of_location(folder, location, aggregated[location].fingerprints)
-        section = None
-        if with_report:
-            from gravida.report import page  # matplotlib is slow to import
-
-            section = page.of_location(folder, location)
-        priced = analysis.of_location(folder, location)
-        return Finished(aggregated[location], checked, priced, section)
-
-    finished = {location: examined(location) for location in locations.items}
+    finished = {
+        location: Finished(
+            each,
+            validation.of_location(folder, location, each.fingerprints),
+            analysis.of_location(folder, location),
+            report.of_location(folder, location) if with_report else None,
+        )
+        for location, each in aggregated.items()
+    }
     return Receipt(cells, found=[Group(locations, finished, folder.checksums)])
 
 

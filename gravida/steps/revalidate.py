@@ -6,6 +6,7 @@ from gravida.decision import analysis
 from gravida.folder import names
 from gravida.folder.folder import Folder
 from gravida.folder.stored import read_frame
+from gravida.report import location as report
 from gravida.steps import finish
 from gravida.steps.aggregate import summary_as_csv
 from gravida.steps.cores import Cores
@@ -32,5 +33,5 @@ def rebuild_copies(folder: Folder, cores: Cores) -> None:
     decision = None
     if folder.holds(names.ARMS):
         decision = analysis.joined(folder, cores.each_location(analysis.of_location))
-    text = page.joined(folder, cores.each_location(page.of_location), decision)
+    text = page.joined(folder, cores.each_location(report.of_location), decision)
     finish.write_copy(folder, names.REPORT, text.encode())

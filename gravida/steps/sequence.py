@@ -152,7 +152,7 @@ class Step:
 
 STEPS = (
     Step("simulating", simulate, uses_workers=True),
-    Step("aggregating", aggregate, uses_workers=True),
+    Step("aggregating and checking", aggregate, uses_workers=True),
     Step("joining", join, uses_workers=True),
     Step("validating", validate),
     Step("deciding", decide),
