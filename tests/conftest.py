@@ -36,6 +36,13 @@ settings.load_profile("seeded")
 pytest.register_assert_rewrite("tests.support")
 
 
+def pytest_terminal_summary(terminalreporter):
+    from benchmarks.soak.s3_server import WEED
+
+    if WEED is None:
+        terminalreporter.line("SeaweedFS is not installed, so tests of S3 use moto's server.")
+
+
 @pytest.fixture(scope="session", autouse=True)
 def each_plot_drawn_once():
     """Many tests make the same small run, and its plots are most of what that costs."""

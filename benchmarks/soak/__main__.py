@@ -15,7 +15,8 @@ from pathlib import Path
 
 from benchmarks.soak.folders import contents
 from benchmarks.soak.life import DRAWS, ON_DISK, ON_S3, RIVAL_DRAWS, SPEC, Life, Rig
-from benchmarks.soak.processes import DaskCluster, S3Server, free_port
+from benchmarks.soak.processes import DaskCluster, free_port
+from benchmarks.soak.s3_server import S3Server
 from gravida import GravidaError, simulate
 
 MOMENTS_PER_LIFE = 6

@@ -13,7 +13,8 @@ from pathlib import Path
 import psutil
 
 from benchmarks.soak.folders import Contents, differences, finished_draws
-from benchmarks.soak.processes import DaskCluster, Process, S3Server
+from benchmarks.soak.processes import DaskCluster, Process
+from benchmarks.soak.s3_server import S3Server
 from gravida.storage.store import Store
 
 SPEC = {"locations": ["Ethiopia", "Nigeria"], "seeds": 2, "population_size": 2000}

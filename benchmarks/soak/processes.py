@@ -1,6 +1,5 @@
 """Real servers and commands, on loopback, that the soak and the tests start and end by id."""
 
-import json
 import os
 import signal
 import socket
@@ -10,7 +9,7 @@ import time
 from collections.abc import Callable
 from contextlib import ExitStack, suppress
 from pathlib import Path
-from typing import Any, Self, TypeVar
+from typing import Self, TypeVar
 
 import psutil
 
@@ -44,10 +43,13 @@ def is_running(process: psutil.Process) -> bool:
 
 
 class Process:
-    """A command in a process group of its own. It remembers the descendants that it sees."""
+    """A command in a process group of its own. It remembers the descendants that it sees.
+
+    `program` is one of this Python's scripts, or a whole path.
+    """
 
     def __init__(self, folder: Path, program: str, *arguments: object, **environment: str) -> None:
-        self.log = Path(folder) / f"{program}-{time.monotonic_ns()}.log"
+        self.log = Path(folder) / f"{Path(program).name}-{time.monotonic_ns()}.log"
         with self.log.open("w") as log:
             self.popen = subprocess.Popen(
                 [BIN / program, *map(str, arguments)],
@@ -114,68 +116,6 @@ class Process:
 
     def __exit__(self, *_: object) -> None:
         self.kill()
-
-
-class S3Server:
-    """SeaweedFS, which takes the keys in the environment."""
-
-    BUCKET = "runs"
-
-    process: Process
-
-    def __init__(self, folder: Path, policies: dict[str, Any] | None = None) -> None:
-        """Each of `policies` is for a further access key of that name, with the same secret."""
-        self.folder, self.ports = folder, self._four_ports()
-        self.endpoint = f"http://127.0.0.1:{self.ports[-1]}"
-
-        def identity(key: str, **rights: list[str]) -> dict[str, Any]:
-            keys = {"accessKey": key, "secretKey": os.environ["AWS_SECRET_ACCESS_KEY"]}
-            return {"name": key, "credentials": [keys], **rights}
-
-        identities = [identity(os.environ["AWS_ACCESS_KEY_ID"], actions=["Admin"])]
-        documents = []
-        for name, policy in (policies or {}).items():
-            identities.append(identity(name, policyNames=[name]))
-            documents.append({"name": name, "content": json.dumps(policy)})
-        settings = {"identities": identities, "policies": documents}
-        (folder / "identities.json").write_text(json.dumps(settings))
-
-    @staticmethod
-    def _four_ports() -> list[int]:
-        """SeaweedFS also takes each port + 10000. Both lie under the ports that clients get."""
-        for first in range(12_000 + os.getpid() % 2000 * 4, 22_000, 4):
-            ports = range(first, first + 4)
-            with suppress(OSError), ExitStack() as stack:
-                for port in [*ports, *(port + 10_000 for port in ports)]:
-                    stack.enter_context(socket.create_server(("127.0.0.1", port)))
-                return list(ports)
-        raise AssertionError("no free ports")
-
-    def start(self) -> None:
-        master, volume, filer, s3 = self.ports
-        self.process = Process(
-            *(self.folder, "weed", "server", "-dir=.", "-ip=127.0.0.1", "-ip.bind=127.0.0.1"),
-            *("-master.telemetry=false", f"-master.port={master}", f"-volume.port={volume}"),
-            *(f"-filer.port={filer}", "-s3", f"-s3.port={s3}", "-s3.config=identities.json"),
-            *("-s3.port.iceberg=0", "-s3.port.lance=0"),
-            *("-master.volumeSizeLimitMB=64", "-volume.max=100"),
-            "-master.electionTimeout=1s",  # or it takes 20 s to start again
-        )
-        self.process.wait_until(lambda: is_listening(s3), "S3 is up")
-
-    def __enter__(self) -> Self:
-        import s3fs
-
-        try:
-            self.start()
-            s3fs.S3FileSystem(endpoint_url=self.endpoint).mkdir(self.BUCKET)
-        except BaseException:
-            self.process.kill()
-            raise
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        self.process.kill()
 
 
 class DaskCluster(ExitStack):

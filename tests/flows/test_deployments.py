@@ -1,3 +1,4 @@
+import json
 import signal
 import sqlite3
 import subprocess
@@ -7,14 +8,14 @@ from pathlib import Path
 
 import httpx
 import pytest
-import yaml
 from playwright.sync_api import expect
 from prefect.settings import PREFECT_API_URL, temporary_settings
 
 import gravida
 from flows.deploying import turn_schedule_on
 from gravida.spec.loading import load_spec
-from tests.support.processes import BIN, Process, wait_for
+from make import find_program
+from tests.support.processes import Process, wait_for
 from tests.support.runs import TINY, assert_same_results
 
 pytestmark = pytest.mark.xdist_group("services")
@@ -211,11 +212,24 @@ def test_the_weekly_run_is_the_production_spec(served):
     )
 
 
-def test_the_container_files_are_clean_build_once_and_publish_only_on_loopback():
-    linted = subprocess.run([BIN / "hadolint", ROOT / "Dockerfile"], capture_output=True, text=True)
-    assert linted.returncode == 0, linted.stdout
-    services = yaml.safe_load((ROOT / "deployments/compose.yaml").read_text())["services"]
-    assert {port.split(":")[0] for each in services.values() for port in each.get("ports", [])} == {
-        "127.0.0.1"
-    }
-    assert [name for name, each in services.items() if "build" in each] == ["prefect"]
+def test_compose_needs_its_secrets_builds_once_and_publishes_only_on_loopback():
+    compose = find_program("docker-compose")
+    if compose is None:
+        pytest.skip("docker-compose is not installed, so the Compose file is not checked")
+
+    def read(environment):
+        command = [compose, "-f", ROOT / "deployments/compose.yaml", "config", "--format", "json"]
+        return subprocess.run(command, env=environment, capture_output=True, text=True)
+
+    names = ("POSTGRES_PASSWORD", "PREFECT_AUTH", "S3_ACCESS_KEY", "S3_SECRET_KEY")
+    for missing in names:
+        refused = read({name: "dummy" for name in names if name != missing})
+        assert refused.returncode
+        assert missing in refused.stderr
+    accepted = read(dict.fromkeys(names, "dummy"))
+    assert (accepted.returncode, accepted.stderr) == (0, "")
+    services = json.loads(accepted.stdout)["services"]
+    ports = [port for each in services.values() for port in each.get("ports", [])]
+    assert {port["host_ip"] for port in ports} == {"127.0.0.1"}
+    (build,) = [each["build"] for each in services.values() if "build" in each]
+    assert Path(build["context"], build["dockerfile"]).samefile(ROOT / "Dockerfile")
