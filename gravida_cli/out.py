@@ -1,7 +1,5 @@
 """The `--out` of a command that only reads its run."""
 
-import os
-
 from gravida.errors import InputError
 from gravida.folder.folder import Folder
 from gravida.storage.store import Store
@@ -10,8 +8,7 @@ from gravida.storage.store import Store
 def outside_the_run(folder: Folder, place: str, typed: str) -> Store:
     """The folder for a command's output, which must leave the run as it is."""
     out = Store.reach(place, scratch="")
-    run, target = (s.url if s.remote else os.path.realpath(s.url) for s in (folder.store, out))
-    if f"{target}/".startswith(f"{run}/"):
+    if folder.store.name_of(out.url) is not None:
         raise InputError(f"--out {typed}: that is inside the run, which is left as it is")
     if out.size("") is not None:
         raise InputError(f"--out {typed}: {out.url} is a file, where a folder is needed")

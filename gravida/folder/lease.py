@@ -22,6 +22,7 @@ import psutil
 from gravida.errors import GravidaError, InputError, StorageError, StorageUnavailableError
 from gravida.folder.names import LEASES
 from gravida.storage import waits
+from gravida.storage.s3 import Abilities
 from gravida.storage.store import FIRST_CONTACT_SECONDS, Store
 
 EXPIRY_SECONDS = 30.0
@@ -44,11 +45,12 @@ class Lease:
     url: str
     number: int
     token: str
+    abilities: Abilities | None = None  # of its store
 
     def store(self, patience: float | None = None) -> Store:
         """The folder. Once the lease is lost, a write or removal raises `LeaseLostError`."""
         confirm = partial(self.confirm, Store(self.url, patience=patience))
-        return Store(self.url, patience=patience, confirm=confirm)
+        return Store(self.url, patience=patience, confirm=confirm, abilities=self.abilities)
 
     def confirm(self, store: Store) -> None:
         record = _read(store, self.number)
@@ -141,8 +143,12 @@ def _holder(store: Store, number: int) -> Record | None:
 @contextmanager
 def hold(store: Store) -> Iterator[Lease]:
     expiry = waits.seconds("GRAVIDA_LEASE_SECONDS", EXPIRY_SECONDS)
+    try:
+        abilities = store.find_abilities()
+    except StorageError as error:
+        raise InputError(str(error)) from None
     latest = _latest(store)
-    lease = Lease(store.url, latest + 1, uuid.uuid4().hex)
+    lease = Lease(store.url, latest + 1, uuid.uuid4().hex, abilities)
     me: Record = {"host": socket.gethostname(), "pid_space": _pid_space(), "pid": os.getpid()}
     me |= {"started": _started(os.getpid()), "token": lease.token, "expiry": expiry}
 

@@ -1,17 +1,20 @@
 """Files on a disk, which other machines may share."""
 
 import errno
+import math
 import os
 import shutil
 import stat
+import sys
 import tempfile
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 
-from fsspec.implementations.local import LocalFileSystem
-
 _PASSING = {errno.EIO, errno.EBUSY, errno.EAGAIN, errno.ESTALE, errno.ETIMEDOUT}
+
+# Windows denies access to a file while another process, such as a virus scanner, has it open.
+IN_USE_SECONDS = 10.0 if sys.platform == "win32" else 0.0
 
 
 class Disk:
@@ -24,21 +27,40 @@ class Disk:
         # It has to be on the folder's own file system, for a rename to be atomic.
         self.scratch = Path(scratch)
 
-    def may_pass(self, error: Exception) -> bool:
-        return isinstance(error, OSError) and error.errno in _PASSING
+    def may_last(self, error: Exception) -> float:
+        """For how many seconds such an error is worth waiting out."""
+        if isinstance(error, PermissionError):
+            return IN_USE_SECONDS
+        return math.inf if isinstance(error, OSError) and error.errno in _PASSING else 0
+
+    def _raise_if_passing(self, error: OSError) -> None:
+        """A file that cannot be seen for the moment must not be taken for absent."""
+        if self.may_last(error):
+            raise error
 
     def size(self, path: str) -> int | None:
         try:
             found = os.stat(path)
         except OSError as error:
-            if self.may_pass(error):
-                raise
+            self._raise_if_passing(error)
             return None
         return found.st_size if stat.S_ISREG(found.st_mode) else None
 
     def files(self, path: str, depth: int | None) -> dict[str, int]:
-        found = LocalFileSystem().find(path, maxdepth=depth, detail=True)
-        return {name: details["size"] for name, details in found.items()}
+        found = dict[str, int]()
+        try:
+            with os.scandir(path) as listing:
+                entries = list(listing)
+        except OSError as error:
+            self._raise_if_passing(error)
+            return found
+        for entry in entries:
+            name = f"{path}/{entry.name}"
+            if entry.is_dir(follow_symlinks=False):
+                found |= {} if depth == 1 else self.files(name, depth and depth - 1)
+            elif (size := self.size(name)) is not None or entry.is_symlink():
+                found[name] = size or 0
+        return found
 
     def entries(self, path: str) -> list[str]:
         with suppress(FileNotFoundError, NotADirectoryError):

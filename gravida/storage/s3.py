@@ -4,10 +4,12 @@ import errno
 import math
 import mimetypes
 import os
+import re
 import tempfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
-from functools import lru_cache
+from dataclasses import dataclass
+from functools import lru_cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +17,7 @@ import fsspec
 
 PART_BYTES = 64 * 2**20  # a larger file goes up in parts
 MAX_PARTS = 10_000
+_SMALL_BYTES = 2**20
 
 _PERMISSIONS = {
     "list_objects_v2": "s3:ListBucket",
@@ -29,8 +32,10 @@ _PERMISSIONS = {
 }
 _BAD_KEYS = ("InvalidAccessKeyId", "SignatureDoesNotMatch", "ExpiredToken", "InvalidToken")
 _CHECK_KEYS = "Check AWS_ACCESS_KEY_ID and AWS_SECRET_ACCESS_KEY"
-_CONFLICTS = ("PreconditionFailed", "ConditionalRequestConflict", "NoSuchKey")
+_UPLOADS = ("put_object", "upload_part")
+_CONDITION_FAILED = ("PreconditionFailed", "NoSuchKey")
 _PASSING_CODES = ("RequestTimeout", "IncompleteBody", "BadDigest", "XAmzContentSHA256Mismatch")
+# 409 is AWS's answer when two conditional requests meet. It says nothing about the object.
 _PASSING_STATUSES = (200, 408, 409, 429, 500, 502, 503, 504)
 _NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EROFS)  # here, for a download
 
@@ -39,11 +44,36 @@ class ChangedMeanwhileError(Exception):
     """A conditional request found another version of the object."""
 
 
+@dataclass(frozen=True)
+class Abilities:
+    """What a store can do, as `trial.py` finds out. The defaults are those of AWS."""
+
+    bare_etags: bool = False  # Ceph refuses an ETag in its quotes
+    conditional_parts: bool = True  # without this, even a large file goes up in one request
+    conditional_removals: bool = True
+
+    def etag(self, version: str) -> str:
+        """The version as this store wants it in `If-Match`."""
+        return version.strip('"') if self.bare_etags else version
+
+
+Settings = tuple[tuple[str, str], ...]  # the environment's, for AWS
+
+# Those under which a store has refused botocore's checksums, as Google's does.
+_without_checksums: set[Settings] = set()
+
+
+def _settings() -> Settings:
+    return tuple(sorted(item for item in os.environ.items() if item[0].startswith("AWS_")))
+
+
 @lru_cache(maxsize=4)
-def _client(process: int, settings: tuple[tuple[str, str], ...]) -> Any:
+def _client(process: int, settings: Settings, with_checksums: bool) -> Any:
     """Making one costs as much as dozens of requests, so a process shares it."""
     # A cached listing would hide what other processes wrote. Retrying is done by `Store`.
     config = {"retries": {"total_max_attempts": 1}, "connect_timeout": 5, "read_timeout": 30}
+    if not with_checksums:
+        config["request_checksum_calculation"] = "when_required"
     fs = fsspec.filesystem(
         "s3", use_listings_cache=False, config_kwargs=config, skip_instance_cache=True
     )
@@ -51,7 +81,7 @@ def _client(process: int, settings: tuple[tuple[str, str], ...]) -> Any:
     return fs
 
 
-def _answer(error: BaseException) -> tuple[int | None, str | None]:
+def answer_in(error: BaseException) -> tuple[int | None, str | None]:
     """The server's HTTP status and error code, if it answered."""
     response = getattr(error.__cause__, "response", None)
     if not isinstance(response, dict):
@@ -66,12 +96,16 @@ def _asking(request: str) -> Iterator[None]:
     try:
         yield
     except Exception as error:
-        status, code = _answer(error)
+        status, code = answer_in(error)
         if code in _BAD_KEYS or "Credential" in type(error).__name__:
             raise PermissionError(f"access refused ({error}). {_CHECK_KEYS}") from None
         if status == 403 and code in ("AccessDenied", "403"):
+            # AWS names a permission that is missing on the bucket's encryption key.
+            named = re.search(r"\bkms:[A-Z]\w+", str(error))
+            permission = named[0] if named else _PERMISSIONS[request]
+            where = "on the KMS key that encrypts the bucket" if named else "here"
             raise PermissionError(
-                f"access refused. These keys need the permission {_PERMISSIONS[request]} here"
+                f"access refused. These keys need the permission {permission} {where}"
             ) from None
         raise
 
@@ -88,28 +122,39 @@ class Bucket:
     So a writer that is paused after `confirm` cannot undo what another has written since.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, abilities: Abilities) -> None:
         self.scratch = Path(tempfile.gettempdir())
+        self._abilities = abilities
 
     @property
     def _fs(self) -> Any:
-        settings = sorted(item for item in os.environ.items() if item[0].startswith("AWS_"))
-        return _client(os.getpid(), tuple(settings))
+        settings = _settings()
+        return _client(os.getpid(), settings, settings not in _without_checksums)
 
     def _call(self, request: str, path: str, **arguments: Any) -> Any:
         bucket, _, key = path.partition("/")
         place = {"Prefix": key} if request == "list_objects_v2" else {"Key": key}
+        arguments |= {"Bucket": bucket, **place}
         with _asking(request):
-            return self._fs.call_s3(request, Bucket=bucket, **place, **arguments)
+            try:
+                return self._fs.call_s3(request, **arguments)
+            except OSError as error:
+                if request not in _UPLOADS or answer_in(error)[1] != "SignatureDoesNotMatch":
+                    raise
+            _without_checksums.add(_settings())  # if it is the keys that are wrong, this fails too
+            return self._fs.call_s3(request, **arguments)
 
-    def may_pass(self, error: Exception) -> bool:
-        status, code = _answer(error)
+    def may_last(self, error: Exception) -> float:
+        """For how many seconds such an error is worth waiting out."""
+        status, code = answer_in(error)
         if status is not None:
-            return status in _PASSING_STATUSES or code in _PASSING_CODES
-        if isinstance(error, PermissionError | ValueError):
-            return False
-        is_misconfigured = type(error).__name__ in ("ParamValidationError", "ProfileNotFound")
-        return not is_misconfigured and getattr(error, "errno", None) not in _NO_ROOM
+            return math.inf if status in _PASSING_STATUSES or code in _PASSING_CODES else 0
+        is_final = (
+            isinstance(error, PermissionError | ValueError)
+            or type(error).__name__ in ("ParamValidationError", "ProfileNotFound")
+            or getattr(error, "errno", None) in _NO_ROOM
+        )
+        return 0 if is_final else math.inf
 
     def reach(self, path: str) -> None:
         _client.cache_clear()  # keys in a file may have changed since the last run
@@ -139,6 +184,10 @@ class Bucket:
 
     def size(self, path: str) -> int | None:
         return self._head(path).get("ContentLength")
+
+    def version(self, path: str) -> str:
+        """The object's ETag. Empty if there is no such object."""
+        return str(self._head(path).get("ETag", ""))
 
     def _pages(self, path: str, **arguments: str) -> Iterator[dict[str, Any]]:
         while True:
@@ -184,17 +233,18 @@ class Bucket:
         with self._getting(path):
             self._fs.get_file(path, str(target))
 
-    def _change(self, request: str, path: str, **arguments: Any) -> None:
+    def change(self, request: str, path: str, **arguments: Any) -> None:
+        """Makes a request, and raises `ChangedMeanwhileError` if its condition does not hold."""
         try:
             self._call(request, path, **arguments)
         except OSError as error:
-            if _answer(error)[1] in _CONFLICTS:
+            if answer_in(error)[1] in _CONDITION_FAILED:
                 raise ChangedMeanwhileError("another process keeps changing it") from None
             raise
 
     def create(self, path: str, content: bytes) -> bool:
         try:
-            self._change(
+            self.change(
                 "put_object", path, Body=content, ContentType=_content_type(path), IfNoneMatch="*"
             )
         except ChangedMeanwhileError:
@@ -205,19 +255,20 @@ class Bucket:
         def condition() -> dict[str, str]:
             if confirm is None:
                 return {}
-            version = self._head(path).get("ETag")
+            version = self._abilities.etag(self.version(path))
             confirm()
             return {"IfMatch": version} if version else {"IfNoneMatch": "*"}
 
-        if source.stat().st_size > PART_BYTES:
+        if source.stat().st_size > PART_BYTES and self._abilities.conditional_parts:
             self._publish_in_parts(source, path, condition)
             return
         content = source.read_bytes()
-        if confirm:  # most files are new, which saves asking for their version
+        # Most files are new, which saves asking for their version. A large one is not sent twice.
+        if confirm and len(content) <= _SMALL_BYTES:
             confirm()
             if self.create(path, content):
                 return
-        self._change(
+        self.change(
             "put_object", path, Body=content, ContentType=_content_type(path), **condition()
         )
 
@@ -225,31 +276,35 @@ class Bucket:
         self, source: Path, path: str, condition: Callable[[], dict[str, str]]
     ) -> None:
         part_bytes = max(PART_BYTES, math.ceil(source.stat().st_size / MAX_PARTS))
-        started = self._call("create_multipart_upload", path, ContentType=_content_type(path))
-        upload, parts = {"UploadId": started["UploadId"]}, list[dict[str, Any]]()
+        with (
+            source.open("rb") as file,
+            self.sent_in_parts(path, iter(partial(file.read, part_bytes), b"")) as upload,
+        ):
+            self.change("complete_multipart_upload", path, **upload, **condition())
+
+    @contextmanager
+    def sent_in_parts(self, path: str, contents: Iterable[bytes]) -> Iterator[dict[str, Any]]:
+        """Sends the parts, and gives the arguments with which the block is to complete the file."""
+        upload = self._call("create_multipart_upload", path, ContentType=_content_type(path))
+        send = partial(self._call, "upload_part", path, UploadId=upload["UploadId"])
         try:
-            with source.open("rb") as file:
-                while content := file.read(part_bytes):
-                    number = len(parts) + 1
-                    sent = self._call(
-                        "upload_part", path, PartNumber=number, Body=content, **upload
-                    )
-                    parts.append({"PartNumber": number, "ETag": sent["ETag"]})
-            whole = {"MultipartUpload": {"Parts": parts}, **upload}
-            self._change("complete_multipart_upload", path, **whole, **condition())
+            parts = [
+                {"PartNumber": number, "ETag": send(PartNumber=number, Body=content)["ETag"]}
+                for number, content in enumerate(contents, 1)
+            ]
+            yield {"UploadId": upload["UploadId"], "MultipartUpload": {"Parts": parts}}
         except BaseException:
-            with suppress(Exception):  # the first error is the one to report
-                self._call("abort_multipart_upload", path, **upload)
+            self.abandon(path, upload["UploadId"])
             raise
+
+    def abandon(self, path: str, upload: str) -> None:
+        with suppress(Exception):  # it only saves space, and its permission is optional
+            self._call("abort_multipart_upload", path, UploadId=upload)
 
     def remove(self, path: str, confirm: Callable[[], None] | None) -> None:
         if confirm is None:
             self._call("delete_object", path)
-        elif version := self._head(path).get("ETag"):
+        elif version := self._abilities.etag(self.version(path)):
             confirm()
-            try:
-                self._change("delete_object", path, IfMatch=version)
-            except OSError as error:
-                if _answer(error)[1] != "NotImplemented":
-                    raise
-                self._call("delete_object", path)  # this store has no conditional delete
+            condition = {"IfMatch": version} if self._abilities.conditional_removals else {}
+            self.change("delete_object", path, **condition)

@@ -15,7 +15,8 @@ from typing import TypeVar
 from gravida.errors import GravidaError, InputError, StorageError, StorageUnavailableError
 from gravida.storage import waits
 from gravida.storage.disk import Disk
-from gravida.storage.s3 import Bucket
+from gravida.storage.s3 import Abilities, Bucket
+from gravida.storage.trial import abilities_of
 
 T = TypeVar("T")
 
@@ -68,11 +69,12 @@ class Store:
         scratch: str = SCRATCH,
         patience: float | None = None,
         confirm: Callable[[], None] | None = None,
+        abilities: Abilities | None = None,
     ) -> None:
         self.url = absolute(url)
         self.remote = self.url.startswith(S3)
         self._root = self.url.removeprefix(S3).replace(os.sep, "/").rstrip("/")
-        self._place = Bucket() if self.remote else Disk(self._path(scratch))
+        self._place = Bucket(abilities or Abilities()) if self.remote else Disk(self._path(scratch))
         self._confirm = confirm
         if patience is None:
             patience = waits.seconds("GRAVIDA_STORAGE_WAIT_SECONDS", PATIENCE_SECONDS)
@@ -92,6 +94,25 @@ class Store:
                 raise InputError(str(error)) from None
         return cls(url, scratch)
 
+    def find_abilities(self) -> Abilities:
+        """Tries what the store can do. Raises `StorageError` if a run cannot safely write there."""
+        if isinstance(bucket := self._place, Bucket):
+            scratch = self._path(SCRATCH)
+            return self._changing("", lambda: abilities_of(bucket, f"{scratch}/{uuid.uuid4()}"))
+        return Abilities()
+
+    def name_of(self, url: str) -> str | None:
+        """What this folder calls an absolute path or URL: "" if it is the folder, None outside."""
+        if self.remote or url.startswith(S3):
+            return url[len(self.url) + 1 :] if f"{url}/".startswith(f"{self.url}/") else None
+        # By identity, as links, letter case and either slash give one folder many spellings.
+        path = Path(os.path.realpath(url))
+        for folder in (path, *path.parents):
+            with suppress(OSError):
+                if folder.samefile(self.url):
+                    return "/".join(path.relative_to(folder).parts)
+        return None
+
     def address(self, name: str) -> str:
         """How users know the file."""
         return f"{self.url}/{name}" if name else self.url
@@ -108,13 +129,15 @@ class Store:
                 raise
             except Exception as error:
                 problem = f"{failure}{self.address(name)}: {_reason(error)}"
-                if not self._place.may_pass(error):
-                    raise StorageError(problem) from None
-                waited = time.monotonic() - started
+                waited, may_last = time.monotonic() - started, self._place.may_last(error)
+                if waited >= may_last:
+                    advice = ". If another program has it open, close that" if may_last else ""
+                    raise StorageError(problem + advice) from None
                 if waited + pause > self._patience:
                     raise StorageUnavailableError(problem) from None
                 if waited > waits.QUIET_SECONDS:
-                    waits.announce(f"the storage of {self.url} to answer", self._patience)
+                    limit = min(self._patience, may_last)
+                    waits.announce(f"the storage of {self.url} to answer", limit)
             time.sleep(pause * random.uniform(0.5, 1))
             pause = min(2 * pause, 5)
 

@@ -38,11 +38,12 @@ def announce(what: str, limit: float | None = None) -> None:
     if now - _said_at.get(what, -math.inf) < REPEAT_SECONDS:
         return
     _said_at[what] = now
-    text = (
-        f"Waiting for {what}"
-        if limit is None
-        else f"Waiting up to {math.ceil(limit):,} s for {what}"
-    )
+    how_long = "" if limit is None else f" up to {math.ceil(limit):,} s"
+    say(f"Waiting{how_long} for {what}")
+
+
+def say(text: str) -> None:
+    """Tells the user of something that happens during a run, on standard error and in its log."""
     _log.warning(text)
     for listener in listeners:
         listener(text)

@@ -6,6 +6,7 @@ import time
 
 import pytest
 
+from benchmarks.soak.stores import Proxy, is_away, refuses_quoted_etags
 from gravida.storage.store import Store
 from tests.support.processes import S3Server, wait_for
 from tests.support.runs import SMALL_FLAGS, assert_same_results
@@ -21,29 +22,31 @@ def on(cluster, cells=None):
 
 
 @pytest.fixture
-def s3_server(tmp_path, monkeypatch, scheduler):
-    with S3Server(tmp_path) as server:
-        monkeypatch.setenv("AWS_ENDPOINT_URL", server.endpoint)
-        yield server
+def proxy(tmp_path, monkeypatch, scheduler):
+    with S3Server(tmp_path) as server, Proxy(server.endpoint) as playing:
+        monkeypatch.setenv("AWS_ENDPOINT_URL", playing.endpoint)
+        yield playing
 
 
-def test_a_run_on_s3_outlives_a_killed_worker_and_a_stopped_server_and_equals_a_direct_one(
-    start_run, scheduler, s3_server, served, clean_run, cli
+def test_a_run_on_s3_outlives_a_killed_worker_and_an_outage_and_equals_a_direct_one(
+    start_run, scheduler, proxy, served, clean_run, cli
 ):
+    proxy.parts = [refuses_quoted_etags]  # which the workers must be told of
     store = Store("s3://runs")
-    store.write("inputs/same.csv", b"location,parameter,mean\nEthiopia,male_share,0.515312")
-    store.write("spec.yaml", b"name: on-s3\ninputs: [inputs]")
     with scheduler.add_worker("--no-nanny"), scheduler.add_worker("--no-nanny") as doomed:
+        store.write("inputs/same.csv", b"location,parameter,mean\nEthiopia,male_share,0.515312")
+        store.write("spec.yaml", b"name: on-s3\ninputs: [inputs]")
         run = start_run(
             "s3://runs/spec.yaml", *SMALL_FLAGS, *on(scheduler, 3), "--out", "s3://runs/run"
         )
         run.wait_until(lambda: store.files("run/work/parts"), "some cells")
         doomed.kill()
         run.wait_until(lambda: len(store.files("run/work/parts")) >= 4, "more cells")
-        s3_server.process.kill()
+        proxy.parts.append(is_away)
         time.sleep(1)
         assert "aggregating" not in run.output
-        s3_server.start()
+        wait_for(lambda: is_away in proxy.played, "a request in the outage")
+        proxy.parts.remove(is_away)
         assert run.finish() == 0, run.output
         (flow_run,) = served.ended(flow_runs={"name": {"any_": ["on-s3"]}})
 

@@ -14,6 +14,7 @@ from gravida.errors import StorageError, StorageUnavailableError
 from gravida.storage import store as storage
 from gravida.storage import waits
 from gravida.storage.store import Store
+from tests.support.processes import needs_seaweedfs
 from tests.support.runs import SMALL, TINY, assert_same_results, snapshot
 
 pytestmark = pytest.mark.xdist_group("storage")
@@ -105,6 +106,7 @@ def test_a_write_that_the_system_refuses_is_one_storage_error(place, write):
     assert store.files() == {}
 
 
+@needs_seaweedfs("has no policies")
 def test_a_policy_for_one_folder_is_enough_and_a_refusal_names_the_permission(
     bucket, cli, monkeypatch, tmp_path
 ):
@@ -140,7 +142,10 @@ def test_a_run_on_s3_expands_mends_a_table_and_serves_its_report_as_a_page(bucke
     ("variable", "value", "out", "message"),
     [
         ("AWS_REGION", "us-east-1", "s3://absent/run", "there is no bucket 'absent'"),
-        ("AWS_SECRET_ACCESS_KEY", "wrong-hunter2", None, "Check AWS_ACCESS_KEY_ID"),
+        pytest.param(
+            *("AWS_SECRET_ACCESS_KEY", "wrong-hunter2", None, "Check AWS_ACCESS_KEY_ID"),
+            marks=needs_seaweedfs("takes any key"),
+        ),
         ("AWS_ENDPOINT_URL", "http://127.0.0.1:9", None, "Could not connect"),
     ],
     ids=["bucket", "key", "endpoint"],
