@@ -5,9 +5,11 @@ python -m flows.server_process HOST PORT temporary|full
 
 import gc
 import os
+import signal
 import sys
 import threading
 import time
+from types import FrameType
 from typing import Any
 
 import uvicorn
@@ -17,11 +19,35 @@ from flows.busy_database import repeating_when_busy
 GRACE_SECONDS = 5
 
 
+class _Server(uvicorn.Server):
+    def handle_exit(self, sig: int, frame: FrameType | None) -> None:
+        if sig != signal.SIGINT:
+            super().handle_exit(sig, frame)
+
+
+def _moved_standard_input() -> int:
+    """On Windows, loading NumPy hangs while another thread reads a piped standard input."""
+    pipe = os.dup(0)
+    with open(os.devnull, "rb") as nothing:
+        os.dup2(nothing.fileno(), 0)
+    return pipe
+
+
+def prefect_app(kind: str) -> Any:
+    from prefect.server.api.server import create_app
+
+    app: Any = create_app(ephemeral=kind == "temporary", final=True)
+    return repeating_when_busy(app)
+
+
 def main(host: str, port: str, kind: str) -> None:
+    # On Windows, Ctrl-C reaches it too. It has to stay, to record the run as crashed.
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
     servers: list[uvicorn.Server] = []
+    from_parent = _moved_standard_input()
 
     def stop_with_parent() -> None:
-        os.read(sys.stdin.fileno(), 1)
+        os.read(from_parent, 1)
         for server in servers:
             server.should_exit = True
             time.sleep(GRACE_SECONDS)
@@ -29,13 +55,10 @@ def main(host: str, port: str, kind: str) -> None:
 
     threading.Thread(target=stop_with_parent, daemon=True).start()
     gc.set_threshold(100_000)  # starting makes many objects and little garbage
-    from prefect.server.api.server import create_app
-
-    app: Any = create_app(ephemeral=kind == "temporary", final=True)
     config = uvicorn.Config(
-        repeating_when_busy(app), host, int(port), log_level="error", timeout_graceful_shutdown=1
+        prefect_app(kind), host, int(port), log_level="error", timeout_graceful_shutdown=1
     )
-    servers.append(uvicorn.Server(config))
+    servers.append(_Server(config))
     servers[0].run()
     os._exit(0)  # tearing the interpreter down takes a second, and saves nothing
 

@@ -18,6 +18,13 @@ from gravida_cli.arguments import parser
 INTERRUPTED = 130
 
 
+def _press_ctrl_c() -> None:
+    if sys.platform == "win32":  # where `os.kill` would end the process outright
+        signal.raise_signal(signal.SIGINT)
+    else:
+        os.kill(os.getpid(), signal.SIGINT)
+
+
 @contextmanager
 def _ctrl_c_stays_ctrl_c() -> Iterator[None]:
     """Some libraries turn a KeyboardInterrupt that passes through them into their own error, and
@@ -31,7 +38,7 @@ def _ctrl_c_stays_ctrl_c() -> Iterator[None]:
 
     def press_again(dropped: "sys.UnraisableHookArgs") -> None:
         if dropped.exc_type is KeyboardInterrupt:
-            threading.Timer(0.05, os.kill, (os.getpid(), signal.SIGINT)).start()
+            threading.Timer(0.05, _press_ctrl_c).start()
         else:
             usual_hook(dropped)
 

@@ -13,6 +13,7 @@ from gravida.folder import names
 from gravida.folder.folder import Folder
 from gravida.folder.lease import Lease, hold
 from gravida.folder.manifest import Manifest, package_versions
+from gravida.folder.path_limits import require_paths_fit
 from gravida.inputs import economic
 from gravida.inputs.layers import Inputs, load_inputs
 from gravida.inputs.tables import TABLE_NAMES, native_tables
@@ -86,6 +87,7 @@ class Job:
         """Holds the folder. If the block fails, `run.json` says that the run is incomplete."""
         with hold(self.store) as lease:
             joined = self.with_folder()  # again, now that nobody else can change it
+            require_paths_fit(self.store, joined[0])
             before_writing(lease)
             _begin(lease.store(), *joined)
             folder = leased_folder(lease)
