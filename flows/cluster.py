@@ -15,7 +15,7 @@ from prefect.settings import get_current_settings
 from prefect_dask.task_runners import DaskTaskRunner
 
 from flows.cluster_classes import started
-from flows.waiting import in_background, worker_seconds, working
+from flows.waiting import in_background, why_no_job_is_left, worker_seconds, working
 from gravida.errors import InputError
 from gravida.folder.lease import Lease
 from gravida.spec.execution import Execution
@@ -64,12 +64,15 @@ def _arrange_logs(stack: ExitStack) -> None:
 def _wait_for_a_worker(client: distributed.Client, name: str) -> None:
     limit, since = worker_seconds(client.cluster), time.monotonic()
     while not working(client):
+        if why := why_no_job_is_left(client):
+            raise InputError(f"execution.cluster: {name} has no job left: {why}")
         waited = time.monotonic() - since
         if waited > limit:
             raise InputError(f"execution.cluster: {name} had no worker in {limit:,.0f} s")
         if waited > waits.QUIET_SECONDS:
             waits.announce(f"a first worker from {name}", limit)
         time.sleep(0.2)
+    why_no_job_is_left(client)  # which notes the job that has connected
 
 
 def _collect_events(client: distributed.Client) -> None:
@@ -90,9 +93,9 @@ def check_workers(runner: DaskTaskRunner, lease: Lease) -> None:
     # Nested, so that it is sent by value and runs even where Gravida is not installed.
     def probe(fields: dict[str, Any], version: str) -> str | None:
         try:
+            import tasks.simulation  # noqa: F401
             from gravida.folder.lease import Lease
             from gravida.steps.readiness import why_not_ready
-            from tasks.simulation import simulate_cells  # noqa: F401
         except ImportError as error:
             return f"does not have Gravida {version} installed ({error})"
         import httpx
@@ -104,11 +107,13 @@ def check_workers(runner: DaskTaskRunner, lease: Lease) -> None:
                 return "cannot reach the Prefect server. Set PREFECT_API_URL to one that it can"
         return why_not_ready(Lease(**fields), version, first_contact=True)
 
-    answers = _ask_each(runner.client, limit, probe, vars(lease), code_version())
+    # Only plain values, which a worker with any version of Gravida, or none, can read.
+    fields = {"url": lease.url, "number": lease.number, "token": lease.token}
+    answers = _ask_each(runner.client, limit, probe, fields, code_version())
     if any(lease.url in answer for answer in answers.values() if answer):
         # The storage may have been away for everyone: wait until it answers here, and ask again.
         lease.confirm(lease.store())
-        answers = _ask_each(runner.client, limit, probe, vars(lease), code_version())
+        answers = _ask_each(runner.client, limit, probe, fields, code_version())
     still_there = working(runner.client)
     problems = [
         f"the Dask worker at {worker} {problem}"

@@ -13,8 +13,10 @@ from typing import Any
 
 import dask
 from dask.system import CPU_COUNT
-from distributed import LocalCluster, SpecCluster
+from distributed import LocalCluster, Scheduler, SpecCluster
 
+from flows.batch_jobs import HOW_TO_NARROW, is_batch_system, listening_narrowly, submitted
+from flows.server import is_loopback
 from flows.waiting import worker_seconds
 from gravida.errors import InputError, counted
 from gravida.spec.execution import CLASS_WORKERS, ENVIRONMENT_REFERENCE, SECRET_NAME, Execution
@@ -80,8 +82,11 @@ def started(execution: Execution, most_workers: int) -> Iterator[Any]:
         arguments = _LOCAL | {"n_workers": workers} | arguments
     with dask.config.set(_LOCAL_CONFIG if kind is LocalCluster else {}):
         with _explaining(execution, secrets):
+            if is_batch_system(kind):
+                arguments = listening_narrowly(kind, arguments)
             cluster = kind(**arguments) if kind is LocalCluster else _made(kind, arguments)
         try:
+            _mention_open_ports(cluster)
             if kind is not LocalCluster:
                 with _explaining(execution, secrets):
                     _ask_for_workers(cluster, execution, most_workers)
@@ -131,16 +136,25 @@ def _ask_for_workers(cluster: Any, execution: Execution, most_workers: int) -> N
         jobs = counted(len(cluster.worker_spec), "job")
         waits.announce(f"{execution.cluster} to submit {jobs}", limit)
         try:
-            cluster.sync(_submitted, cluster, callback_timeout=limit)
+            cluster.sync(submitted, cluster, callback_timeout=limit)
         except TimeoutError:
             raise TimeoutError(f"submitting {jobs} took over {limit:,.0f} s") from None
 
 
-async def _submitted(cluster: SpecCluster) -> None:
-    """`scale` submits jobs in the background, where a refusal would only be logged."""
-    await cluster
-    for job in list(cluster.workers.values()):
-        await job
+def _mention_open_ports(cluster: Any) -> None:
+    """Says so if a scheduler in this process, or its dashboard, can be reached from elsewhere."""
+    scheduler = getattr(cluster, "scheduler", None)
+    if not isinstance(scheduler, Scheduler):
+        return
+    protocol, _, place = scheduler.listen_address.partition("://")
+    if protocol == "tcp" and not is_loopback(place.rpartition(":")[0]):
+        waits.say(
+            f"The Dask scheduler listens on {place} without authentication: whoever can reach it "
+            f"can run code as you. {HOW_TO_NARROW}"
+        )
+    web: Any = scheduler.http_server
+    if not is_loopback(web.address):
+        waits.say(f"The Dask dashboard listens on {web.address}:{web.port} without authentication")
 
 
 def _close(cluster: Any) -> None:

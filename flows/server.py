@@ -1,5 +1,6 @@
 """The Prefect server of a command: the configured one, or one that lasts as long as it does."""
 
+import ipaddress
 import os
 import socket
 import subprocess
@@ -54,6 +55,13 @@ def free_port(host: str = LOOPBACK, port: int = 0) -> int:
         raise InputError(f"cannot listen on {host}, port {port}: {error}") from None
 
 
+def is_loopback(host: str) -> bool:
+    try:
+        return ipaddress.ip_address(host.strip("[]")).is_loopback
+    except ValueError:
+        return host == "localhost"
+
+
 def web_address(host: str, port: int) -> str:
     host = {"0.0.0.0": LOOPBACK, "::": "::1"}.get(host, host)
     return f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
@@ -74,7 +82,7 @@ def own_server(
     command = [sys.executable, "-P", "-m", "flows.server_process", host, str(port), kind]
     with (
         tempfile.TemporaryFile() as log,
-        # In a session of its own, so that after Ctrl-C it can still record the run as crashed.
+        # In a session of its own, where the terminal's signals do not reach it.
         subprocess.Popen(
             command,
             stdin=subprocess.PIPE,

@@ -1,6 +1,5 @@
 """`gravida serve`: the deployments, served from this machine."""
 
-import ipaddress
 import os
 import tempfile
 from collections.abc import Callable
@@ -13,7 +12,7 @@ from prefect.settings import PREFECT_API_AUTH_STRING, get_current_settings, temp
 from flows import deploying
 from flows.deploying import DEPLOYMENTS
 from flows.folders import HOME_VARIABLE
-from flows.server import configured_api, free_port, own_server, web_address
+from flows.server import configured_api, free_port, is_loopback, own_server, web_address
 from gravida.errors import GravidaError, InputError
 from gravida.steps.start import RESULTS_VARIABLE
 
@@ -30,7 +29,7 @@ def serve(
         else:
             secret = get_current_settings().server.api.auth_string
             password = secret.get_secret_value() if secret else ""
-            if not password and not _is_loopback(host):
+            if not password and not is_loopback(host):
                 raise InputError(
                     f"--host {host} lets others run code on this machine. Set "
                     "PREFECT_SERVER_API_AUTH_STRING to user:password first"
@@ -67,10 +66,3 @@ def _serve_deployments(schedules: bool, ready: Callable[[], None]) -> None:
         limit=1,
         query_seconds=3,
     )
-
-
-def _is_loopback(host: str) -> bool:
-    try:
-        return ipaddress.ip_address(host).is_loopback
-    except ValueError:
-        return host == "localhost"

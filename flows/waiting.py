@@ -20,6 +20,7 @@ from prefect.runtime import flow_run
 from prefect.states import Crashed
 from prefect_dask.task_runners import DaskTaskRunner
 
+from flows.batch_jobs import is_batch_system, jobs_of
 from gravida.errors import GravidaError, counted
 from gravida.storage import waits
 
@@ -40,7 +41,14 @@ def worker_seconds(cluster: object = None) -> float:
 
 
 def lost_cluster(why: str) -> GravidaError:
-    return GravidaError(f"lost the Dask cluster: {why}. Run it again to resume")
+    stop = "\n" if "\n" in why else ". "  # it may end in a job's log
+    return GravidaError(f"lost the Dask cluster: {why}{stop}Run it again to resume")
+
+
+def why_no_job_is_left(client: distributed.Client) -> str | None:
+    """Tends the jobs of a batch system. None while it has any, or for another kind of cluster."""
+    jobs = jobs_of(client.cluster)
+    return jobs.tend(client.cluster, worker_seconds(client.cluster)) if jobs else None
 
 
 def in_background(client: distributed.Client, work: Coroutine[Any, Any, T]) -> Future[T]:
@@ -86,6 +94,8 @@ class Tasks(AbstractContextManager["Tasks[Label]"], Generic[Label]):
         """With None for a task whose workers kept dying. More may be submitted meanwhile."""
         while self._pending:
             key, outcome = self._next_to_end()
+            if jobs := jobs_of(self._client.cluster):
+                jobs.note_progress()
             label, future = self._pending.pop(key)
             future.release()  # or Dask would run it again should its worker die
             if isinstance(outcome, distributed.KilledWorker):
@@ -101,6 +111,8 @@ class Tasks(AbstractContextManager["Tasks[Label]"], Generic[Label]):
     def _next_to_end(self) -> tuple[str, Any]:
         started, idle_since = time.monotonic(), None
         while True:
+            if self._ended.empty() and (why := why_no_job_is_left(self._client)):
+                raise lost_cluster(why)
             with suppress(queue.Empty):
                 return self._ended.get(timeout=LOOK_SECONDS)
             workers, now = working(self._client), time.monotonic()
@@ -115,7 +127,8 @@ class Tasks(AbstractContextManager["Tasks[Label]"], Generic[Label]):
 
     def _expect_a_worker(self, waited: float) -> None:
         cluster = self._client.cluster
-        if isinstance(cluster, distributed.SpecCluster) and not cluster.workers:
+        is_empty = isinstance(cluster, distributed.SpecCluster) and not cluster.workers
+        if is_empty and not is_batch_system(cluster):
             raise lost_cluster("all its workers have ended")
         limit = worker_seconds(cluster)
         if waited > limit:

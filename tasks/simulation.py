@@ -27,6 +27,3 @@ def on_worker(
 @task(name="in the driver", task_run_name="{title}", **OPTIONS)
 def in_driver(title: str, work: Callable[[], None]) -> None:
     work()
-
-
-simulate_cells = on_worker  # the name by which `check_workers` imports this module

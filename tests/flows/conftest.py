@@ -2,12 +2,24 @@
 
 import os
 import signal
+import time
 
 import psutil
 import pytest
 from prefect.client.base import PrefectHttpxSyncClient
 
+from flows import waiting
+from flows.fan_out import OnDask
+from gravida.errors import StorageError
+from gravida.folder.blocks import Names
+from gravida.folder.lease import hold
+from gravida.steps.batch import Receipt
+from gravida.storage import waits
+from gravida.storage.store import Store
 from tests.support.processes import DaskCluster, Process, free_port
+
+if os.name == "nt":
+    pytest.skip("these tests need POSIX signals and limits", allow_module_level=True)
 
 
 class Served:
@@ -57,6 +69,42 @@ def scheduler(tmp_path_factory):
     folder = tmp_path_factory.mktemp("dask")
     with DaskCluster(folder, DASK_DISTRIBUTED__SCHEDULER__ALLOWED_FAILURES="0") as cluster:
         yield cluster
+
+
+@pytest.fixture
+def said(monkeypatch):
+    """What is said to the user during a run in this process."""
+    lines = []
+    monkeypatch.setattr(waits, "listeners", [lines.append])
+    monkeypatch.setattr(waiting, "LOOK_SECONDS", 0.2)
+    return lines
+
+
+@pytest.fixture
+def do_chores(tmp_path):
+    """Has a cluster do one task for each word. Returns the words that were done, and failures."""
+
+    def chore(_, share):  # nested, so that it is sent by value
+        (what,) = share.items
+        mark = tmp_path / what
+        is_first_try = not mark.exists()
+        mark.touch()
+        if what == "die" or (what == "die once" and is_first_try):
+            os._exit(1)
+        if what == "refuse":
+            raise StorageError("planted")
+        if what.startswith("sleep"):
+            time.sleep(0.5)
+        return Receipt(found=[what])
+
+    with hold(Store(tmp_path / "chores")) as lease:
+
+        def do(runner, *words):
+            shares = [Names((word,)) for word in words]
+            receipts = OnDask(runner, lease, 1).spread("chore", chore, shares)
+            return sorted(said for each in receipts for said in (*each.found, *each.failures))
+
+        yield do
 
 
 @pytest.fixture

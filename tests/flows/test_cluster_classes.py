@@ -1,30 +1,39 @@
-"""The real dask-jobqueue, with stand-ins for `sbatch` and `scancel`."""
+"""The real dask-jobqueue, with stand-ins for `sbatch`, `squeue` and `scancel`."""
 
 import json
 import os
+import re
 import signal
 from contextlib import suppress
 
 import dask
+import psutil
 import pytest
-from prefect import task
+from prefect.settings import PREFECT_API_URL, temporary_settings
 from pydantic import ValidationError
 
+from flows import batch_jobs, cluster_classes
 from flows.cluster import task_runner
-from flows.cluster_classes import cluster_class
-from flows.fan_out import run_each
+from flows.cluster_classes import cluster_class, started
 from gravida.errors import GravidaError, InputError
 from gravida.spec.execution import Execution
 from tests.support.runs import TINY
 
 pytestmark = pytest.mark.xdist_group("services")
 
-ON_LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
 REJECTS = "echo 'sbatch: error: invalid partition specified: short' >&2; exit 1"
 QUEUES = 'cat "$1" > job-$$.sh; echo Submitted batch job $$'
 RUNS = """cat "$1" > job.sh
 SLURM_JOB_ID=77 setsid bash job.sh > job.log 2>&1 &
-echo $! > job.pid; echo Submitted batch job $!"""
+echo $! >> job.pid; echo Submitted batch job $!"""
+FAILS = 'bash "$1" > LOG 2>&1; echo "$$ FAILED" >> states; echo Submitted batch job $$'
+
+
+def end_the_jobs(folder):
+    with suppress(FileNotFoundError):
+        for job in (folder / "job.pid").read_text().split():
+            with suppress(ProcessLookupError):
+                os.killpg(int(job), signal.SIGKILL)
 
 
 @pytest.fixture
@@ -32,21 +41,19 @@ def slurm(tmp_path, monkeypatch):
     """Given what `sbatch` does, returns a spec's `execution`."""
     monkeypatch.setenv("PATH", f"{tmp_path}:{os.environ['PATH']}")
     monkeypatch.chdir(tmp_path)
-
-    def end_the_job():
-        with suppress(FileNotFoundError, ProcessLookupError):
-            os.killpg(int((tmp_path / "job.pid").read_text()), signal.SIGKILL)
+    monkeypatch.setattr(batch_jobs, "ASK_SECONDS", 0.1)
 
     def execution(sbatch, **arguments):
-        for name, script in {"sbatch": sbatch, "scancel": "echo $1 >> cancelled"}.items():
+        scripts = {"sbatch": sbatch, "scancel": "echo $1 >> cancelled", "squeue": "cat states"}
+        for name, script in scripts.items():
             (tmp_path / name).write_text(f"#!/bin/sh\n{script}\n")
             (tmp_path / name).chmod(0o755)
-        loopback = {"host": "127.0.0.1", "dashboard": False, "dashboard_address": "127.0.0.1:0"}
-        arguments |= {"cores": 1, "memory": "2GB", "scheduler_options": loopback}
+        on_loopback = {"scheduler_options": {"host": "127.0.0.1"}}
+        arguments = {"cores": 1, "memory": "2GB"} | on_loopback | arguments
         return {"cluster": "dask_jobqueue.SLURMCluster", "cluster_kwargs": arguments}
 
     yield execution
-    end_the_job()
+    end_the_jobs(tmp_path)
 
 
 def test_a_rejected_job_is_one_line_at_once(slurm, start_run):
@@ -76,15 +83,79 @@ def test_the_wait_for_a_queue_ends(slurm, monkeypatch):
         pass
 
 
-def test_the_run_stops_once_its_last_job_has_ended(slurm, tmp_path):
-    execution = Execution(**slurm(RUNS, worker_extra_args=ON_LOOPBACK, nanny=False))
+def listening(process):
+    return {each.laddr.ip for each in process.net_connections() if each.status == "LISTEN"}
+
+
+def test_a_job_that_ends_is_replaced_until_sbatch_refuses_and_nothing_listens_widely(
+    slurm, tmp_path, served, said, do_chores, monkeypatch
+):
+    monkeypatch.setattr(batch_jobs, "get_ip", lambda: "127.0.0.1")  # as this machine's address
+    on_loopback = {"nanny": False, "worker_extra_args": ["--host", "127.0.0.1"]}
+    execution = Execution(**slurm(RUNS, scheduler_options={}, **on_loopback))
     with (
+        temporary_settings({PREFECT_API_URL: served.environment["PREFECT_API_URL"]}),
         dask.config.set({"distributed.deploy.lost-worker-timeout": "0.1s"}),
         task_runner(execution, 1) as runner,
     ):
-        os.killpg(int((tmp_path / "job.pid").read_text()), signal.SIGKILL)
-        with pytest.raises(GravidaError, match="all its workers have ended"):
-            list(run_each(runner, task(lambda: None), [{}]))
+        job = psutil.Process(int((tmp_path / "job.pid").read_text()))
+        for processes in ([psutil.Process()], [job, *job.children(recursive=True)]):
+            assert set().union(*map(listening, processes)) == {"127.0.0.1"}
+        end_the_jobs(tmp_path)  # as their time limit would
+        assert do_chores(runner, "done") == ["done"]
+        assert "Replacing 1 job whose worker has gone" in said
+
+        slurm(REJECTS)
+        end_the_jobs(tmp_path)
+        with pytest.raises(GravidaError, match=r"a new job was refused: .* invalid partition"):
+            do_chores(runner, "never")
+    assert not [line for line in said if "without authentication" in line]
+
+
+def test_jobs_that_keep_ending_before_any_task_does_are_not_replaced_for_ever(
+    slurm, tmp_path, said
+):
+    jobs = batch_jobs.Jobs()
+    with (
+        dask.config.set({"distributed.deploy.lost-worker-timeout": "0s"}),
+        started(Execution(**slurm(QUEUES)), 1) as cluster,
+    ):
+
+        def connects_and_ends():
+            (name,) = cluster.worker_spec
+            cluster.scheduler_info["workers"] = {"its address": {"name": f"{name}-0"}}
+            assert jobs.tend(cluster, 60) is None
+            cluster.scheduler_info["workers"] = {}
+            return jobs.tend(cluster, 60)
+
+        assert [connects_and_ends() for _ in range(3)] == [None] * 3
+        jobs.note_progress()
+        assert [connects_and_ends() for _ in range(3)] == [None] * 3
+        assert "Raise their walltime" in connects_and_ends()
+    assert len(list(tmp_path.glob("job-*.sh"))) == 7
+
+
+@pytest.mark.parametrize(
+    ("log", "arguments"),
+    [("slurm-$$.out", {}), ("logs/dask-worker-$$.err", {"log_directory": "logs"})],
+)
+def test_jobs_that_die_before_they_connect_end_the_run_with_their_log(slurm, log, arguments):
+    execution = slurm(FAILS.replace("LOG", log), python="/absent/python", **arguments)
+    reason = (
+        r"\(FAILED\) before its worker connected. Its log, .*, ends:\n.* /absent/python: No such"
+    )
+    with pytest.raises(InputError, match=reason), task_runner(Execution(**execution), 2):
+        pass
+
+
+def test_a_scheduler_or_dashboard_that_others_can_reach_is_mentioned(slurm, said, monkeypatch):
+    monkeypatch.setattr(cluster_classes, "is_loopback", lambda host: host != "127.0.0.1")
+    with started(Execution(**slurm(QUEUES)), 1):
+        pass
+    assert said.pop(0).startswith("Dask's workers listen on every interface")
+    for part, line in zip(["scheduler", "dashboard"], said, strict=False):
+        assert re.match(rf"The Dask {part} listens on 127.0.0.1:\d+ without authentication", line)
+    assert len(said) >= 2
 
 
 def test_a_job_gets_its_secrets_and_variables_and_a_failed_check_fails_the_prefect_run(
@@ -94,7 +165,7 @@ def test_a_job_gets_its_secrets_and_variables_and_a_failed_check_fails_the_prefe
     execution = slurm(
         RUNS,
         local_directory="scratch/${SLURM_JOB_ID}",
-        worker_extra_args=["--preload", "'${FAULT}'", *ON_LOOPBACK],
+        worker_extra_args=["--preload", "'${FAULT}'", "--host", "127.0.0.1"],
         nanny=False,
     )
     spec = TINY | {"name": "faulty", "execution": execution}

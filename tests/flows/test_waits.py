@@ -1,37 +1,23 @@
 """Every wait on Dask says what it is for, and ends."""
 
-import os
 import signal
 import socket
-import time
 from contextlib import contextmanager
 from pathlib import Path
 
 import pytest
-from prefect import task
 from prefect.settings import PREFECT_API_URL, temporary_settings
 
-from flows import waiting
 from flows.cluster import check_workers, task_runner
-from flows.fan_out import run_each
 from gravida.errors import GravidaError, InputError, StorageError
 from gravida.folder.lease import hold
 from gravida.spec.execution import Execution
-from gravida.storage import waits
 from gravida.storage.store import Store
 
 pytestmark = pytest.mark.xdist_group("services")
 
 # Importing takes a worker longer than these tests wait for it.
 READY = ["--preload", "import tasks.simulation"]
-
-
-@pytest.fixture
-def said(monkeypatch):
-    lines = []
-    monkeypatch.setattr(waits, "listeners", [lines.append])
-    monkeypatch.setattr(waiting, "LOOK_SECONDS", 0.2)
-    return lines
 
 
 @contextmanager
@@ -43,40 +29,23 @@ def connected(scheduler, api):
         yield runner
 
 
-@task(name="chore")
-def chore(what, mark=None):
-    if what == "die" and not (mark and os.path.exists(mark)):
-        if mark:
-            Path(mark).touch()
-        os._exit(1)
-    if what == "refuse":
-        raise StorageError("planted")
-    if what == "sleep":
-        Path(mark).touch()
-        time.sleep(0.5)
-    return what
-
-
 def test_tasks_are_tried_again_stopped_by_an_error_and_not_awaited_without_workers(
-    scheduler, served, tmp_path, said, monkeypatch
+    scheduler, served, tmp_path, said, do_chores, monkeypatch
 ):
     with scheduler.add_worker() as worker, connected(scheduler, f"{served.ui}/api") as runner:
-        once = [{"what": "die", "mark": tmp_path / "died"}, {"what": "b"}]
-        assert dict(run_each(runner, chore, once)) == {0: "die", 1: "b"}
+        assert do_chores(runner, "die once", "b") == ["b", "die once"]
 
-        others = [{"what": "sleep", "mark": tmp_path / f"ran {n}"} for n in range(20)]
         with pytest.raises(StorageError, match="planted"):
-            list(run_each(runner, chore, [{"what": "refuse"}, *others]))
-        assert list(run_each(runner, chore, [{"what": "next"}])) == [(0, "next")]
-        assert len(list(tmp_path.glob("ran *"))) < 10
+            do_chores(runner, "refuse", *(f"sleep {n}" for n in range(20)))
+        assert do_chores(runner, "next") == ["next"]
+        assert len(list(tmp_path.glob("sleep *"))) < 10
 
-        with pytest.raises(GravidaError, match=r"'chore' \(1 of 1\): its worker died each time"):
-            list(run_each(runner, chore, [{"what": "die"}]))
+        assert do_chores(runner, "die") == ["die: its worker died each time"]
 
         worker.kill()
         monkeypatch.setenv("GRAVIDA_WORKER_WAIT_SECONDS", "2")
         with pytest.raises(GravidaError, match="it has had no worker for 2 s"):
-            list(run_each(runner, chore, [{"what": "never"}]))
+            do_chores(runner, "never")
     assert any(line.endswith("for a Dask worker, as none is left") for line in said)
 
 
