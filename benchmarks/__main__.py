@@ -3,27 +3,39 @@ import os
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # as the command does
 
-from benchmarks import commands, countries, kernel, steps
+from benchmarks import commands, countries, kernel, release, steps
 
-PARTS = {
+AGAINST_THE_RELEASE = {
+    "eight": release.eight_countries,
+    "lmic": countries.lmic,
+    "second-run": release.second_run,
+    "woman": release.each_woman,
+}
+PARTS = AGAINST_THE_RELEASE | {
     "engine": kernel.engine,
     "births": kernel.births,
     "draw": steps.further_draw,
     "startup": commands.startup,
     "growth": commands.growth,
     "production": commands.production,
-    "countries": countries.countries,
 }
 
 parser = argparse.ArgumentParser("python -m benchmarks", description="Prints a Markdown table.")
-parser.add_argument("--only", nargs="*", choices=list(PARTS), default=list(PARTS))
+parser.add_argument(
+    "--only",
+    nargs="*",
+    choices=[*PARTS, "release"],
+    default=list(PARTS),
+    help=f"'release' is the first four, which are timed against {release.RELEASE}",
+)
 parser.add_argument("--peer", metavar="COMMAND", help="simulates one scenario of {women} women")
 parser.add_argument("--peer-women", nargs="+", type=int, default=[20_000, 200_000], metavar="N")
 parser.add_argument("--inputs", action="append", default=[], help="the peer's inputs, for us")
 flags = parser.parse_args()
 
 print("| what | measured | target | detail |\n|---|---|---|---|")
-parts = [PARTS[name]() for name in flags.only]
+chosen = {*flags.only, *(AGAINST_THE_RELEASE if "release" in flags.only else ())}
+parts = [part() for name, part in PARTS.items() if name in chosen]
 if flags.peer:
     parts.append(commands.peer(flags.peer, flags.peer_women, flags.inputs))
 for part in parts:

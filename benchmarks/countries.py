@@ -1,4 +1,4 @@
-"""The run of 128 countries: its time, its use of the workers, and what it leaves."""
+"""The run of all low- and middle-income countries, beside the release's."""
 
 import tempfile
 import time
@@ -7,14 +7,14 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.commands import SPECS, WORKERS
+from benchmarks.commands import WORKERS
 from benchmarks.kernel import twelve_uniforms
-from benchmarks.measuring import GRAVIDA, Cost, Line, cost_of, run_cost, side_by_side
+from benchmarks.measuring import Cost, Line, side_by_side
+from benchmarks.release import ON_TWO_WORKERS, Source, sources, warm_prefect
 from gravida.spec.loading import load_spec
+from gravida.steps.plan import cores
 
-LMIC = str(SPECS / "lmic.yaml")
 FEW = 13
-_ON_TWO_WORKERS = ("--set", f"execution.workers={WORKERS}")
 _BUSY = 0.25  # of a core: a worker that uses less is waiting
 
 
@@ -34,30 +34,42 @@ def _driver_only(cost: Cost) -> float:
     return float((used < _BUSY * 0.5).mean())
 
 
-def countries() -> Iterator[Line]:
-    spec = load_spec(LMIC)[0]
-    cohorts = len(spec.locations) * len(spec.draw_ids) * len(spec.seed_ids)
-    with tempfile.TemporaryDirectory() as out:
-        before = _seconds_for_uniforms(cohorts)
-        run = cost_of([GRAVIDA, "run", LMIC, *_ON_TWO_WORKERS, "--out", out])
-        uniforms = (before + _seconds_for_uniforms(cohorts)) / 2
-        page = Path(out, "report.html").stat().st_size
-        deciding = cost_of([GRAVIDA, "decide", out, "--budget", "100M"])
+def _lmic(source: Source, out: str) -> tuple[Cost, Cost, float]:
+    """The cost of the run and of validating it, and its folder's megabytes."""
+    run = source.gravida("run", source.spec("lmic"), *ON_TWO_WORKERS, "--out", out)
+    size = sum(path.stat().st_size for path in Path(out).rglob("*") if path.is_file())
+    return run, source.gravida("validate", out), size / 1e6
 
-    detail = f"{run.seconds:.0f} s against {uniforms:.1f}"
-    yield Line("lmic.yaml on two workers", run.seconds / uniforms, "x its uniforms", 45, detail)
+
+def lmic() -> Iterator[Line]:
+    release, today = sources()
+    spec = load_spec(today.spec("lmic"))[0]
+    warm_prefect()
+    with tempfile.TemporaryDirectory() as out:
+        old_run, old_check, old_size = _lmic(release, out)
+    with tempfile.TemporaryDirectory() as out:
+        uniforms = _seconds_for_uniforms(spec.cells // len(spec.scenarios))
+        run, check, size = _lmic(today, out)
+        page = Path(out, "report.html").stat().st_size
+        deciding = today.gravida("decide", out, "--budget", "100M")
+
+    what, speed = "lmic.yaml through Prefect, wall", old_run.seconds / run.seconds
+    detail = f"{run.seconds:.0f} s against {old_run.seconds:.0f}; "
+    detail += f"{run.cpu_seconds:.0f} CPU-s against {old_run.cpu_seconds:.0f}"
+    yield Line(what, speed, "x as fast", 1.5, detail, is_floor=True)
+    yield Line("the same", run.seconds / uniforms, "x its uniforms", 45, f"{uniforms:.1f} s")
     yield Line("of that, after start-up, only the driver", 100 * _driver_only(run), "%", 15)
-    yield Line("memory, its largest process", max(run.megabytes, deciding.megabytes), "MB", 1000)
+    yield Line("its folder", size / old_size, "x", 0.5, f"{size:.0f} MB against {old_size:.0f}")
+    peak = max(each.megabytes for each in (run, check, deciding))
+    detail = f"the release's run: {old_run.megabytes:.0f} MB"
+    yield Line("its largest process, to run, validate or decide", peak, "MB", 650, detail)
+    busy, old_busy = (each.cpu_seconds / each.seconds for each in (check, old_check))
+    detail = f"{check.seconds:.0f} s; the release: {old_busy:.2f} cores, {old_check.seconds:.0f} s"
+    yield Line("gravida validate on it", busy, "cores busy", 0.8 * cores(), detail, is_floor=True)
     yield Line("its report.html", page / 1e6, "MB", 5)
     yield Line("gravida decide on it", deciding.seconds, "s", 10)
 
     some = [f"--location={name}" for name in spec.locations[::10][:FEW]]
-    small = run_cost(LMIC, *_ON_TWO_WORKERS, "--set", "groups=[]", *some)
-    detail = f"{small.cpu_seconds:.0f} to {run.cpu_seconds:.0f} s"
-    yield Line(
-        f"CPU, {FEW} to {len(spec.locations)} countries",
-        run.cpu_seconds / small.cpu_seconds,
-        "x",
-        11,
-        detail,
-    )
+    small = today.run("lmic", *ON_TWO_WORKERS, "--set", "groups=[]", *some).cpu_seconds
+    what, detail = f"CPU, {FEW} to {len(spec.locations)} countries", f"{small:.0f} CPU-s for {FEW}"
+    yield Line(what, run.cpu_seconds / small, "x", 11, detail)

@@ -24,11 +24,14 @@ class Line:
     unit: str
     limit: float | None = None
     detail: str = ""
+    is_floor: bool = False  # the value should be at least the limit
 
     def __str__(self) -> str:
         verdict = ""
         if self.limit is not None:
-            verdict = f"at most {self.limit:g}: {'met' if self.value <= self.limit else 'MISSED'}"
+            is_met = self.value >= self.limit if self.is_floor else self.value <= self.limit
+            bound = "at least" if self.is_floor else "at most"
+            verdict = f"{bound} {self.limit:g}: {'met' if is_met else 'MISSED'}"
         return f"| {self.what} | {self.value:,.2f} {self.unit} | {verdict} | {self.detail} |"
 
 
@@ -58,21 +61,20 @@ class Cost:
     moments: list[Moment]
 
 
-def _cpu_of_workers(family: list[psutil.Process]) -> float:
-    workers = [each for each in family if "--multiprocessing-fork" in each.cmdline()]
-    return sum(each.cpu_times().user + each.cpu_times().system for each in workers)
-
-
-def cost_of(command: Sequence[str]) -> Cost:
+def cost_of(command: Sequence[str], environment: Mapping[str, str] | None = None) -> Cost:
     before, started, peak, moments = psutil.Process().cpu_times(), time.perf_counter(), 0, []
+    used, workers = dict[int, float](), set[int]()  # by pid
     with tempfile.NamedTemporaryFile() as log:
-        process = psutil.Popen(command, stdout=log, stderr=log)
+        process = psutil.Popen(command, stdout=log, stderr=log, env=environment)
         while True:
             with suppress(psutil.Error):
-                family = [process, *process.children(recursive=True)]
-                peak = max(peak, *(each.memory_info().rss for each in family))
+                for each in [process, *process.children(recursive=True)]:
+                    peak = max(peak, each.memory_info().rss)
+                    used[each.pid] = each.cpu_times().user + each.cpu_times().system
+                    if "from multiprocessing" in " ".join(each.cmdline()):
+                        workers.add(each.pid)
                 now, output = time.perf_counter() - started, Path(log.name).read_text()
-                moments.append(Moment(now, _cpu_of_workers(family), output))
+                moments.append(Moment(now, sum(used[pid] for pid in workers), output))
             with suppress(psutil.TimeoutExpired):
                 status = process.wait(0.2)
                 break
@@ -83,7 +85,8 @@ def cost_of(command: Sequence[str]) -> Cost:
     cpu = (
         after.children_user + after.children_system - before.children_user - before.children_system
     )
-    return Cost(seconds, cpu, peak / 1e6, moments)
+    # The system counts only the processes that were waited for, which forked workers are not.
+    return Cost(seconds, max(cpu, sum(used.values())), peak / 1e6, moments)
 
 
 def run_cost(*arguments: str, births: bool = False) -> Cost:
