@@ -23,7 +23,7 @@ from gravida.spec.run_spec import RunSpec
 
 DELIVERIES = ("ideal", "surveyed")
 EFFECTS = (DALYS, MATERNAL_DEATHS, NEWBORN_DEATHS, STILLBIRTHS)
-MOST_DRAWS = 4_000  # of all locations together: each adds about 1 kB to the page
+ROOM_FOR_DRAWS = 4_500_000  # bytes of the page
 
 
 @dataclass(frozen=True)
@@ -34,27 +34,42 @@ class WhatIf:
     means: Floats
     draws: np.ndarray | None  # [amount, draw], in single precision; None in a wide run
     central: Mapping[str, float]  # the prices, and the location's own threshold if it has one
+    lenders: frozenset[str]  # the places that it borrows a price from
 
 
-def keeps_draws(spec: RunSpec) -> bool:
-    return 1 < len(spec.draw_ids) <= MOST_DRAWS / len(spec.locations)
+def is_wide(spec: RunSpec) -> bool:
+    """Says whether the draws of all locations would make the page too large to mail."""
+    return len(spec.locations) * len(spec.draw_ids) * _bytes_of_a_draw(spec) > ROOM_FOR_DRAWS
+
+
+def _bytes_of_a_draw(spec: RunSpec) -> int:
+    return 800 + 60 * len(spec.scenarios)
 
 
 def prepared(
-    appraisal: Appraisal, inputs: LocationInputs, spec: RunSpec, economics: Economics
+    appraisal: Appraisal,
+    inputs: LocationInputs,
+    spec: RunSpec,
+    economics: Economics,
+    is_featured: bool = False,
 ) -> WhatIf:
-    """Works out a location's scenarios and groups of women under each delivery and reading."""
+    """Works out a location's scenarios and groups of women under each delivery and reading.
+
+    In a wide run it keeps only their means, unless the page is about this location.
+    """
     pool, choices = _Pool(), {}
     for delivery in DELIVERIES:
         view = View.of(economics.model_copy(update={"delivery": delivery}))
         if appraisal.has_figures_for(view):
             choices[delivery] = _choices(appraisal, view, economics.bep_for, pool)
     draws = pool.draws
+    keeps_draws = len(spec.draw_ids) > 1 and (is_featured or not is_wide(spec))
     return WhatIf(
         choices,
         draws.mean(axis=1),
-        draws.astype("<f4") if keeps_draws(spec) else None,
+        draws.astype("<f4") if keeps_draws else None,
         {name: inputs.of(name)[0].mean for name in (*PRICES, THRESHOLD) if inputs.of(name)},
+        frozenset(figure.lender for name in PRICES for figure in inputs.of(name) if figure.lender),
     )
 
 

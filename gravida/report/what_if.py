@@ -1,17 +1,171 @@
 """The panel in which a reader tries other prices and budgets. See docs/what-if.md."""
 
+import base64
+import hashlib
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cache
+from importlib.resources import files
+from typing import Any
 
+import numpy as np
+
+from engine.strata import BMI_GROUPS, PRODUCTS
+from gravida.decision.amounts import NEWBORN_DEATHS
 from gravida.decision.decision import Decision
+from gravida.decision.delivery import DELIVERY_FIGURES
+from gravida.decision.location import Priced, analysed, appraised
+from gravida.decision.needs import PRICES, THRESHOLD
+from gravida.decision.what_if import DELIVERIES, EFFECTS, WhatIf, is_wide, prepared
+from gravida.economics.rounding import RELATIVE_TOLERANCE
 from gravida.folder.folder import Folder
+from gravida.inputs.figures import Figure, LocationInputs
+from gravida.inputs.parameters import ECONOMIC
+from gravida.inputs.tables import as_csv
+from gravida.report import names
+from gravida.shell import command_line
+from gravida.spec.economics import MAX_DOLLARS, Economics
+
+# In the order in which they need each other.
+_SCRIPTS = ("_amounts", "_choosing", "_files", "_plot", "_words", "")
+_SETTINGS_WITH_FIELDS = {"budget", "threshold", "delivery", "evidence"}
+_PRICE_COLUMNS = ("location", "parameter", "mean", "lower", "upper", "draw")
 
 
 @dataclass(frozen=True)
 class Panel:
+    data: Mapping[str, Any]  # all that the script knows
     script: str
     script_hash: str  # by which the page's security policy lets it run
 
 
 def panel(folder: Folder, decision: Decision, location: str | None) -> Panel | None:
-    """`location` is the one that the page is about, if it is about one."""
-    return None
+    """`location` is the one that the page is about, if it is about one.
+
+    Even then the panel holds them all, as they share the budget.
+    """
+    if not decision.priced or (location is not None and location not in decision.priced):
+        return None
+    economics, found = decision.economics, dict(_priceable(folder, decision))
+    prepared_for = {name: each.what_if for name, each in found.items()}
+    if location is not None and is_wide(folder.spec):
+        inputs = _inputs(folder, decision, location)
+        appraisal, _ = appraised(folder, inputs, economics)
+        prepared_for[location] = prepared(appraisal, inputs, folder.spec, economics, True)
+    data = {
+        "start": {
+            **economics.model_dump(include=_SETTINGS_WITH_FIELDS),
+            "location": location if len(found) > 1 else None,
+        },
+        "most": {"budget": MAX_DOLLARS, THRESHOLD: MAX_DOLLARS}
+        | {name: ECONOMIC[name].high for name in PRICES},
+        "tolerance": RELATIVE_TOLERANCE,
+        "prices": PRICES,
+        "effects": [e for e in EFFECTS if e != NEWBORN_DEATHS or folder.options.newborns],
+        "products": [[name, names.PRODUCTS[name]] for name in PRODUCTS],
+        "groups": [[name, names.BMI_GROUPS[name]] for name in BMI_GROUPS],
+        "scenarios": {
+            delivery: [names.scenario(name, delivery == "surveyed") for name in folder.scenarios]
+            for delivery in DELIVERIES
+        },
+        "draws": len(folder.spec.draw_ids),
+        "years": economics.years,
+        "locations": [_location(found[name], each) for name, each in prepared_for.items()],
+        "command": _command(folder.spec.economics, economics),
+        "inTheRun": folder.spec.economics.model_dump(include={"budget", "threshold"}),
+        "figures": list(_figures_to_restate(folder, decision, found)),
+    }
+    return Panel(data, *_script())
+
+
+def _priceable(folder: Folder, decision: Decision) -> Iterator[tuple[str, Priced]]:
+    """The locations with a decision, and those that a threshold or `ideal` would give one."""
+    lenient = decision.economics.model_copy(update={"threshold": 0.0, "delivery": "ideal"})
+    for name in folder.spec.locations:
+        if name in decision.priced:
+            yield name, decision.priced[name]
+        elif set(decision.missing[name]) <= {THRESHOLD, *DELIVERY_FIGURES}:
+            found = analysed(folder, _inputs(folder, decision, name), lenient)
+            assert isinstance(found, Priced)
+            yield name, found
+
+
+def _inputs(folder: Folder, decision: Decision, location: str) -> LocationInputs:
+    return decision.repriced.get(location) or folder.inputs[location]
+
+
+def _location(priced: Priced, what_if: WhatIf) -> dict[str, Any]:
+    return {
+        "name": priced.name,
+        "cell": _lines(["location"], [{"location": priced.name}]),  # the name, fit for CSV
+        "parent": priced.parent,
+        "ifaToday": priced.today.ifa_coverage,
+        "sharesOfWomen": priced.today.shares_of_women.tolist(),
+        "central": what_if.central,
+        "choices": what_if.choices,
+        "means": _base64(what_if.means.astype("<f8")),
+        "draws": None if what_if.draws is None else _base64(what_if.draws),
+    }
+
+
+def _base64(values: np.ndarray) -> str:
+    return base64.b64encode(values.tobytes()).decode()
+
+
+def _command(in_the_run: Economics, now: Economics) -> str:
+    """Begins the command, with the settings of the page that have no field and are not the run's.
+
+    It names no folder, as a page is mailed and a folder is moved.
+    """
+    words = ["gravida", "decide", "RUN"]
+    for key, value in now.model_dump(exclude=_SETTINGS_WITH_FIELDS).items():
+        if value != getattr(in_the_run, key):
+            words += ["--set", f"economics.{key}={'null' if value is None else str(value).lower()}"]
+    return command_line(words)
+
+
+def _figures_to_restate(
+    folder: Folder, decision: Decision, found: Mapping[str, Priced]
+) -> Iterator[dict[str, Any]]:
+    """The figures that a price file may need beside the reader's own, each with its lines.
+
+    It always needs those that the page has from other files than the run's. It needs a borrowed
+    price once the lender's is typed, to keep that from the borrower.
+    """
+    given: dict[tuple[str, str], Figure] = {}
+    for name, inputs in decision.repriced.items():
+        for figure in (figure for parameter in ECONOMIC for figure in inputs.of(parameter)):
+            if _all_of(figure) not in map(_all_of, folder.inputs[name].of(figure.parameter)):
+                given[figure.location, figure.parameter] = figure
+    yield from (_restated(figure, None) for figure in given.values())
+    for name, each in found.items():
+        for price in PRICES if each.what_if.lenders & found.keys() else ():
+            figure = _inputs(folder, decision, name).of(price)[0]
+            if figure.lender in found and (name, price) not in given:
+                yield _restated(figure, figure.lender)
+
+
+def _all_of(figure: Figure) -> tuple[object, ...]:
+    return figure.location, figure.lender, figure.values
+
+
+def _restated(figure: Figure, if_typed_for: str | None) -> dict[str, Any]:
+    which = {"location": figure.location, "parameter": figure.parameter}
+    lower, upper = figure.interval or ("", "")
+    rows = [{**which, "mean": value, "draw": draw} for draw, value in figure.draws.items()]
+    rows = rows or [{**which, "mean": figure.mean, "lower": lower, "upper": upper}]
+    return {**which, "ifTypedFor": if_typed_for, "lines": _lines(_PRICE_COLUMNS, rows)}
+
+
+def _lines(columns: Sequence[str], rows: Iterable[Mapping[str, Any]]) -> str:
+    """CSV, without its heading or its last line's end."""
+    return as_csv(columns, rows).decode().partition("\n")[2].removesuffix("\n")
+
+
+@cache
+def _script() -> tuple[str, str]:
+    """The files as one script, each in a block of its own, and that script's hash."""
+    folder = files("gravida.report").joinpath("templates")
+    texts = (folder.joinpath(f"what_if{part}.js").read_text("utf-8") for part in _SCRIPTS)
+    script = "".join(f"{{\n{text}}}\n" for text in texts)
+    return script, base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
