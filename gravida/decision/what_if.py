@@ -34,7 +34,7 @@ class WhatIf:
     means: Floats
     draws: np.ndarray | None  # [amount, draw], in single precision; None in a wide run
     central: Mapping[str, float]  # the prices, and the location's own threshold if it has one
-    lenders: frozenset[str]  # the places that it borrows a price from
+    taken_from: Mapping[str, set[str]]  # by price: any lender or parent whose figure it is
 
 
 def is_wide(spec: RunSpec) -> bool:
@@ -64,12 +64,13 @@ def prepared(
             choices[delivery] = _choices(appraisal, view, economics.bep_for, pool)
     draws = pool.draws
     keeps_draws = len(spec.draw_ids) > 1 and (is_featured or not is_wide(spec))
+    prices = [inputs.of(name)[0] for name in PRICES]
     return WhatIf(
         choices,
         draws.mean(axis=1),
         draws.astype("<f4") if keeps_draws else None,
         {name: inputs.of(name)[0].mean for name in (*PRICES, THRESHOLD) if inputs.of(name)},
-        frozenset(figure.lender for name in PRICES for figure in inputs.of(name) if figure.lender),
+        {f.parameter: {f.location, f.lender or f.location} - {inputs.name} for f in prices},
     )
 
 

@@ -3,7 +3,7 @@
 import base64
 import hashlib
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from importlib.resources import files
 from typing import Any
@@ -19,6 +19,7 @@ from gravida.decision.needs import PRICES, THRESHOLD
 from gravida.decision.what_if import DELIVERIES, EFFECTS, WhatIf, is_wide, prepared
 from gravida.economics.rounding import RELATIVE_TOLERANCE
 from gravida.folder.folder import Folder
+from gravida.inputs.economic import figures_of
 from gravida.inputs.figures import Figure, LocationInputs
 from gravida.inputs.parameters import ECONOMIC
 from gravida.inputs.tables import as_csv
@@ -35,6 +36,7 @@ _PRICE_COLUMNS = ("location", "parameter", "mean", "lower", "upper", "draw")
 @dataclass(frozen=True)
 class Panel:
     data: Mapping[str, Any]  # all that the script knows
+    is_the_runs: bool  # else the page is from `decide`
     script: str
     script_hash: str  # by which the page's security policy lets it run
 
@@ -68,6 +70,7 @@ def panel(folder: Folder, decision: Decision, location: str | None) -> Panel | N
             delivery: [names.scenario(name, delivery == "surveyed") for name in folder.scenarios]
             for delivery in DELIVERIES
         },
+        "givesBep": [bool(s.normal_bmi.bep or s.low_bmi.bep) for s in folder.scenarios.values()],
         "draws": len(folder.spec.draw_ids),
         "years": economics.years,
         "locations": [_location(found[name], each) for name, each in prepared_for.items()],
@@ -75,7 +78,7 @@ def panel(folder: Folder, decision: Decision, location: str | None) -> Panel | N
         "inTheRun": folder.spec.economics.model_dump(include={"budget", "threshold"}),
         "figures": list(_figures_to_restate(folder, decision, found)),
     }
-    return Panel(data, *_script())
+    return Panel(data, decision.is_the_runs, *_script())
 
 
 def _priceable(folder: Folder, decision: Decision) -> Iterator[tuple[str, Priced]]:
@@ -129,27 +132,27 @@ def _figures_to_restate(
 ) -> Iterator[dict[str, Any]]:
     """The figures that a price file may need beside the reader's own, each with its lines.
 
-    It always needs those that the page has from other files than the run's. It needs a borrowed
-    price once the lender's is typed, to keep that from the borrower.
+    It always needs those that the page has from other files than the run's. It needs a price that
+    one location takes from another, once the other's is typed, to keep the two apart.
     """
     given: dict[tuple[str, str], Figure] = {}
     for name, inputs in decision.repriced.items():
-        for figure in (figure for parameter in ECONOMIC for figure in inputs.of(parameter)):
-            if _all_of(figure) not in map(_all_of, folder.inputs[name].of(figure.parameter)):
-                given[figure.location, figure.parameter] = figure
+        in_the_run = [_all_of(figure) for figure in figures_of(folder.inputs[name])]
+        changed = (figure for figure in figures_of(inputs) if _all_of(figure) not in in_the_run)
+        given |= {(figure.location, figure.parameter): figure for figure in changed}
     yield from (_restated(figure, None) for figure in given.values())
     for name, each in found.items():
-        for price in PRICES if each.what_if.lenders & found.keys() else ():
-            figure = _inputs(folder, decision, name).of(price)[0]
-            if figure.lender in found and (name, price) not in given:
-                yield _restated(figure, figure.lender)
+        for price, owners in each.what_if.taken_from.items():
+            if (in_the_run_too := sorted(owners & found.keys())) and (name, price) not in given:
+                figure = _inputs(folder, decision, name).of(price)[0]
+                yield _restated(replace(figure, location=name), in_the_run_too)
 
 
 def _all_of(figure: Figure) -> tuple[object, ...]:
-    return figure.location, figure.lender, figure.values
+    return figure.location, figure.parameter, figure.lender, figure.values
 
 
-def _restated(figure: Figure, if_typed_for: str | None) -> dict[str, Any]:
+def _restated(figure: Figure, if_typed_for: list[str] | None) -> dict[str, Any]:
     which = {"location": figure.location, "parameter": figure.parameter}
     lower, upper = figure.interval or ("", "")
     rows = [{**which, "mean": value, "draw": draw} for draw, value in figure.draws.items()]

@@ -9,6 +9,7 @@ const READINGS = ["ihme", "who"];
 const PRICES = data.prices.length;
 const DALYS = 0; // of the effects
 const IFA = 1; // of the products
+const LAST_DIGITS = 1e-14; // of a budget: what rounding can leave of it
 
 function decoded(base64, Numbers) {
   const text = atob(base64);
@@ -63,14 +64,17 @@ function bestBuy(costs, effects, threshold) {
   return effects.findIndex((effect, i) => benefits[i] >= enough && effect[0] >= most - sameEffect);
 }
 
-/** The number of draws in which an option is best. Ties share equally. */
+/** The number of draws in which an option is best. Ties share equally, and its twins' shares count. */
 function drawsWon(option, costs, effects, threshold) {
+  const isSame = (amounts, i) => Math.abs(amounts[i][0] - amounts[option][0]) <= tolerance(means(amounts));
+  const isTwin = costs.map((_, i) => isSame(costs, i) && isSame(effects, i));
   let won = 0;
   for (let d = 1; d < costs[0].length; d++) {
     const benefits = costs.map((cost, i) => threshold * effects[i][d] - cost[d]);
     const rounding = tolerance(costs.map((cost, i) => Math.abs(threshold * effects[i][d]) + Math.abs(cost[d])));
     const enough = Math.max(...benefits) - rounding;
-    if (benefits[option] >= enough) won += 1 / benefits.filter((benefit) => benefit >= enough).length;
+    const winners = isTwin.filter((_, i) => benefits[i] >= enough);
+    won += winners.filter(Boolean).length / winners.length;
   }
   return won;
 }
@@ -186,7 +190,7 @@ function buy(steps, budget) {
     const left = budget - spent;
     if (budget === null) step.bought = step.isDear ? 0 : 1;
     else if (step.cost <= left) step.bought = 1;
-    else step.bought = left > 0 ? left / step.cost : 0;
+    else step.bought = left > LAST_DIGITS * budget ? left / step.cost : 0;
     spent += step.cost;
   }
 }

@@ -13,7 +13,7 @@ function priceFile(asked) {
   const isTyped = (location, parameter) => picked.has(location) && typed.includes(parameter);
   const restated = data.figures.filter(
     ({ location, parameter, ifTypedFor }) =>
-      !isTyped(location, parameter) && (ifTypedFor === null || isTyped(ifTypedFor, parameter)),
+      !isTyped(location, parameter) && (ifTypedFor === null || ifTypedFor.some((other) => isTyped(other, parameter))),
   );
   const [moreColumns, moreCells] = restated.length ? [",lower,upper,draw", ",,,"] : ["", ""];
   const rows = typed.flatMap((name) => {

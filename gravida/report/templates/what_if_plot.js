@@ -1,9 +1,9 @@
 // The plot of DALYs against budget, with a mark where the reader stands.
 
 const { number, dollars } = globalThis.amounts;
-const { READINGS, dalysOf } = globalThis.choosing;
+const { data, READINGS, dalysOf } = globalThis.choosing;
 
-const [WIDTH, HEIGHT, LEFT, RIGHT, TOP, BOTTOM] = [360, 250, 44, 346, 44, 214];
+const [WIDTH, HEIGHT, LEFT, RIGHT, TOP, BOTTOM] = [360, 260, 44, 342, 56, 224];
 const LINES = {
   ihme: { label: "On IHME's reading", stroke: "#0072b2" },
   who: { label: "On WHO's reading", stroke: "#d55e00", "stroke-dasharray": "5 3" },
@@ -58,7 +58,7 @@ function plot(steps, budget) {
 
   const svg = shape("svg", { viewBox: `0 0 ${WIDTH} ${HEIGHT}`, role: "img", "aria-label": label });
   const text = (words, left, top, anchor = "start") => shape("text", { x: left, y: top, "text-anchor": anchor }, words);
-  svg.append(text("DALYs averted a year, by all of the plan", 0, 12));
+  svg.append(text(`DALYs averted a year${data.locations.length > 1 ? ", in all locations" : ""}`, 0, 12));
   svg.append(text("Extra budget, US$ a year", (LEFT + RIGHT) / 2, HEIGHT - 4, "middle"));
   for (const tick of across) svg.append(text(short(tick), x(tick), BOTTOM + 15, "middle"));
   for (const tick of up) {
@@ -66,15 +66,15 @@ function plot(steps, budget) {
     svg.append(text(short(tick), LEFT - 5, Number(y(tick)) + 4, "end"));
   }
   svg.append(shape("path", { d: `M${x(here)} ${TOP}V${BOTTOM}`, stroke: "#1b1b1b" }));
+  svg.append(text("You are here", x(here), TOP - 4, ["start", "middle", "end"][Math.round((2 * here) / across.at(-1))]));
   for (const [i, reading] of READINGS.entries()) {
     const { label, ...style } = LINES[reading];
     const line = { fill: "none", "stroke-width": 2, ...style };
     const points = new Set(curves[i].map(([cost, dalys]) => `${x(cost)},${y(dalys)}`));
     svg.append(shape("polyline", { points: [...points].join(" "), ...line }));
     svg.append(shape("circle", { cx: x(here), cy: y(averted[i]), r: 4.5, fill: style.stroke, stroke: "#fff" }));
-    svg.append(shape("path", { d: `M${i * 135} 26h18`, ...line }), text(label, i * 135 + 22, 30));
+    svg.append(shape("path", { d: `M${i * 160} 26h18`, ...line }), text(label, i * 160 + 22, 30));
   }
-  svg.append(shape("path", { d: "M274 20v12", stroke: "#1b1b1b" }), text("You are here", 280, 30));
   return svg;
 }
 

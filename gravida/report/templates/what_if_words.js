@@ -113,14 +113,15 @@ function agreement(places) {
 }
 
 function adviceOnBep(places) {
-  const given = places.filter((place) => place.groups.some((group) => group.shares[BEP] > 0));
+  const isInThePlan = (place) => place.groups.some((group) => group.shares[BEP] > 0);
+  const given = places.filter((place) => isInThePlan(place) || place.best.some((best) => data.givesBep[best]));
   if (!given.length) return "";
   const underweight = (place) => place.location.sharesOfWomen[LOW_BMI];
   const here =
     given.length === 1
-      ? `In ${named(given)}, ${percent(underweight(given[0]))} are.`
-      : `That holds in ${given.filter((place) => underweight(place) >= 0.2).length} of the ${locations(given.length)} that get it.`;
-  return `WHO advises BEP only for populations in which a fifth or more of women are underweight, and not for single women. ${here}`;
+      ? `In ${named(given)}, ${percent(underweight(given[0]))} of pregnant women are.`
+      : `That holds in ${given.filter((place) => underweight(place) >= 0.2).length} of the ${locations(given.length)} where a best buy or the plan has it.`;
+  return `WHO advises BEP only for populations in which a fifth or more of women are underweight. ${here}`;
 }
 
 /** Each row is a heading and its cells, and each cell a list of what it holds. */
@@ -138,7 +139,7 @@ function table(title, headings, rows, kind, firstNumber = headings.length) {
   return [element("p", { className: "caption" }, title), element("div", { className: "scroll", tabIndex: 0 }, made)];
 }
 
-const lines = (texts) => texts.map((text) => element("span", {}, text));
+const lines = (pairs) => pairs.map(([start, rest]) => element("span", {}, element("b", {}, start), rest ? `: ${rest}` : ""));
 const noted = ([text, note]) => (note ? [`${text} `, element("small", {}, note)] : [text]);
 
 function bestBuys(decision) {
@@ -159,7 +160,7 @@ function bestBuys(decision) {
     ),
   ];
   const title = `The best buy${only ? ` in ${only.location.name}` : ""}, and the prices at which it changes`;
-  return table(title, ["", ...READINGS.map((reading) => `On ${WHOSE[reading]} reading`)], rows, "even");
+  return table(title, ["", ...READINGS.map((reading) => `On ${WHOSE[reading]} reading`)], rows, "stacked");
 }
 
 function certainty(place, best, reading) {
@@ -172,7 +173,7 @@ function certainty(place, best, reading) {
 function tally(decision, places, r) {
   const counts = data.scenarios.ideal.map((_, i) => [i, places.filter(({ best }) => best[r] === i)]);
   const chosen = counts.filter(([, some]) => some.length).sort((a, b) => b[1].length - a[1].length);
-  return chosen.map(([i, some]) => `${scenario(decision, i)}: ${named(some)}`);
+  return chosen.map(([i, some]) => [scenario(decision, i), named(some)]);
 }
 
 /** The best buy between the turning points before and after position `i`. */
@@ -185,8 +186,8 @@ function bestBetween(place, k, reading, points, i) {
 function byPrice(decision, place, k, reading) {
   const points = place.turningPoints(k, reading);
   const best = (i) => scenario(decision, bestBetween(place, k, reading, points, i));
-  if (!points.length) return [`At any price: ${best(0)}`];
-  return [`Under ${dollars(points[0])}: ${best(0)}`, ...points.map((point, i) => `Over ${dollars(point)}: ${best(i + 1)}`)];
+  if (!points.length) return [["At any price", best(0)]];
+  return [[`Under ${dollars(points[0])}`, best(0)], ...points.map((point, i) => [`Over ${dollars(point)}`, best(i + 1)])];
 }
 
 /** Says which of several places is the first to change as a price falls, and as it rises. */
@@ -200,9 +201,9 @@ function nearestChanges(decision, places, k, reading) {
   }
   const said = [under, over].filter(Boolean).map(({ word, place, points, point, side }) => {
     const best = scenario(decision, bestBetween(place, k, reading, points, side));
-    return `${word} ${dollars(point)} in ${place.location.name}: ${best}`;
+    return [`${word} ${dollars(point)} in ${place.location.name}`, best];
   });
-  return said.length ? said : ["No change at any price"];
+  return said.length ? said : [["No change at any price"]];
 }
 
 /** `shares` are by product. */
