@@ -1,3 +1,4 @@
+import re
 import shutil
 from pathlib import Path
 
@@ -37,7 +38,7 @@ def test_the_report_opens_with_the_answer_offline_and_shows_names_as_text(tmp_pa
     page, events = opened(browser, tmp_path / "report.html")
 
     assert page.inner_text("#name") == HOSTILE
-    assert page.locator("script").count() == 0
+    assert page.locator("script:not(#what-if script)").count() == 0
     assert page.inner_text("h2").startswith(f'The best buy in Ethiopia is "{odd} in antenatal')
     for words in ("fewer newborn deaths", "2023 US dollars", "discounted at 3%", "of 60 draws"):
         assert words in page.inner_text("#answer")
@@ -83,6 +84,7 @@ def test_many_locations_have_a_total_a_table_that_sorts_and_pages_on_request(
     assert cli("report", run, "--location", "somalia")[0] == 0
     text = (tmp_path / "one.html").read_text()
     assert (run / "reports/somalia.html").read_text() == text
+    text = re.sub(r'(?s)<section id="what-if".*?</section>', "", text)  # its budget is for all
     assert ("The best buy in Somalia" in text, "Kenya" in text.split("<pre>")[0]) == (True, False)
     code, printed = cli("report", run, "--location", "Nigeria")
     assert (code, "the run has no location 'Nigeria'" in printed) == (2, True)

@@ -157,7 +157,9 @@ def _assert_best_buys(shown, decision, here, draws):
         places = {}
         for location, (name, _) in zip(here, buys, strict=True):
             places.setdefault(name, []).append(location)
-        listed = {n: f"{len(p)} locations" if len(p) > 3 else in_words(p) for n, p in places.items()}
+        listed = {
+            n: f"{len(p)} locations" if len(p) > 3 else in_words(p) for n, p in places.items()
+        }
         assert sorted(cell) == sorted(f"{name}: {where}" for name, where in listed.items())
     alike = sum(ihme[0] == who[0] for ihme, who in zip(*found.values(), strict=True))
     if len(here) > 1:
