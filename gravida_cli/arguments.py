@@ -47,7 +47,7 @@ def parser() -> argparse.ArgumentParser:
     report.add_argument("--location", metavar="NAME", help="the pages of one location")
     report.add_argument("--out", metavar="PATH", help="write it there, and nothing to the run")
 
-    export = _on_a_run(commands, "runs:export", "write a run's results for other tools")
+    export = _on_a_run(commands, "export:export", "write a run's results for other tools")
     export.add_argument("--to", required=True, choices=["vivarium", "csv", "xlsx", "plan"])
     export.add_argument("--out", required=True, metavar="PATH", help="a folder, or an .xlsx file")
     _decision_arguments(export.add_argument_group("with --to plan, a planning office's workbook"))
