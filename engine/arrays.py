@@ -1,5 +1,7 @@
 """The kinds of array that the engine passes around, and arithmetic that all of it uses."""
 
+from typing import Any, TypeVar
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -11,6 +13,21 @@ Indices = NDArray[np.intp]
 Codes = NDArray[np.int8]
 Weeks = NDArray[np.int16]
 Flags = NDArray[np.bool_]
+T = TypeVar("T")
+
+
+def nth(stack: T, position: int) -> T:
+    """Takes one draw out of a dataclass whose arrays have a first axis of draws.
+
+    A number comes out as Python's, which leaves the women's arithmetic in single precision.
+    """
+
+    def part(value: Any) -> Any:
+        if isinstance(value, np.ndarray):
+            return value[position] if value.ndim > 1 else value.item(position)
+        return value
+
+    return type(stack)(*map(part, vars(stack).values()))
 
 
 def ratio(top: Floats, bottom: Floats) -> Floats:
@@ -38,8 +55,11 @@ def exp(x: Singles) -> Singles:
     has to give the same women when it is checked or exported on another machine.
     """
     y = x * (1 / 16)
-    less_one: Singles = y * (1 + y * (1 / 2 + y * (1 / 6 + y * (1 / 24 + y * (1 / 120)))))
+    less_one: Singles = y * (1 / 120)
+    for term in (1 / 24, 1 / 6, 1 / 2, 1):  # the series of e**y - 1
+        less_one += term
+        less_one *= y
     for _ in range(3):
-        less_one *= less_one + 2  # e**2y - 1 from e**y - 1
-    root: Singles = less_one + 1
-    return root * root
+        less_one *= np.add(less_one, 2, out=y)  # e**2y - 1 from e**y - 1
+    less_one += 1
+    return np.square(less_one, out=less_one)

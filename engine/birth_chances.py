@@ -3,9 +3,8 @@
 import numpy as np
 
 from engine.arrays import Floats, addable
-from engine.birth_grid import Overlaps
+from engine.birth_grid import COLUMNS, ROWS, Overlaps, Spread
 from engine.draw import Draw
-from engine.newborns import NewbornRisks
 from engine.pregnancy import stillbirth_risks
 from engine.strata import UNCOVERED
 
@@ -15,26 +14,47 @@ CHANCES = (
 )
 
 
-def birth_chances(draw: Draw, overlaps: Overlaps, newborns: NewbornRisks | None) -> Floats:
-    """[product, bmi_anemia, chance]"""
-    stillbirth = stillbirth_risks(draw).clip(max=1)
-    live, sexes = live_births(stillbirth), np.array([1 - draw.male_share, draw.male_share])
+class BirthChances:
+    """The chances of `CHANCES`, as [product, bmi_anemia, chance] for each draw of a stack."""
 
-    def of_live_births(share: Floats) -> Floats:
-        chance: Floats = np.einsum("op,s,ospb->pb", live, sexes, share)
-        return chance
+    def __init__(self, draws: Draw, overlaps: Overlaps) -> None:
+        stillbirth = stillbirth_risks(draws).clip(max=1)
+        sexes = np.hstack([1 - draws.male_share, draws.male_share])[:, None, :, None, None]
+        # Live births, as [draw, product, sex, gram span, week span].
+        anyway, averted = (each[..., None, None, None] for each in live_births(stillbirth))
+        live = sexes * (anyway * overlaps.shares[0] + averted * overlaps.shares[1])
+        self._live = live
 
-    chances = np.broadcast_arrays(
-        1 - stillbirth[:, None],
-        stillbirth[:, None],
-        of_live_births(overlaps.preterm()),
-        of_live_births(overlaps.low_birth_weight()),
-        of_live_births(overlaps.mean_of(newborns.total)) if newborns else 0,
-    )
-    return addable(np.stack(chances, axis=-1))
+        either_sex = live[:, :, 0] + live[:, :, 1]
+        preterm = (
+            (either_sex * overlaps.preterm()[:, :, None]).sum(axis=-1).sum(axis=-1, keepdims=True)
+        )
+        light = (either_sex.sum(axis=-1)[:, :, None] * overlaps.low_birth_weight()).sum(axis=-1)
+        chances = np.broadcast_arrays(
+            1 - stillbirth[..., None], stillbirth[..., None], preterm, light, 0
+        )
+        self.without_deaths = addable(np.stack(chances, axis=-1))
+
+    def with_deaths(self, position: int, spread: Spread, risk: Floats) -> Floats:
+        """Adds one draw's chances of a newborn death. `risk` is Q, as [sex, row, column]."""
+        grams = spread.under_column
+        by_row = self._live[position] @ spread.in_row[:, None]  # [product, sex, span, row]
+        by_column = by_row.swapaxes(1, 2).reshape(-1, 2 * ROWS) @ risk.reshape(2 * ROWS, -1)
+        # A column's share is that under its upper edge, less that under its lower one.
+        by_edge = np.zeros((len(by_column), COLUMNS + 1))
+        by_edge[:, 1:] = by_column
+        by_edge[:, :-1] -= by_column
+        chances: Floats = self.without_deaths[position].copy()
+        chances[..., -1:] = addable(
+            grams.reshape(*grams.shape[:2], -1) @ by_edge.reshape(len(grams), -1, 1)
+        )
+        return chances
 
 
-def live_births(stillbirth: Floats) -> Floats:
-    """[outcome without supplements, product]. An averted stillbirth keeps its gestation floor."""
-    unaided = stillbirth[UNCOVERED]
-    return np.array([1 - np.maximum(stillbirth, unaided), np.maximum(unaided - stillbirth, 0)])
+def live_births(stillbirth: Floats) -> tuple[Floats, Floats]:
+    """Splits each product's live births into those alive anyway and the averted stillbirths.
+
+    The two differ in their gestation floor.
+    """
+    unaided = stillbirth[:, [UNCOVERED]]
+    return 1 - np.maximum(stillbirth, unaided), np.maximum(unaided - stillbirth, 0)

@@ -1,10 +1,11 @@
 """How the mother's BMI, anemia and supplement shift birth weight and gestation."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from engine.arrays import Codes, Flags, Floats, Indices, Singles
+from engine.arrays import Codes, Flags, Floats, Indices, Singles, ratio
 from engine.cohort import BMI_ANEMIA_LIMIT
 from engine.draw import Draw, Options
 from engine.hemoglobin import share_below
@@ -22,27 +23,34 @@ class BirthEffects:
     grams: Singles  # [product, bmi_anemia]
     min_grams: float
     ifa_weeks: Singles  # by product
-    mms_weeks: Singles  # [product, is early]
-    early_below: float  # weeks
+    late_weeks: Singles  # what MMS adds, by product
+    early_weeks: Singles  # the same for a birth before `early_below` weeks
+    early_below: float
 
-    def birth_weight(
-        self, sampled: Singles, product: Indices | int, bmi_anemia: Indices | Codes
-    ) -> Singles:
-        shift = pick(self.grams, product * len(BMI_ANEMIA) + bmi_anemia)
+    def birth_weight(self, sampled: Singles, product: Indices | None, bmi_anemia: Codes) -> Singles:
+        """Shifts each birth by its own product. With None, gives [product, birth] for them all."""
+        if product is None:
+            shift = self.grams.T.take(bmi_anemia, axis=0).T.copy()
+        else:
+            shift = pick(self.grams, product * len(BMI_ANEMIA) + bmi_anemia)
         return (sampled + shift).clip(self.min_grams, np.inf)
 
-    def gestation(self, sampled: Singles, product: Indices | int) -> Singles:
-        weeks: Singles = sampled + self.ifa_weeks.take(product)
-        late, early = self.mms_weeks[:, 0].take(product), self.mms_weeks[:, 1].take(product)
+    def gestation(self, sampled: Singles, product: Indices | None) -> Singles:
+        """The same for the weeks."""
+        at = np.s_[:, None] if product is None else product
+        weeks: Singles = sampled + self.ifa_weeks[at]
+        late, early = self.late_weeks[at], self.early_weeks[at]
         shift: Singles = (weeks < self.early_below).astype(np.float32) * (early - late) + late
         return weeks + shift
 
-    @property
+    @cached_property
     def least_weeks(self) -> float:
         """No shift is lower, even once it is rounded."""
-        return float(self.ifa_weeks.min() + self.mms_weeks.min()) - 0.01
+        return (
+            float(self.ifa_weeks.min() + min(self.late_weeks.min(), self.early_weeks.min())) - 0.01
+        )
 
-    @property
+    @cached_property
     def least_grams(self) -> float:
         return float(self.grams.min()) - 1
 
@@ -52,48 +60,50 @@ class BirthEffects:
         return is_short | (weight < LOW_BIRTH_WEIGHT_GRAMS - self.least_grams)
 
 
-def birth_effects(draw: Draw, options: Options, bmi_anemia: Floats) -> BirthEffects:
+def birth_effects(draws: Draw, options: Options, bmi_anemia: Floats) -> BirthEffects:
     """`bmi_anemia` is each group's share of the births."""
     product = np.arange(len(PRODUCTS))
-    over_baseline = (product >= IFA) - draw.ifa_coverage
-    has_mms, has_bep = product >= MMS, product == BEP
-    gaps = np.array(
+    over_baseline = (product >= IFA) - draws.ifa_coverage
+    has_mms, on_bep = product >= MMS, np.reshape(product == BEP, (-1, 1))
+    gaps = np.hstack(
         [
-            draw.birth_weight_gap_low_bmi_anemic,
-            draw.birth_weight_gap_normal_bmi_anemic,
-            draw.birth_weight_gap_low_bmi_non_anemic,
-            0,
+            draws.birth_weight_gap_low_bmi_anemic,
+            draws.birth_weight_gap_normal_bmi_anemic,
+            draws.birth_weight_gap_low_bmi_non_anemic,
+            np.zeros_like(draws.ifa_coverage),
         ]
     )
-    bep = np.where(
-        HAS_LOW_BMI, draw.bep_birth_weight_shift_low_bmi, draw.bep_birth_weight_shift_normal_bmi
+    bep: Floats = np.where(
+        HAS_LOW_BMI, draws.bep_birth_weight_shift_low_bmi, draws.bep_birth_weight_shift_normal_bmi
     )
-    micronutrients = (
-        over_baseline * draw.ifa_birth_weight_shift + has_mms * draw.mms_birth_weight_shift
+    micronutrients: Floats = (
+        over_baseline * draws.ifa_birth_weight_shift + has_mms * draws.mms_birth_weight_shift
     )
-    mean_gap = gaps @ bmi_anemia
-    grams = gaps - mean_gap + micronutrients[:, None] + np.outer(has_bep, bep)
+    mean_gap = (gaps * bmi_anemia).sum(axis=1, keepdims=True)
+    centred = (gaps - mean_gap)[:, None]
+    grams = centred + micronutrients[..., None] + on_bep * bep[:, None]
 
     on = options.birth_effects
-    early, late = draw.mms_gestation_shift_early, draw.mms_gestation_shift_late
+    early, late = draws.mms_gestation_shift_early, draws.mms_gestation_shift_late
     return BirthEffects(
         grams=(on * grams).astype(np.float32),
         min_grams=on * MIN_GRAMS,
-        ifa_weeks=(on * over_baseline * draw.ifa_gestation_shift).astype(np.float32),
-        mms_weeks=(on * np.outer(has_mms, [late, early])).astype(np.float32),
-        early_below=VERY_PRETERM_WEEKS - (late - early),
+        ifa_weeks=(on * over_baseline * draws.ifa_gestation_shift).astype(np.float32),
+        late_weeks=(on * has_mms * late).astype(np.float32),
+        early_weeks=(on * has_mms * early).astype(np.float32),
+        early_below=VERY_PRETERM_WEEKS - (late - early)[:, 0],
     )
 
 
-def bmi_anemia_shares_of_births(draw: Draw, options: Options) -> Floats:
-    in_cohort = draw.pregnancies_per_year(options.age_range) > 0
-    births = draw.population * draw.birth_rate * in_cohort
-    anemic = share_below(draw, np.array([BMI_ANEMIA_LIMIT]))[:, 0]
+def bmi_anemia_shares_of_births(draws: Draw, options: Options) -> Floats:
+    in_cohort = draws.pregnancies_per_year(options.age_range) > 0
+    births = draws.population * draws.birth_rate * in_cohort
+    anemic = share_below(draws, BMI_ANEMIA_LIMIT)[..., 0]
     by_age = [
-        anemic * draw.low_bmi_if_anemic,
-        anemic * (1 - draw.low_bmi_if_anemic),
-        (1 - anemic) * draw.low_bmi_if_not_anemic,
-        (1 - anemic) * (1 - draw.low_bmi_if_not_anemic),
+        anemic * draws.low_bmi_if_anemic,
+        anemic * (1 - draws.low_bmi_if_anemic),
+        (1 - anemic) * draws.low_bmi_if_not_anemic,
+        (1 - anemic) * (1 - draws.low_bmi_if_not_anemic),
     ]
-    shares: Floats = np.array(by_age) @ births / (births.sum() or 1)
-    return shares
+    by_group = np.stack([(each * births).sum(axis=-1) for each in by_age], axis=-1)
+    return ratio(by_group, births.sum(axis=-1, keepdims=True))

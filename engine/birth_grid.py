@@ -4,87 +4,87 @@ An LBWSG category is a uniform box, so its share in a square is the product of t
 in weeks and one in grams. Nothing here needs a sample.
 """
 
-from dataclasses import dataclass
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
-from engine.arrays import Floats, Indices, Singles
+from engine.arrays import Codes, Floats, Indices, Singles
 from engine.birth_effects import LOW_BIRTH_WEIGHT_GRAMS, PRETERM_WEEKS, BirthEffects
 from engine.draw import BirthCategories, Draw, Options
 from engine.pregnancy import categories_above_floors
-from engine.strata import IFA, UNCOVERED
 
 FIRST_WEEK, WEEK_STEP, ROWS = 20, 0.25, 88  # to 42 weeks
 GRAM_STEP, COLUMNS = 25, 180  # to 4500 g
 WEEKS = FIRST_WEEK + WEEK_STEP * (np.arange(ROWS) + 0.5)  # the centre of each row
 GRAMS = GRAM_STEP * (np.arange(COLUMNS) + 0.5)
 
-_IS_PRETERM = slice(WEEKS.searchsorted(PRETERM_WEEKS))
-_IS_LOW_WEIGHT = slice(GRAMS.searchsorted(LOW_BIRTH_WEIGHT_GRAMS))
 # The first and last squares reach out to take the births beyond the grid.
 _WEEK_EDGES = np.array([-np.inf, *(WEEKS[1:] - WEEK_STEP / 2), np.inf])
 _GRAM_EDGES = np.array([-np.inf, *(GRAMS[1:] - GRAM_STEP / 2), np.inf])
 
 
-def square(sex: Indices, gestation: Singles, weight: Singles) -> Indices:
-    """Its place in an array of [sex, row, column]."""
-    row = ((gestation - FIRST_WEEK) / WEEK_STEP).clip(0, ROWS - 1).astype(np.intp)
-    column = (weight / GRAM_STEP).clip(0, COLUMNS - 1).astype(np.intp)
-    return (sex * ROWS + row) * COLUMNS + column
+def square(sex: Indices | Codes, gestation: Singles, weight: Singles) -> Indices:
+    """Finds each birth's place in an array of [sex, row, column]."""
+    row = ((gestation - FIRST_WEEK) / WEEK_STEP).clip(0, ROWS - 1).astype(np.int32)
+    column = (weight / GRAM_STEP).clip(0, COLUMNS - 1).astype(np.int32)
+    return ((sex.astype(np.int32) * ROWS + row) * COLUMNS + column).astype(np.intp)
 
 
-@dataclass(frozen=True)
+class Spread(NamedTuple):
+    """Where one draw's births end up on the grid, after each product's effects."""
+
+    in_row: Floats  # [product, week span, row]: the span's share there
+    under_column: Floats  # [product, bmi_anemia, gram span, edge]: its share under that edge
+
+
 class Overlaps:
-    """Categories that span the same weeks, or the same grams, share that overlap."""
+    """Shares the categories of a stack of draws out among the squares.
 
-    shares: Floats  # [outcome without supplements (live, still), sex, week span, gram span]
-    weeks: Floats  # [product, week span, row]: its share there, after the birth effects
-    grams: Floats  # [product, bmi_anemia, gram span, column]
+    Categories that span the same weeks, or the same grams, share that overlap. A birth ends under
+    an edge if it was sampled under the edge less its shift.
+    """
 
-    def at_baseline(self, bmi_anemia: Floats, ifa_coverage: float) -> Floats:
-        """[sex, row, column]: live births, a mix of eight shifted copies of the categories."""
-        grams = np.einsum("b,pbgc->pgc", bmi_anemia, self.grams[: IFA + 1])
-        without = self.weeks[UNCOVERED].T @ self.shares[0] * (1 - ifa_coverage)
-        with_ifa = self.weeks[IFA].T @ self.shares[0] * ifa_coverage
-        births: Floats = np.concatenate([without, with_ifa], axis=2) @ np.concatenate(grams)
-        return births
+    def __init__(self, draws: Draw, options: Options, effects: BirthEffects) -> None:
+        # `shares` is [outcome without supplements (live, still), sex, gram span, week span].
+        self.shares, week_spans, gram_spans = _by_spans(draws.lbwsg, options)
 
-    def mean_of(self, values: Floats) -> Floats:
-        """[sex, row, column] to [outcome without supplements, sex, product, bmi_anemia]."""
-        by_week_span = self.weeks[:, None] @ values
-        by_spans = by_week_span[:, None] @ self.grams[:, :, None].swapaxes(-1, -2)
-        mean: Floats = np.einsum("oswg,pbswg->ospb", self.shares, by_spans)
-        return mean
+        self._start, self._end = week_spans.T[..., None]
+        ifa = effects.ifa_weeks.astype(float)[..., None, None]
+        self._early = ifa + effects.early_weeks[..., None, None]
+        self._late = ifa + effects.late_weeks[..., None, None]
+        turn = np.reshape(effects.early_below, (-1, 1, 1, 1)) - ifa
+        self._turn = turn.clip(self._start, self._end)
+
+        # Edges and shifts in grams, as shares of each span.
+        start, end = gram_spans.T[..., None]
+        edges = np.where(effects.min_grams < _GRAM_EDGES, _GRAM_EDGES, -np.inf)
+        self._edges = (edges - start) / _width(start, end)
+        self._shifts = effects.grams[..., None, None] / _width(start, end)
+
+    def _weeks_between(self, edges: Floats, draws: int | slice) -> Floats:
+        turn = self._turn[draws]
+        under = (edges - self._early[draws]).clip(self._start, turn)
+        under += (edges - self._late[draws]).clip(turn, self._end)
+        share: Floats = (under[..., 1:] - under[..., :-1]) / _width(self._start, self._end)
+        return share
+
+    def spread(self, position: int) -> Spread:
+        under = self._edges - self._shifts[position]
+        return Spread(self._weeks_between(_WEEK_EDGES, position), under.clip(0, 1, out=under))
 
     def preterm(self) -> Floats:
-        """As `mean_of`, and the same for every BMI and anemia."""
-        under = self.weeks[..., _IS_PRETERM].sum(axis=-1)
-        share: Floats = (self.shares.sum(axis=3) @ under.T)[..., None]
-        return share
+        """[draw, product, week span]: the share that ends under 37 weeks."""
+        return self._weeks_between(np.array([-np.inf, PRETERM_WEEKS]), slice(None))[..., 0]
 
     def low_birth_weight(self) -> Floats:
-        """As `mean_of`."""
-        under = self.grams[..., _IS_LOW_WEIGHT].sum(axis=-1)
-        share: Floats = np.einsum("osg,pbg->ospb", self.shares.sum(axis=2), under)
-        return share
+        """[draw, product, bmi_anemia, gram span]: the share that ends under 2500 g."""
+        share: Floats = self._edges[:, LOW_BIRTH_WEIGHT_GRAMS // GRAM_STEP] - self._shifts[..., 0]
+        return share.clip(0, 1)
 
 
-def overlaps(draw: Draw, options: Options, effects: BirthEffects) -> Overlaps:
-    shares, week_spans, gram_spans = _by_spans(draw.lbwsg, options)
-
-    # A birth ends under an edge if it was sampled under the edge less its shift.
-    ifa = effects.ifa_weeks.astype(float)[:, None]
-    late, early = effects.mms_weeks.astype(float).T[..., None]
-    turn = effects.early_below - ifa
-    weeks_under = (
-        _share_under(np.minimum(_WEEK_EDGES - ifa - early, turn), week_spans)
-        + _share_under(np.maximum(_WEEK_EDGES - ifa - late, turn), week_spans)
-        - _share_under(turn, week_spans)
-    )
-    edges = np.where(effects.min_grams < _GRAM_EDGES, _GRAM_EDGES, -np.inf)
-    grams_under = _share_under(edges - effects.grams[..., None], gram_spans)
-    return Overlaps(shares, np.diff(weeks_under), np.diff(grams_under))
+def _width(start: Floats, end: Floats) -> Floats:
+    return np.where(end > start, end - start, 1)  # an empty span has no births
 
 
 @lru_cache(maxsize=4)
@@ -94,16 +94,8 @@ def _by_spans(lbwsg: BirthCategories, options: Options) -> tuple[Floats, Floats,
     (week_spans, week_span), (gram_spans, gram_span) = (
         np.unique(each.reshape(-1, 2), axis=0, return_inverse=True) for each in (weeks, grams)
     )
-    by_spans = np.zeros((2, 2, len(week_spans), len(gram_spans)))
+    by_spans = np.zeros((2, 2, len(gram_spans), len(week_spans)))
     outcome, sex = np.indices((2, 2, shares.shape[1]))[:2].reshape(2, -1)
     of_its_row = shares / shares.sum(axis=1, keepdims=True)
-    np.add.at(by_spans, (outcome, sex, week_span, gram_span), of_its_row.ravel())
+    np.add.at(by_spans, (outcome, sex, gram_span, week_span), of_its_row.ravel())
     return by_spans, week_spans, gram_spans
-
-
-def _share_under(limits: Floats, spans: Floats) -> Floats:
-    """[..., limit] to [..., span, limit]."""
-    start, end = spans.T[..., None]
-    share: Floats = limits[..., None, :] - start
-    share *= 1 / np.where(end > start, end - start, 1)  # an empty span has no births
-    return share.clip(0, 1, out=share)

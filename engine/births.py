@@ -43,7 +43,7 @@ class Births:
         return cls(
             seed=seed,
             maternal_id=maternal_id,
-            maternal_age_group=cohort.age_group_at_birth.take(mothers).astype(np.int8),
+            maternal_age_group=cohort.age_group_at_birth.take(mothers),
             sex=codes(pregnancies.male).take(mothers),
             bmi_anemia=cohort.bmi_anemia.take(mothers),
             profile=women.profile.take(mothers),
@@ -81,6 +81,6 @@ class Births:
             who = ((self.newborn_luck < 1) & (outcome == LIVE_BIRTH)).nonzero()[0]
             columns["newborn_death"] = np.zeros_like(outcome)
             columns["newborn_death"][who] = model.newborns.death(
-                self.newborn_luck[who], self.sex[who].astype(np.intp), gestation[who], weight[who]
+                self.newborn_luck[who], self.sex[who], gestation[who], weight[who]
             )
         return columns

@@ -123,7 +123,7 @@ def _rates(cause: Cause, draw: Draw, options: Options) -> CauseRates:
     per_case = ratio(ylds, incidence if cause.fatal_case_has_ylds else non_fatal) * cause.has_burden
     return CauseRates(
         cause,
-        cases=(cases[:, None] * applies).astype(np.float32),
-        fatality=(fatality[:, None] * applies).astype(np.float32),
-        ylds_per_case=per_case[:, None] * applies,
+        cases=(cases[..., None] * applies).astype(np.float32),
+        fatality=(fatality[..., None] * applies).astype(np.float32),
+        ylds_per_case=per_case[..., None] * applies,
     )

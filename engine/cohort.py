@@ -1,17 +1,17 @@
 """The women: everything about them that is the same in every scenario."""
 
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 
 from engine import hemoglobin
-from engine.arrays import Codes, Flags, Indices, Singles, Weeks, codes
+from engine.arrays import Codes, Flags, Floats, Singles, Weeks, codes
 from engine.draw import Draw, LifeTable, Options
-from engine.lookup import Categorical, Curves, pick
-from engine.pregnancy import Pregnancies, PregnancyRisks, pregnancy_risks, sample_pregnancies
+from engine.lookup import Curves, pick
+from engine.pregnancy import Pregnancies, PregnancyRisks, sample_pregnancies
 from engine.strata import AGE_GROUP_YEARS, FIRST_AGE
-from engine.uniforms import Decision, Uniforms
+from engine.uniforms import SMALLEST_UNIFORM, Decision, Uniforms
 
 WEEK = 7 / 365.25  # years
 BMI_ANEMIA_LIMIT = 100.0  # g/L
@@ -22,17 +22,21 @@ class Population:
     """The distributions that a draw's women come from."""
 
     aging: bool
-    age_groups: Categorical
-    hemoglobin: Curves
+    age_cuts: Singles  # a uniform's age group is the number of these that it reaches
+    hemoglobin_mean: Floats
+    hemoglobin_sd: Floats
     low_bmi: Singles  # [age group, anemic]
-    pregnancy: PregnancyRisks
     life_expectancy: Curves
+
+    @cached_property
+    def hemoglobin(self) -> Curves:
+        return hemoglobin.quantile_curves(self.hemoglobin_mean, self.hemoglobin_sd)
 
 
 @dataclass(frozen=True)
 class Cohort:
     age: Singles  # years, in week 0
-    age_group: Indices  # in week 0
+    age_group: Codes  # in week 0
     older_from_week: Weeks | None  # her first week in the next age group; None without aging
     is_gamma: Flags
     percentile_score: Singles
@@ -40,27 +44,33 @@ class Cohort:
     bmi_anemia: Codes
     pregnancies: Pregnancies
     birth_week: Weeks  # n: the week of parturition, whatever the outcome
-    age_group_at_birth: Indices
+    age_group_at_birth: Codes
     own_level_at_birth: Singles
     anemia_limits_at_birth: hemoglobin.AnemiaLimits
     life_expectancy: Singles  # years, in week n
 
-    def age_group_in(self, week: Weeks | int) -> Indices:
+    def age_group_in(self, week: Weeks | int) -> Codes:
         if self.older_from_week is None:
             return self.age_group
-        return self.age_group + (self.older_from_week <= week)
+        return self.age_group + codes(self.older_from_week <= week)
 
 
-def population(draw: Draw, options: Options) -> Population:
-    low_bmi = np.stack([draw.low_bmi_if_not_anemic, draw.low_bmi_if_anemic], axis=1)
+def population(draws: Draw, options: Options) -> Population:
+    low_bmi = np.stack([draws.low_bmi_if_not_anemic, draws.low_bmi_if_anemic], axis=-1)
+    up_to_age = draws.pregnancies_per_year(options.age_range).cumsum(axis=1)
     return Population(
         aging=options.aging,
-        age_groups=Categorical(draw.pregnancies_per_year(options.age_range)[None]),
-        hemoglobin=hemoglobin.quantile_curves(draw),
+        age_cuts=_next_uniform(up_to_age[:, :-1] / up_to_age[:, -1:]),
+        hemoglobin_mean=draws.hemoglobin_mean,
+        hemoglobin_sd=draws.hemoglobin_sd,
         low_bmi=low_bmi.astype(np.float32),
-        pregnancy=pregnancy_risks(draw, options),
-        life_expectancy=_years_left(draw.life_table),
+        life_expectancy=_years_left(draws.life_table),
     )
+
+
+def _next_uniform(shares: Floats) -> Singles:
+    """Rounds up to the uniforms' own precision, in which comparing with them is still exact."""
+    return (np.ceil(shares / SMALLEST_UNIFORM) * SMALLEST_UNIFORM).astype(np.float32)
 
 
 @lru_cache(maxsize=4)
@@ -69,32 +79,32 @@ def _years_left(table: LifeTable) -> Curves:
     return Curves(ages, np.interp(ages, table.ages, table.years_left))
 
 
-def sample_cohort(women: Population, u: Uniforms) -> Cohort:
-    age_group = women.age_groups.sample(u(Decision.AGE_GROUP))
+def sample_cohort(women: Population, risks: PregnancyRisks, u: Uniforms) -> Cohort:
+    group = codes(u(Decision.AGE_GROUP) >= women.age_cuts[:, None]).sum(axis=0, dtype=np.int8)
     through_group = u(Decision.AGE_IN_GROUP)
-    age = (age_group.astype(np.float32) + through_group) * AGE_GROUP_YEARS + FIRST_AGE
+    age = (group.astype(np.float32) + through_group) * AGE_GROUP_YEARS + FIRST_AGE
 
     is_gamma = u(Decision.HEMOGLOBIN_COMPONENT) < hemoglobin.GAMMA_SHARE
     score = hemoglobin.percentile_score(u(Decision.HEMOGLOBIN_PERCENTILE))
-    own_level = hemoglobin.own_level(women.hemoglobin, age_group, is_gamma, score)
+    own_level = hemoglobin.own_level(women.hemoglobin, group, is_gamma, score)
 
     anemic = own_level < BMI_ANEMIA_LIMIT
-    low_bmi = u(Decision.BMI) < pick(women.low_bmi, 2 * age_group + anemic)
+    low_bmi = u(Decision.BMI) < pick(women.low_bmi, 2 * group + codes(anemic))
 
-    pregnancies = sample_pregnancies(women.pregnancy, age_group, u)
+    pregnancies = sample_pregnancies(risks, group, u)
     birth_week = np.ceil(pregnancies.gestation).astype(np.int16)
 
     older_from_week = None
-    age_at_birth, group_at_birth, level_at_birth = age, age_group, own_level
+    age_at_birth, group_at_birth, level_at_birth = age, group, own_level
     if women.aging:
         older_from_week = np.ceil((1 - through_group) * (AGE_GROUP_YEARS / WEEK)).astype(np.int16)
         age_at_birth = age + birth_week.astype(np.float32) * WEEK
-        group_at_birth = age_group + (older_from_week <= birth_week)
+        group_at_birth = group + codes(older_from_week <= birth_week)
         level_at_birth = hemoglobin.own_level(women.hemoglobin, group_at_birth, is_gamma, score)
 
     return Cohort(
         age=age,
-        age_group=age_group,
+        age_group=group,
         older_from_week=older_from_week,
         is_gamma=is_gamma,
         percentile_score=score,

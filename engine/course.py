@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine import hemoglobin, risk
-from engine.arrays import Codes, Indices, Singles
+from engine.arrays import Codes, Indices, Singles, codes
 from engine.cohort import Cohort
 from engine.lookup import pick
 from engine.model import Model
@@ -26,8 +26,8 @@ class Course:
     anemia_at_birth: Codes
     # What multiplies a cause's fatality and YLDs: her cases, or her risk where it has no cases.
     loads: tuple[Singles, ...]
-    # Her expected deaths as a multiple of an average woman's; None for a cause without deaths.
-    relative_mortality: tuple[Singles | None, ...]
+    # Her expected deaths as a multiple of an average woman's, for each cause that kills.
+    relative_mortality: dict[int, Singles]
     loss: Singles  # the share of her hemoglobin that is left from week n on
     dead: Indices
     cause_of_death: Indices  # for each of `dead`, an index into the model's causes
@@ -45,8 +45,10 @@ class _Hazards:
     def __init__(self, model: Model, cohort: Cohort, u: Uniforms) -> None:
         self.model, self.cohort, self.u = model, cohort, u
         self.causes = [rates.cause for rates in model.causes]
-        age_group = cohort.age_group_at_birth
-        cell = 2 * age_group + cohort.pregnancies.partial_term
+        age_group = cohort.age_group_at_birth.astype(np.intp)
+        cell = (2 * cohort.age_group_at_birth + codes(cohort.pregnancies.partial_term)).astype(
+            np.intp
+        )
         counted = {i: cause.cases for i, cause in enumerate(self.causes) if cause.cases is not None}
         fatal = [i for i, cause in enumerate(self.causes) if cause.has_burden]
 
@@ -63,12 +65,12 @@ class _Hazards:
             )
         self.ifa_has_acted = (cohort.birth_week >= hemoglobin.IFA_EFFECT_WEEK).astype(np.float32)
         self.death_luck = u(Decision.DEATH)
-        moderate = u(Decision.HEMORRHAGE_SEVERITY) < model.draw.moderate_hemorrhage_share
+        moderate = u(Decision.HEMORRHAGE_SEVERITY) < model.moderate_hemorrhage_share
         spared = moderate.astype(np.float32) * (hemoglobin.LOSS_MODERATE - hemoglobin.LOSS_SEVERE)
         self.lost_if_bleeding = (1 - hemoglobin.LOSS_SEVERE) - spared
 
     def course(self, treated: bool) -> Course:
-        shift = hemoglobin.ifa_shift(self.model.draw, treated)
+        shift = self.model.hemoglobin_shifts[treated]
         shift_at_birth = self.ifa_has_acted * shift
         level = hemoglobin.floored(self.cohort.own_level_at_birth + shift_at_birth)
         multipliers = {"hemoglobin": risk.hemoglobin_multiplier(level, *self.m_curve)}
@@ -109,7 +111,7 @@ class _Hazards:
             choice = (cumulative <= self.u(Decision.CAUSE_OF_DEATH)[dead] * cumulative[-1]).sum(0)
         return dead, np.array(list(self.fatality))[choice]
 
-    def _relative_mortality(self, risks: list[Singles]) -> tuple[Singles | None, ...]:
+    def _relative_mortality(self, risks: list[Singles]) -> dict[int, Singles]:
         """Her risks, scaled down if together they would make death more than certain."""
         rates = {
             i: self.model.causes[i].cases * self.model.causes[i].fatality for i in self.fatality
@@ -119,4 +121,4 @@ class _Hazards:
             chances = [risks[i] * pick(rate, self.cell) for i, rate in rates.items()]
             total: Singles = sum(chances[1:], chances[0])
             risks = [each / total.clip(1, np.inf) for each in risks]
-        return tuple(each if i in rates else None for i, each in enumerate(risks))
+        return {i: risks[i] for i in rates}

@@ -4,23 +4,21 @@ import numpy as np
 
 from engine.arrays import Floats
 from engine.draw import Draw, Options
-from engine.strata import AGE_GROUPS, ANEMIA, CAUSES, PARTURITION, STATES
+from engine.strata import PARTURITION, STATES
 
 ANEMIA_WEIGHTS = (0, 0.004, 0.052, 0.149)
 
 
-def disability_weights(draw: Draw, options: Options) -> Floats:
-    """[age group, cause, state, anemia]. The maternal causes count by case, so theirs are 0."""
-    anemia = np.array(ANEMIA_WEIGHTS)
-    other = np.zeros((len(AGE_GROUPS), 1, 1))
+def disability_weights(draws: Draw, options: Options) -> Floats:
+    """[draw, age group, cause, state, anemia], for anemia, other causes and all causes together."""
+    anemia, other = np.array(ANEMIA_WEIGHTS), np.zeros_like(draws.population)
     if options.background_morbidity:
-        rate = draw.yld_rate
+        rate = draws.yld_rate
         counted_elsewhere = rate["anemia"] + rate["maternal_disorders"] - rate["hemorrhage_anemia"]
-        other[:, 0, 0] = np.clip(rate["all_causes"] - counted_elsewhere, 0, 1)
-
-    weights = np.zeros((len(AGE_GROUPS), len(CAUSES), len(STATES), len(ANEMIA)))
-    weights[:, CAUSES.index("anemia")] = anemia
-    weights[:, CAUSES.index("other_causes")] = other
-    weights[:, CAUSES.index("all_causes")] = 1 - (1 - anemia) * (1 - other)
-    weights[:, :, PARTURITION] = 0  # that week belongs to the maternal causes
+        other = np.clip(rate["all_causes"] - counted_elsewhere, 0, 1)
+    by_cause = np.broadcast_arrays(
+        anemia, other[..., None], 1 - (1 - anemia) * (1 - other[..., None])
+    )
+    is_counted = np.arange(len(STATES)) != PARTURITION  # that week belongs to the maternal causes
+    weights: Floats = np.stack(by_cause, axis=2)[..., None, :] * is_counted[:, None]
     return weights

@@ -2,11 +2,14 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from engine.arrays import Floats
 from engine.strata import AGE_STARTS
+
+Number = Any  # a float in a single draw, and [draw, 1] in a stack of them
 
 
 @dataclass(frozen=True)
@@ -47,24 +50,28 @@ class LifeTable:
 
 @dataclass(frozen=True)
 class Draw:
-    """One value of every parameter. Arrays are by age group, 55-59 included."""
+    """One value of every parameter. Arrays are by age group, 55-59 included.
+
+    It can also hold a stack of draws that share their births and life table, so that a formula
+    works on all at once. Each array is then [draw, age group], and each number [draw, 1].
+    """
 
     population: Floats
     fertility_rate: Floats
-    stillbirth_ratio: float
-    antepartum_share: float
-    male_share: float
+    stillbirth_ratio: Number
+    antepartum_share: Number
+    male_share: Number
     hemoglobin_mean: Floats
     hemoglobin_sd: Floats
     low_bmi_if_anemic: Floats
     low_bmi_if_not_anemic: Floats
     hemoglobin_rr_maternal_disorders: Floats
     severe_anemia_rr_hemorrhage: Floats
-    moderate_hemorrhage_share: float
-    ifa_coverage: float
-    ifa_hemoglobin_shift: float
-    mms_stillbirth_rr: float
-    bep_stillbirth_rr: float
+    moderate_hemorrhage_share: Number
+    ifa_coverage: Number
+    ifa_hemoglobin_shift: Number
+    mms_stillbirth_rr: Number
+    bep_stillbirth_rr: Number
     # The inputs' incidence_*, death_rate_* and yld_rate_*, by what follows that prefix.
     incidence: Mapping[str, Floats]
     death_rate: Mapping[str, Floats]
@@ -74,24 +81,38 @@ class Draw:
     # NaN at the ages for which it is not given.
     hemoglobin_paf_maternal_disorders: Floats | None = None
     severe_anemia_paf_hemorrhage: Floats | None = None
-    birth_weight_gap_low_bmi_anemic: float = 0
-    birth_weight_gap_normal_bmi_anemic: float = 0
-    birth_weight_gap_low_bmi_non_anemic: float = 0
-    ifa_birth_weight_shift: float = 0
-    mms_birth_weight_shift: float = 0
-    bep_birth_weight_shift_low_bmi: float = 0
-    bep_birth_weight_shift_normal_bmi: float = 0
-    ifa_gestation_shift: float = 0
-    mms_gestation_shift_early: float = 0
-    mms_gestation_shift_late: float = 0
-    neonatal_mortality: float = 0
-    neonatal_early_share: float = 0
-    neonatal_male_ratio: float = 1
-    neonatal_affected_share: float = 0
+    birth_weight_gap_low_bmi_anemic: Number = 0
+    birth_weight_gap_normal_bmi_anemic: Number = 0
+    birth_weight_gap_low_bmi_non_anemic: Number = 0
+    ifa_birth_weight_shift: Number = 0
+    mms_birth_weight_shift: Number = 0
+    bep_birth_weight_shift_low_bmi: Number = 0
+    bep_birth_weight_shift_normal_bmi: Number = 0
+    ifa_gestation_shift: Number = 0
+    mms_gestation_shift_early: Number = 0
+    mms_gestation_shift_late: Number = 0
+    neonatal_mortality: Number = 0
+    neonatal_early_share: Number = 0
+    neonatal_male_ratio: Number = 1
+    neonatal_affected_share: Number = 0
+
+    def stacked(self) -> "Draw":
+        """Gives every value a first axis of draws. A single draw becomes a stack of one."""
+        count = len(np.atleast_2d(self.population))
+
+        def by_draw(value: Any) -> Any:
+            if isinstance(value, Mapping):
+                return {name: by_draw(each) for name, each in value.items()}
+            if isinstance(value, BirthCategories | LifeTable | None) or np.ndim(value) == 2:
+                return value
+            return np.full((count, np.size(value)), value, float)
+
+        return Draw(**by_draw(vars(self)))
 
     @property
     def birth_rate(self) -> Floats:
-        return self.fertility_rate * (1 + self.stillbirth_ratio)
+        rate: Floats = self.fertility_rate * (1 + self.stillbirth_ratio)
+        return rate
 
     @property
     def partial_rate(self) -> Floats:

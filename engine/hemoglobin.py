@@ -4,12 +4,14 @@ from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
+from scipy.sparse import csr_array
 from scipy.special import gammainc
 
-from engine.arrays import Codes, Flags, Floats, Indices, Singles, codes
+from engine.arrays import Codes, Flags, Floats, Singles, codes
 from engine.draw import Draw
 from engine.gamma import GammaQuantiles
 from engine.lookup import Curves
+from engine.strata import AGE_GROUPS
 from engine.uniforms import SMALLEST_UNIFORM
 
 GAMMA_SHARE = 0.4
@@ -21,22 +23,27 @@ ANEMIA_LIMITS_UNDER_15 = (115, 110, 80)
 
 _KNOTS_PER_OCTAVE = 64
 _BITS_OF_HALF = np.float32(0.5).view(np.int32)
+GUMBEL_SCALE = 6**0.5 / np.pi  # for each g/L of its standard deviation
 
 
-def _gumbel_scale(draw: Draw) -> Floats:
-    return draw.hemoglobin_sd[:, None] * (6**0.5 / np.pi)
+def gamma_of(draws: Draw) -> tuple[Floats, Floats]:
+    """The gamma's shape and rate, each [draw, age group, 1]."""
+    mean, sd = draws.hemoglobin_mean[..., None], draws.hemoglobin_sd[..., None]
+    return (mean / sd) ** 2, mean / sd**2
 
 
-def _gamma_shape(draw: Draw) -> Floats:
-    return (draw.hemoglobin_mean / draw.hemoglobin_sd)[:, None] ** 2
+def gumbel_below(draws: Draw, level: Floats | float) -> Floats:
+    mean, sd = draws.hemoglobin_mean[..., None], draws.hemoglobin_sd[..., None]
+    reduced = (level - mean) / (sd * GUMBEL_SCALE) - np.euler_gamma
+    share: Floats = 1 - np.exp(-np.exp(reduced.clip(-np.inf, 6)))
+    return share
 
 
-def share_below(draw: Draw, level: Floats) -> Floats:
-    """[age group, level]: the share of women whose own level, before its floor, is lower."""
-    mean, shape = draw.hemoglobin_mean[:, None], _gamma_shape(draw)
-    gamma = gammainc(shape, np.maximum(level, 0) * shape / mean)
-    reduced = np.minimum((level - mean) / _gumbel_scale(draw) - np.euler_gamma, 50)
-    share: Floats = GAMMA_SHARE * gamma - (1 - GAMMA_SHARE) * np.expm1(-np.exp(reduced))
+def share_below(draws: Draw, level: Floats | float) -> Floats:
+    """[draw, age group, level]: the share of women whose own level, before its floor, is lower."""
+    shape, rate = gamma_of(draws)
+    gamma = gammainc(shape, np.maximum(level, 0) * rate)
+    share: Floats = GAMMA_SHARE * gamma + (1 - GAMMA_SHARE) * gumbel_below(draws, level)
     return share
 
 
@@ -48,7 +55,7 @@ def percentile_score(percentile: Singles) -> Singles:
     """
     tail = np.minimum(percentile, 1 - percentile)
     octaves = (_BITS_OF_HALF - tail.view(np.int32)).astype(np.float32) * 2.0**-23
-    score: Singles = np.copysign(octaves, percentile - 0.5)
+    score: Singles = octaves * (1 - 2 * codes(percentile < 0.5)).astype(np.float32)
     return score
 
 
@@ -59,45 +66,45 @@ class _Knots:
         last = int(-np.log2(2 * SMALLEST_UNIFORM))
         self.scores = scores = np.linspace(-last, last, 2 * last * _KNOTS_PER_OCTAVE + 1)
         tail = np.interp(np.abs(scores), np.arange(last + 1), 0.5 ** np.arange(1, last + 2))
-        self.loglog = np.log(-np.log(np.where(scores < 0, 1 - tail, tail)))  # ln(-ln(1 - p))
+        loglog = np.log(-np.log(np.where(scores < 0, 1 - tail, tail)))  # ln(-ln(1 - p))
 
-        # The gamma's quantile is nearly linear in `loglog`, so it is taken between fewer points.
-        fewer = np.linspace(self.loglog[0], self.loglog[-1], 512)
-        self._gamma = GammaQuantiles(-np.expm1(-np.exp(fewer)))
-        self._before = fewer.searchsorted(self.loglog, side="right").clip(1, len(fewer) - 1) - 1
-        self._onward = (self.loglog - fewer[self._before]) / np.diff(fewer)[self._before]
-
-    def gamma(self, mean: Floats, shape: Floats) -> Floats:
-        """[age group, knot]"""
-        exact = mean * self._gamma.over_mean(shape.ravel())
-        quantiles: Floats = np.diff(exact).take(self._before, axis=1)
-        quantiles *= self._onward
-        quantiles += exact.take(self._before, axis=1)
-        return quantiles
+        # The Gumbel's quantile is linear in `loglog` and the gamma's nearly so. Both are therefore
+        # worked out at fewer points, and a matrix interpolates between those.
+        self.fewer = fewer = np.linspace(loglog[0], loglog[-1], 512)
+        self.gamma = GammaQuantiles(-np.expm1(-np.exp(fewer)))
+        before = fewer.searchsorted(loglog, side="right").clip(1, len(fewer) - 1) - 1
+        onward, knot = (loglog - fewer[before]) / np.diff(fewer)[before], np.arange(len(scores))
+        self.between = csr_array(
+            (np.r_[1 - onward, onward], (np.r_[knot, knot], np.r_[before, before + 1]))
+        )
 
 
 _knots = cache(_Knots)
 
 
-def quantile_curves(draw: Draw) -> Curves:
-    """Own level by percentile score, in rows of (age group, is gamma)."""
-    knots, mean = _knots(), draw.hemoglobin_mean[:, None]
-    gumbel = mean + _gumbel_scale(draw) * (np.euler_gamma + knots.loglog)
-    gamma = knots.gamma(mean, _gamma_shape(draw))
-    return Curves(knots.scores, np.stack([gumbel, gamma], axis=1))
+def quantile_curves(mean: Floats, sd: Floats) -> Curves:
+    """Own level by percentile score, for one draw: a Gumbel's and a gamma's curve for each age."""
+    knots = _knots()
+    gumbel = mean[:, None] + np.outer(sd * GUMBEL_SCALE, np.euler_gamma + knots.fewer)
+    gamma = mean[:, None] * knots.gamma.over_mean((mean / sd) ** 2)
+    return Curves(knots.scores, knots.between @ np.vstack([gumbel, gamma]).T)
 
 
-def own_level(curves: Curves, age_group: Indices, is_gamma: Flags, score: Singles) -> Singles:
-    return floored(curves.at(score, 2 * age_group + is_gamma))
+def own_level(curves: Curves, age_group: Codes, is_gamma: Flags, score: Singles) -> Singles:
+    return floored(curves.at(score, age_group + len(AGE_GROUPS) * codes(is_gamma)))
 
 
 def floored(hemoglobin: Singles) -> Singles:
     return hemoglobin.clip(FLOOR, np.inf)
 
 
-def ifa_shift(draw: Draw, treated: bool) -> float:
-    """Centred on baseline coverage, because the input mean already has baseline IFA in it."""
-    return (treated - draw.ifa_coverage) * draw.ifa_hemoglobin_shift
+def ifa_shifts(draws: Draw) -> Floats:
+    """Gives the change in hemoglobin from week 8, as [draw, (untreated, treated)].
+
+    It is centred on baseline coverage, because the input mean already has baseline IFA in it.
+    """
+    shifts: Floats = (np.arange(2) - draws.ifa_coverage) * draws.ifa_hemoglobin_shift
+    return shifts
 
 
 @dataclass(frozen=True)
@@ -107,7 +114,7 @@ class AnemiaLimits:
     limits: tuple[Singles, ...]
 
     @classmethod
-    def of(cls, age_group: Indices) -> "AnemiaLimits":
+    def of(cls, age_group: Codes) -> "AnemiaLimits":
         under_15 = (age_group == 0).astype(np.float32)
         pairs = zip(ANEMIA_LIMITS, ANEMIA_LIMITS_UNDER_15, strict=True)
         return cls(tuple(under_15 * (young - adult) + adult for adult, young in pairs))

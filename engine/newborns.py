@@ -12,7 +12,7 @@ from engine.draw import Draw
 from engine.lookup import pick
 from engine.pregnancy import Sizes
 from engine.relative_risks import points
-from engine.strata import EARLY, LATE, SEXES
+from engine.strata import EARLY, IFA, LATE, PERIODS, SEXES
 
 SAFE_WEEKS, SAFE_GRAMS = 38, 3500  # from both on, RR is 1
 
@@ -25,7 +25,7 @@ class NewbornRisks:
     # births need to be looked up.
     highest: Singles
 
-    def death(self, luck: Singles, sex: Indices, gestation: Singles, weight: Singles) -> Codes:
+    def death(self, luck: Singles, sex: Codes, gestation: Singles, weight: Singles) -> Codes:
         """A code of `NEWBORN_DEATH`, should it be born alive with this weight and gestation."""
         square = grid.square(sex, gestation, weight)
         dies, dies_early = luck < self.total.take(square), luck < self.early.take(square)
@@ -47,71 +47,93 @@ def relative_risks() -> Floats:
     return np.where(np.outer(grid.WEEKS >= SAFE_WEEKS, grid.GRAMS >= SAFE_GRAMS), 1, smooth)
 
 
-def targets(draw: Draw) -> Floats:
-    """[period, sex]: R, the baseline's risk for a baby who is alive as the period starts."""
-    male_share, male_ratio = draw.male_share, draw.neonatal_male_ratio
-    girls = draw.neonatal_mortality / (1 - male_share + male_ratio * male_share)
-    mortality = np.array([girls, male_ratio * girls])
-    early = draw.neonatal_early_share * mortality
-    late = (1 - draw.neonatal_early_share) * mortality / (1 - early)
-    return np.array([early, late])
+def targets(draws: Draw) -> Floats:
+    """[draw, period, sex]: R, the baseline's risk for a baby who is alive as the period starts."""
+    male_share, male_ratio = draws.male_share, draws.neonatal_male_ratio
+    girls = draws.neonatal_mortality / (1 - male_share + male_ratio * male_share)
+    mortality = np.hstack([girls, male_ratio * girls])
+    early = draws.neonatal_early_share * mortality
+    late = (1 - draws.neonatal_early_share) * mortality / (1 - early)
+    return np.stack([early, late], axis=1)
 
 
-def newborn_risks(
-    draw: Draw, baseline: Floats, sizes: Sizes, effects: BirthEffects
-) -> NewbornRisks:
-    """`baseline` is [sex, row, column]: the share of each sex's live births."""
-    rr, target = relative_risks(), targets(draw)[..., None, None]
-    flat = (1 - draw.neonatal_affected_share) * target
-    affected = (target - flat) / (1 - flat)  # what min(1, k * RR) has to average
-    k = np.zeros_like(target)
+class Calibration:
+    """Finds the risks at which each draw's baseline has the input's newborn mortality.
 
-    def q(period: int, rr: Floats) -> Floats:
-        """flat + (1 - flat) * min(1, k * RR), without a copy of the grid for each step."""
-        chance: Floats = (1 - flat[period]) * k[period] * rr[period]
-        chance += flat[period]
-        return chance.clip(0, 1, out=chance)
+    In each period and sex, q = flat + (1 - flat) * min(1, k * RR), and k is solved so that q
+    averages R over the baseline's babies. See "Newborn deaths" in docs/model.md.
+    """
 
-    k[EARLY] = _solve_k(EARLY, baseline, affected[EARLY])
-    q_early = q(EARLY, rr)
-    k[LATE] = _solve_k(LATE, survivors(baseline, q_early), affected[LATE])
+    def __init__(self, draws: Draw, overlaps: grid.Overlaps, bmi_anemia: Floats) -> None:
+        target = targets(draws)
+        self._flat = (1 - draws.neonatal_affected_share[..., None]) * target
+        self._affected = (target - self._flat) / (1 - self._flat)  # the mean of min(1, k * RR)
+        # The baseline is a mix of eight shifted copies: without and with IFA, by bmi_anemia.
+        on_ifa = np.hstack([1 - draws.ifa_coverage, draws.ifa_coverage])
+        self._mix = on_ifa[..., None, None] * bmi_anemia[:, None, None]
+        self._shares = overlaps.shares[0, :, None]
 
-    worst = _worst_relative_risks(sizes, effects)
-    highest = np.zeros(sizes.weeks_from.shape, np.float32)  # partial term stays at 0
-    highest[:-1] = np.concatenate(_either(q(EARLY, worst), q(LATE, worst)).swapaxes(0, 1))
-    return NewbornRisks(q_early, _either(q_early, q(LATE, rr)), highest)
+    def risks(
+        self, position: int, spread: grid.Spread, sizes: Sizes, effects: BirthEffects
+    ) -> NewbornRisks:
+        weeks, grams = (each[: IFA + 1] for each in spread)
+        under = (self._mix[position] @ grams.reshape(2, grams.shape[1], -1)).reshape(
+            -1, grid.COLUMNS + 1
+        )
+        by_row = (self._shares @ weeks).reshape(len(SEXES), -1, grid.ROWS)
+        babies = by_row.swapaxes(1, 2) @ (under[:, 1:] - under[:, :-1])  # [sex, row, column]
+
+        flat, k = self._flat[position], np.zeros((len(PERIODS), len(SEXES)))
+        early, total = np.empty_like(relative_risks())
+        for sex in range(len(SEXES)):
+
+            def fill(q: Floats, period: int, alive: Floats, sex: int = sex) -> None:
+                k[period, sex], capped = _solve_k(
+                    period, sex, alive, self._affected[position, period, sex]
+                )
+                np.multiply(
+                    relative_risks()[period, sex], (1 - flat[period, sex]) * k[period, sex], out=q
+                )
+                q += flat[period, sex]
+                q.put(capped, 1)
+
+            fill(early[sex], EARLY, babies[sex])
+            survives = 1 - early[sex]
+            fill(total[sex], LATE, survivors(babies[sex], survives))
+            # Q = 1 - (1 - q_early)(1 - q_late), in a form that rounding cannot take under q_early.
+            total[sex] *= survives
+            total[sex] += early[sex]
+
+        worst = flat[..., None, None] + ((1 - flat) * k)[..., None, None] * _worst_relative_risks(
+            sizes, effects
+        )
+        worst_early, worst_late = worst.clip(0, 1).swapaxes(1, 2)
+        highest = np.zeros(sizes.weeks_from.shape, np.float32)  # partial term stays at 0
+        highest[:-1] = (worst_early + (1 - worst_early) * worst_late).reshape(highest[:-1].shape)
+        return NewbornRisks(early, total, highest)
 
 
-def survivors(births: Floats, q_early: Floats) -> Floats:
-    return births * (1 - q_early)
+def survivors(babies: Floats, survives: Floats) -> Floats:
+    return np.multiply(babies, survives, out=babies)
 
 
-def _either(q_early: Floats, q_late: Floats) -> Floats:
-    """Q = 1 - (1 - q_early)(1 - q_late), in a form that rounding cannot take under q_early."""
-    return q_early + (1 - q_early) * q_late
-
-
-def _solve_k(period: int, births: Floats, wanted: Floats) -> Floats:
-    """By sex: the k at which min(1, k * RR) has this mean over these births.
+def _solve_k(period: int, sex: int, babies: Floats, wanted: float) -> tuple[float, Indices]:
+    """Finds the k at which min(1, k * RR) has this mean over the babies, and the squares it caps.
 
     Taking some squares as capped gives a k, which may cap more of them. That ends in a few rounds.
     """
-    k = np.zeros_like(wanted)
-    for sex in range(len(SEXES)):
-        order, rising = _by_rising_risk(period, sex)
-        deaths, capped = wanted[sex].item() * births[sex].sum(), 0
-        # Not `@`, whose last digit depends on how many threads BLAS has.
-        weighted = np.einsum("ij,ij", births[sex], relative_risks()[period, sex])
-        while deaths > 0:
-            share, rr = (
-                births[sex].take(order[len(order) - capped :]),
-                rising[len(order) - capped :],
-            )
-            k[sex] = (deaths - share.sum()) / (weighted - np.einsum("i,i", share, rr))
-            before, capped = capped, len(order) - rising.searchsorted(1 / k[sex].item(), "right")
-            if capped <= before:
-                break
-    return k
+    order, rising = _by_rising_risk(period, sex)
+    deaths, k, first = wanted * babies.sum(), 0.0, len(order)
+    # By rows, as the last digit of one long product depends on how many threads BLAS has.
+    weighted = np.vecdot(babies.reshape(2, -1), relative_risks()[period, sex].reshape(2, -1)).sum()
+    while deaths > 0:
+        k = deaths / weighted
+        before, first = first, min(first, int(rising.searchsorted(1 / k, "right")))
+        if first == before:
+            break
+        capped = babies.take(order[first:before])
+        deaths, weighted = deaths - capped.sum(), weighted - (capped * rising[first:before]).sum()
+    return k, order[first:]
 
 
 @cache

@@ -60,19 +60,21 @@ def categories_above_floors(
     return shares, weeks, grams
 
 
-def stillbirth_risks(draw: Draw) -> Floats:
-    """By product, among births."""
-    relative_risks: Floats = np.array([1, 1, draw.mms_stillbirth_rr, draw.bep_stillbirth_rr])
-    return draw.stillbirth_ratio / (1 + draw.stillbirth_ratio) * relative_risks
+def stillbirth_risks(draws: Draw) -> Floats:
+    """[draw, product], among births."""
+    one = np.ones_like(draws.stillbirth_ratio)
+    relative_risks = np.hstack([one, one, draws.mms_stillbirth_rr, draws.bep_stillbirth_rr])
+    risks: Floats = draws.stillbirth_ratio / (1 + draws.stillbirth_ratio) * relative_risks
+    return risks
 
 
-def pregnancy_risks(draw: Draw, options: Options) -> PregnancyRisks:
+def pregnancy_risks(draws: Draw, options: Options) -> PregnancyRisks:
     return PregnancyRisks(
-        partial_term=ratio(draw.partial_rate, draw.pregnancy_rate).astype(np.float32),
-        stillbirth=stillbirth_risks(draw).astype(np.float32),
-        antepartum_share=draw.antepartum_share,
-        male_share=draw.male_share,
-        sizes=_sizes(draw.lbwsg, options),
+        partial_term=ratio(draws.partial_rate, draws.pregnancy_rate).astype(np.float32),
+        stillbirth=stillbirth_risks(draws).astype(np.float32),
+        antepartum_share=draws.antepartum_share[:, 0],
+        male_share=draws.male_share[:, 0],
+        sizes=_sizes(draws.lbwsg, options),
     )
 
 
@@ -92,17 +94,27 @@ def _sizes(lbwsg: BirthCategories, options: Options) -> Sizes:
     )
 
 
-def outcome_of_fate(risks: PregnancyRisks) -> Indices:
-    """[product, fate]: the pregnancy outcome."""
-    risks_as_high = (risks.stillbirth[1:] >= risks.stillbirth[:, None]).sum(axis=1)
+def outcome_of_fate(stillbirth: Singles) -> Indices:
+    """Gives each fate's outcome on each product, [..., product, fate], from their stillbirth risks.
+
+    Of IFA, MMS and BEP, fate 2 is stillborn on the riskiest only, and fate 4 on the two riskiest:
+
+    >>> from engine.strata import OUTCOMES
+    >>> risks = np.float32([0.020, 0.020, 0.018, 0.008])
+    >>> [OUTCOMES[code] for code in outcome_of_fate(risks)[1:, 2]]
+    ['antepartum_stillbirth', 'live_birth', 'live_birth']
+    >>> [OUTCOMES[code] for code in outcome_of_fate(risks)[1:, 4]]
+    ['antepartum_stillbirth', 'antepartum_stillbirth', 'live_birth']
+    """
+    risks_as_high = (stillbirth[..., None, 1:] >= stillbirth[..., None]).sum(axis=-1)
     k, intrapartum = np.divmod(np.arange(FATES), 2)
     timing = np.where(intrapartum, INTRAPARTUM, ANTEPARTUM)
-    outcome = np.where(k >= risks_as_high[:, None], timing, LIVE_BIRTH)
-    outcome[:, 0] = PARTIAL_TERM
+    outcome = np.where(k >= risks_as_high[..., None], timing, LIVE_BIRTH)
+    outcome[..., 0] = PARTIAL_TERM
     return outcome
 
 
-def sample_pregnancies(risks: PregnancyRisks, age_group: Indices, u: Uniforms) -> Pregnancies:
+def sample_pregnancies(risks: PregnancyRisks, age_group: Codes, u: Uniforms) -> Pregnancies:
     partial_term = u(Decision.PARTIAL_TERM) < pick(risks.partial_term, age_group)
     is_birth = codes(~partial_term)
 
@@ -117,7 +129,7 @@ def sample_pregnancies(risks: PregnancyRisks, age_group: Indices, u: Uniforms) -
     male = u(Decision.SEX) < risks.male_share
     row = (2 * stillborn_unaided + codes(male)) * is_birth + 4 * codes(partial_term)
     sizes = risks.sizes
-    category = sizes.categories.sample(u(Decision.BIRTH_CATEGORY), row.astype(np.intp))
+    category = sizes.categories.sample(u(Decision.BIRTH_CATEGORY), row)
     weeks = pick(sizes.weeks_width, category) * u(Decision.GESTATION)
     grams = pick(sizes.grams_width, category) * u(Decision.BIRTH_WEIGHT)
     return Pregnancies(

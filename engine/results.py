@@ -6,8 +6,8 @@ import numpy as np
 
 from engine.arrays import Floats
 from engine.birth_chances import CHANCES
-from engine.strata import BMI_GROUPS, CAUSES, PRODUCTS
-from engine.tables import Tables, arranged, burden, counts
+from engine.strata import AGE_GROUPS, BMI_ANEMIA, BMI_GROUPS, PRODUCTS
+from engine.tables import Tables, arranged, burden, counts, of_scenarios
 from engine.tally import Tally
 
 # The measures of the summary are made of these. All of them add up exactly.
@@ -29,43 +29,51 @@ class Results:
 
 
 def results_of(tally: Tally) -> Results:
-    assignment = tally.model.assignment
+    assignment, scenarios = tally.model.assignment, tally.model.assignment.scenarios
     weeks = arranged(assignment.in_scenarios_and_arms.by_outcome(tally.weeks), "gortan->gratn")
     of_mothers = burden(tally, weeks)
+    # [group, seed, age group, quantity], where the groups are the scenarios and then the arms
     by_age = np.concatenate([_births(tally), _mothers(tally, of_mothers, weeks)], axis=-1)
-
-    scenarios, arms = slice(assignment.scenarios), slice(assignment.scenarios, None)
     return Results(
         tables=counts(tally)
-        | {key: each[scenarios].sum(axis=1) for key, each in of_mothers.items()},
-        totals=arranged(by_age[scenarios], "graq->rgq"),
-        arms=by_age[arms].sum(axis=1).reshape(len(BMI_GROUPS), len(PRODUCTS), *by_age.shape[2:]),
+        | {key: of_scenarios(each, scenarios) for key, each in of_mothers.items()},
+        totals=arranged(by_age[:scenarios], "graq->rgq"),
+        arms=by_age[scenarios:]
+        .sum(axis=1)
+        .reshape(len(BMI_GROUPS), len(PRODUCTS), *by_age.shape[2:]),
     )
 
 
 def _births(tally: Tally) -> Floats:
     """[group, seed, starting age, quantity]: women, partial terms, and the sum of each chance."""
     assignment = tally.model.assignment
-    groups, is_birth = assignment.in_scenarios_and_arms, assignment.is_birth[:, None]
-    each_woman = np.ones((*groups.product.shape, 2 + len(CHANCES)))
-    each_woman[..., 1:2] = ~is_birth
-    each_woman[..., 2:] = is_birth * tally.model.chances[groups.product, assignment.bmi_anemia]
-    women = arranged(tally.pregnancies[0], "fraxy->raf")  # f is the profile
-    summed: Floats = women @ (each_woman * groups.holds[..., None])[:, None]
-    return summed
+    groups = assignment.in_scenarios_and_arms
+    # What a woman adds, by product, bmi_anemia and whether she gives birth; or if she is not held.
+    adds = np.zeros((len(PRODUCTS), len(BMI_ANEMIA), 3, 2 + len(CHANCES)))
+    adds[:, :, :2, 0], adds[:, :, 0, 1], adds[:, :, 1, 2:] = 1, 1, tally.model.chances
+    kind = (groups.product * len(BMI_ANEMIA) + assignment.bmi_anemia) * 3 + np.where(
+        groups.holds, assignment.is_birth, 2
+    )
+    women = tally.pregnancies[0].reshape(assignment.profiles, -1, 4) @ np.ones(4)
+    summed: Floats = women.T @ adds.reshape(-1, adds.shape[-1]).take(kind, axis=0)
+    return summed.reshape(len(kind), -1, len(AGE_GROUPS), adds.shape[-1])
 
 
-def _mothers(tally: Tally, tables: Tables, weeks: Floats) -> Floats:
+def _mothers(
+    tally: Tally, tables: dict[tuple[str, str], dict[str, Floats]], weeks: Floats
+) -> Floats:
     """[group, seed, age, quantity]"""
-    cases = arranged(tables["cases", "value"], "gracno->cgra")
+    cases = {
+        cause: arranged(each, "grano->gra") for cause, each in tables["cases", "value"].items()
+    }
     # Under the composite model, hemorrhages are among the maternal disorders already.
     is_composite = tally.model.options.causes == "composite"
     quantities = [
-        arranged(tables["deaths", "expected"], "graco->gra"),
-        arranged(tables["ylls", "expected"], "graco->gra"),
-        arranged(tables["ylds", "value"][:, :, :, CAUSES.index("all_causes")], "gratn->gra"),
-        cases[CAUSES.index("maternal_disorders")] if is_composite else cases.sum(axis=0),
-        cases[CAUSES.index("maternal_hemorrhage")],
+        arranged(np.array([*tables["deaths", "expected"].values()]), "cgrao->gra"),
+        arranged(np.array([*tables["ylls", "expected"].values()]), "cgrao->gra"),
+        arranged(tables["ylds", "value"]["all_causes"], "gratn->gra"),
+        cases["maternal_disorders"] if is_composite else sum(cases.values()),
+        cases["maternal_hemorrhage"],
         arranged(weeks[..., 1:], "gratn->gra"),
     ]
     return np.stack(quantities, axis=-1)

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.special import gammainc, gammaln
 
 from engine import hemoglobin
 from engine.arrays import Floats, Singles, exp
@@ -25,21 +26,22 @@ class RiskCurves:
     h_scale: Singles
 
 
-def risk_curves(draw: Draw, options: Options) -> RiskCurves:
+def risk_curves(draws: Draw, options: Options) -> RiskCurves:
+    """Scales each relative risk so that it averages 1 over an age group, at baseline coverage."""
     if options.cap_cases:
-        groups = [(1.0, 0.0)]  # the reference's PAF leaves out the IFA shifts
+        groups = [(1, 0 * draws.ifa_coverage)]  # IHME's PAF leaves out the IFA shifts
     else:
-        groups = [
-            (1 - draw.ifa_coverage, hemoglobin.ifa_shift(draw, treated=False)),
-            (draw.ifa_coverage, hemoglobin.ifa_shift(draw, treated=True)),
-        ]
-    slope = np.log(draw.hemoglobin_rr_maternal_disorders) / RR_STEP
-    mean_rr = sum(share * _mean_rr(draw, slope, shift) for share, shift in groups)
+        untreated, treated = np.hsplit(hemoglobin.ifa_shifts(draws), 2)
+        groups = [(1 - draws.ifa_coverage, untreated), (draws.ifa_coverage, treated)]
+    slope = np.log(draws.hemoglobin_rr_maternal_disorders) / RR_STEP
+    mean_rr = sum(
+        share * _mean_rr(draws, slope[..., None], shift[..., None]) for share, shift in groups
+    )
     severe = sum(
-        share * hemoglobin.share_below(draw, np.array([SEVERE_LEVEL - shift]))[:, 0]
+        share * hemoglobin.share_below(draws, SEVERE_LEVEL - shift[..., None])[..., 0]
         for share, shift in groups
     )
-    mean_severe_rr = 1 + severe * (draw.severe_anemia_rr_hemorrhage - 1)
+    mean_severe_rr = 1 + severe * (draws.severe_anemia_rr_hemorrhage - 1)
 
     def scale(mean: Floats | float, paf: Floats | None) -> Singles:
         if paf is None or not options.cap_cases:
@@ -48,18 +50,28 @@ def risk_curves(draw: Draw, options: Options) -> RiskCurves:
 
     return RiskCurves(
         slope=slope.astype(np.float32),
-        m_scale=scale(mean_rr, draw.hemoglobin_paf_maternal_disorders),
-        severe_rr=draw.severe_anemia_rr_hemorrhage.astype(np.float32),
-        h_scale=scale(mean_severe_rr, draw.severe_anemia_paf_hemorrhage),
+        m_scale=scale(mean_rr, draws.hemoglobin_paf_maternal_disorders),
+        severe_rr=draws.severe_anemia_rr_hemorrhage.astype(np.float32),
+        h_scale=scale(mean_severe_rr, draws.severe_anemia_paf_hemorrhage),
     )
 
 
-def _mean_rr(draw: Draw, slope: Floats, shift: float) -> Floats:
-    """By parts: 1 plus the integral of P(own level < x) times how fast rr falls at x + shift."""
-    low, high = max(hemoglobin.FLOOR, hemoglobin.FLOOR - shift), SAFE_LEVEL - shift
-    levels = low + (high - low) * (_NODES + 1) / 2
-    fall = slope[:, None] * np.exp(slope[:, None] * (high - levels))
-    mean: Floats = 1 + (hemoglobin.share_below(draw, levels) * fall) @ _WEIGHTS * (high - low) / 2
+def _mean_rr(draws: Draw, slope: Floats, shift: Floats) -> Floats:
+    """Integrates rr over her own level, from the floor up to where it is 1.
+
+    The gamma's part goes by its density. The Gumbel's goes by parts: the share under each level,
+    times how fast rr falls there.
+    """
+    low, high = np.maximum(hemoglobin.FLOOR, hemoglobin.FLOOR - shift), SAFE_LEVEL - shift
+    levels, weights = low + (high - low) * (_NODES + 1) / 2, _WEIGHTS * (high - low) / 2
+    rr, (shape, rate) = np.exp(slope * (high - levels)), hemoglobin.gamma_of(draws)
+    density = np.exp(
+        (shape - 1) * np.log(levels) - rate * levels + (shape * np.log(rate) - gammaln(shape))
+    )
+    at_floor = gammainc(shape, rate * low) * np.expm1(slope * (high - low))
+    gamma = at_floor[..., 0] + (density * (rr - 1) * weights).sum(axis=-1)
+    gumbel = (hemoglobin.gumbel_below(draws, levels) * rr * (slope * weights)).sum(axis=-1)
+    mean: Floats = 1 + hemoglobin.GAMMA_SHARE * gamma + (1 - hemoglobin.GAMMA_SHARE) * gumbel
     return mean
 
 

@@ -50,55 +50,80 @@ SCENARIOS = {
 }
 
 
+@dataclass(frozen=True)
 class Assignment:
-    """What every profile gets, and how it ends, in each of a run's scenarios."""
+    """What the women of every profile get, and how they end, in each of a run's scenarios.
 
-    def __init__(self, scenarios: Sequence[Scenario], baseline: float, outcomes: Indices) -> None:
-        """`outcomes` is [product, fate]; `baseline` is the draw's IFA coverage."""
-        cuts = np.array(
-            [
-                [(s.low_bmi if low else s.normal_bmi).cut_points(baseline) for low in HAS_LOW_BMI]
-                for s in scenarios
-            ],
-            dtype=np.float32,
-        )
-        self._band_starts = np.union1d([0], cuts[cuts < 1]).astype(np.float32)
-        shape = (len(self._band_starts), len(BMI_ANEMIA), FATES)
-        band, self.bmi_anemia, fate = np.indices(shape).reshape(3, -1)
-        self.scenarios, self.profiles = len(scenarios), len(band)
-        self.is_birth: Flags = outcomes[UNCOVERED, fate] != PARTIAL_TERM
-        # Each is [scenario, profile].
-        starts = self._band_starts[band, None]
-        self.product: Indices = (starts < cuts[:, self.bmi_anemia]).sum(axis=2)
-        self.outcome: Indices = outcomes[self.product, fate]
-        self.in_scenarios, self.in_scenarios_and_arms = _groups(
-            self.product.tobytes(), outcomes[:, fate].tobytes()
-        )
+    The scenarios' coverages cut the supplement's uniform into bands. With the baseline alone, at
+    40%, a woman of the first band takes IFA, and one of the second nothing:
+
+    >>> assignment = assign([SCENARIOS["baseline"]], 0.4, np.ones((len(PRODUCTS), FATES), int))
+    >>> alike = np.int8([0, 0, 0])
+    >>> profiles = assignment.profile(np.float32([0.1, 0.3, 0.9]), bmi_anemia=alike, fate=alike)
+    >>> profiles.tolist(), [PRODUCTS[each] for each in assignment.product[0, profiles]]
+    ([0, 0, 32], ['ifa', 'ifa', 'uncovered'])
+    """
+
+    band_starts: Singles
+    bmi_anemia: Indices  # by profile
+    is_birth: Flags
+    product: Indices  # [scenario, profile]
+    outcome: Indices
+    in_scenarios: Groups
+    in_scenarios_and_arms: Groups
+
+    @property
+    def scenarios(self) -> int:
+        return len(self.product)
+
+    @property
+    def profiles(self) -> int:
+        return len(self.bmi_anemia)
 
     def profile(self, supplement_uniform: Singles, bmi_anemia: Codes, fate: Codes) -> Indices:
         profile = (bmi_anemia * FATES + fate).astype(np.int32)
-        for start in self._band_starts[1:]:
+        for start in self.band_starts[1:]:
             profile += (supplement_uniform >= start).astype(np.int32) * (len(BMI_ANEMIA) * FATES)
         return profile.astype(np.intp)
 
 
-@lru_cache(maxsize=8)
-def _groups(products: bytes, outcomes: bytes) -> tuple[Groups, Groups]:
-    """The scenarios; and those followed by the arms. Most draws of a run have the same ones.
+def assign(scenarios: Sequence[Scenario], baseline: float, outcomes: Indices) -> Assignment:
+    """`baseline` is the draw's IFA coverage, and `outcomes` is [product, fate]."""
+    points = [c.cut_points(baseline) for s in scenarios for c in (s.normal_bmi, s.low_bmi)]
+    cuts = np.array(points, np.float32)
+    starts = np.array(sorted({0, *cuts[cuts < 1].tolist()}), np.float32)
+    product = (starts[:, None, None] < cuts).sum(axis=2, dtype=np.intp)
+    return Assignment(
+        starts, *_by_profile(len(scenarios), product.tobytes(), outcomes.astype(np.intp).tobytes())
+    )
 
-    `products` is [scenario, profile] and `outcomes` is [product, profile], as bytes to be a key.
+
+@lru_cache(maxsize=8)
+def _by_profile(
+    scenarios: int, products: bytes, outcomes: bytes
+) -> tuple[Indices, Flags, Indices, Indices, Groups, Groups]:
+    """Works out the rest of an `Assignment`, which most draws of a run share.
+
+    `products` is [band, scenario, BMI group] and `outcomes` [product, fate], as bytes to be a key.
     """
-    outcome = np.frombuffer(outcomes, np.intp).reshape(len(PRODUCTS), -1)
-    profile = np.arange(outcome.shape[1])
-    bmi_anemia = profile // FATES % len(BMI_ANEMIA)
+    by_band = np.frombuffer(products, np.intp).reshape(-1, scenarios, len(BMI_GROUPS))
+    by_fate = np.frombuffer(outcomes, np.intp).reshape(len(PRODUCTS), FATES)
+    band, bmi_anemia, fate = np.indices((len(by_band), len(BMI_ANEMIA), FATES)).reshape(3, -1)
+    bmi = np.take(HAS_LOW_BMI, bmi_anemia).astype(np.intp)
+    product = by_band[band, :, bmi].T.copy()
 
     def groups(holds: Flags, product: Indices) -> Groups:
-        return Groups(holds, product, outcome[product, profile], bmi_anemia)
+        return Groups(holds, product, by_fate[product, fate], bmi_anemia)
 
-    product = np.frombuffer(products, np.intp).reshape(-1, len(profile))
     everyone = np.ones(product.shape, bool)
-    arm_bmi, arm_product, _ = np.indices((len(BMI_GROUPS), len(PRODUCTS), len(profile)))
-    in_arm = arm_bmi == np.take(HAS_LOW_BMI, bmi_anemia)
-    return groups(everyone, product), groups(
-        np.vstack([everyone, *in_arm]), np.vstack([product, *arm_product])
+    arm_bmi, arm_product, _ = np.indices((len(BMI_GROUPS), len(PRODUCTS), len(band)))
+    with_arms = groups(np.vstack([everyone, *(arm_bmi == bmi)]), np.vstack([product, *arm_product]))
+    is_birth = by_fate[UNCOVERED, fate] != PARTIAL_TERM
+    return (
+        bmi_anemia,
+        is_birth,
+        product,
+        by_fate[product, fate],
+        groups(everyone, product),
+        with_arms,
     )

@@ -6,12 +6,10 @@ a age group, n anemia, t state or transition, c cause, x sex, d period, p preter
 
 import numpy as np
 
-from engine import tally as sums
 from engine.arrays import Floats, addable
 from engine.cohort import WEEK
 from engine.strata import (
     AGE_GROUPS,
-    ANEMIA,
     CAUSES,
     LIVE_BIRTH,
     OUTCOMES,
@@ -42,7 +40,7 @@ def counts(tally: Tally) -> Tables:
     scenarios = tally.model.assignment.in_scenarios
 
     def by_all_strata(values: Floats) -> Floats:
-        return scenarios.by_all_strata(values.sum(axis=2))
+        return scenarios.by_all_strata(over_seeds(values, axis=2))
 
     tables = {
         "pregnancies": arranged(by_all_strata(tally.pregnancies), "gobiapl->gaoplbi"),
@@ -56,46 +54,61 @@ def counts(tally: Tally) -> Tables:
     return {(name, "value"): values for name, values in tables.items()}
 
 
-def burden(tally: Tally, weeks: Floats) -> Tables:
-    """Cases, deaths, YLLs and YLDs, as [group, seed, *strata]. `weeks` is [g, r, a, t, n].
+def burden(tally: Tally, weeks: Floats) -> dict[tuple[str, str], dict[str, Floats]]:
+    """Gives the cases, deaths, YLLs and YLDs of each cause, as [g, r, a, the table's last strata].
 
-    Each seed's values are rounded by themselves, so that they add up in any order.
+    `weeks` is [g, r, a, t, n]. Each seed's values are rounded by themselves, so that they add up
+    in any order.
     """
-    model = tally.model
-    by_outcome = model.assignment.in_scenarios_and_arms.by_outcome
-    shape = (*weeks.shape[:2], len(AGE_GROUPS), len(CAUSES))
-    cases = np.zeros((*shape, len(ANEMIA), len(OUTCOMES)))
-    deaths, ylls, expected_deaths, expected_ylls = np.zeros((4, *shape, len(OUTCOMES)))
-    ylds = weeks[:, :, :, None] * (WEEK * model.disability_weights)
-
-    by_cause = arranged(by_outcome(tally.causes), "gorcqan->cqgrano")
-    for rates, summed in zip(model.causes, by_cause, strict=True):
-        cause, at = rates.cause, CAUSES.index(rates.cause.name)
+    model, by_outcome = tally.model, tally.model.assignment.in_scenarios_and_arms.by_outcome
+    cases, deaths, ylls, expected_deaths, expected_ylls, ylds = ({} for _ in range(6))
+    of_all_causes = np.zeros_like(weeks[..., PARTURITION, :])
+    loads = arranged(by_outcome(tally.loads), "gorcan->cgrano")
+    for i, (rates, load) in enumerate(zip(model.causes, loads, strict=True)):
+        cause, name = rates.cause, rates.cause.name
         average_cases = rates.cases[:, _IS_PARTIAL_TERM].astype(np.float64)  # [age, outcome]
         if cause.cases is not None:
-            cases[:, :, :, at] = summed[sums.LOAD]
+            cases[name] = load
         elif cause.reports_cases:
-            mothers = arranged(by_outcome(tally.mothers), "goran->grano")
-            cases[:, :, :, at] = mothers * average_cases[:, None]
+            cases[name] = (
+                arranged(by_outcome(tally.mothers), "goran->grano") * average_cases[:, None]
+            )
         if not cause.has_burden:
             continue
 
+        dead = arranged(by_outcome(tally.deaths[i]), "goran->grano")
+        mortality = arranged(by_outcome(tally.mortality[i]), "gorqa->qgrao")
+        deaths[name], ylls[name] = arranged(dead, "grano->grao"), mortality[0]
         average_deaths = average_cases * rates.fatality[:, _IS_PARTIAL_TERM]
-        total = arranged(summed, "qgrano->qgrao")
-        deaths[:, :, :, at], ylls[:, :, :, at] = total[sums.DEATHS], total[sums.YLLS]
-        expected_deaths[:, :, :, at] = addable(total[sums.MORTALITY] * average_deaths)
-        expected_ylls[:, :, :, at] = addable(total[sums.MORTALITY_YEARS] * average_deaths)
+        expected_deaths[name], expected_ylls[name] = addable(mortality[1:] * average_deaths)
 
-        disabling = summed[sums.LOAD] - (not cause.fatal_case_has_ylds) * summed[sums.DEATHS]
+        disabling = load if cause.fatal_case_has_ylds else load - dead
         years = np.einsum("grano,ao->gran", disabling, rates.ylds_per_case[:, _IS_PARTIAL_TERM])
-        ylds[:, :, :, at, PARTURITION] = years
-        ylds[:, :, :, CAUSES.index("all_causes"), PARTURITION] += years
+        ylds[name] = np.zeros_like(weeks)
+        ylds[name][..., PARTURITION, :] = addable(years)
+        of_all_causes += years
 
+    lasting = weeks * (WEEK * model.disability_weights.swapaxes(0, 1)[:, None, None])
+    lasting[-1, ..., PARTURITION, :] = of_all_causes
     return {
         ("cases", "value"): cases,
         ("deaths", "value"): deaths,
         ("deaths", "expected"): expected_deaths,
         ("ylls", "value"): ylls,
         ("ylls", "expected"): expected_ylls,
-        ("ylds", "value"): addable(ylds),
+        ("ylds", "value"): ylds | dict(zip(CAUSES[-3:], addable(lasting), strict=True)),
     }
+
+
+def of_scenarios(by_cause: dict[str, Floats], scenarios: int) -> Floats:
+    """Makes a table, [scenario, a, c, ...], of one of the entries of `burden`."""
+    shape = next(iter(by_cause.values())).shape
+    table = np.zeros((scenarios, len(AGE_GROUPS), len(CAUSES), *shape[3:]))
+    for cause, values in by_cause.items():
+        table[:, :, CAUSES.index(cause)] = over_seeds(values[:scenarios], axis=1)
+    return table
+
+
+def over_seeds(values: Floats, axis: int) -> Floats:
+    summed: Floats = values.squeeze(axis) if values.shape[axis] == 1 else values.sum(axis)
+    return summed

@@ -1,154 +1,194 @@
 """Sums over women, by profile and age group. Every sum is exact, so their order never matters."""
 
-from collections.abc import Callable
-
 import numpy as np
+from numpy.typing import NDArray
 
 from engine import weeks
-from engine.arrays import Floats, Indices, Singles, Weeks, codes
+from engine.arrays import Codes, Floats, Indices, Singles, codes
 from engine.birth_effects import LOW_BIRTH_WEIGHT_GRAMS, PRETERM_WEEKS
 from engine.cohort import Cohort
 from engine.course import Course
+from engine.hemoglobin import IFA_EFFECT_WEEK
 from engine.model import Model
 from engine.newborns import NewbornRisks
-from engine.strata import AGE_GROUPS, ANEMIA, PERIODS, PRODUCTS, SEXES, STATES, TRANSITIONS
+from engine.strata import (
+    AGE_GROUPS,
+    ANEMIA,
+    PARTURITION,
+    PERIODS,
+    POSTPARTUM,
+    PREGNANT,
+    PRODUCTS,
+    SEXES,
+    STATES,
+    TRANSITIONS,
+)
 from engine.women import Women
 
 AGES, LEVELS = len(AGE_GROUPS), len(ANEMIA)
+# One pass sums both weeks and women, if each woman counts for more than all of a chunk's weeks.
+_ONE_WOMAN = 2**26
 
-# What is summed for each cause.
-LOAD, DEATHS, YLLS, MORTALITY, MORTALITY_YEARS = range(5)
-
-
-def _cells(first_row: Indices, age_group: Indices) -> Indices:
-    """The first of her four cells: one for each level of anemia, or each pair of birth flags."""
-    cells = first_row + age_group
-    cells *= LEVELS
-    return cells
+Places = NDArray[np.int32]  # of each woman, in an array of [profile, seed, age group, ...]
 
 
 class Tally:
+    """Each array is [variant, profile, seed, ...].
+
+    The variants are the products; or untreated and treated; or one, where they make no difference.
+    """
+
     def __init__(self, model: Model, seeds: int) -> None:
         self.model = model
-        # The first axis is the product, the course (untreated, treated), or neither.
         self._rows = rows = (model.assignment.profiles, seeds)
         self.pregnancies = np.zeros((len(PRODUCTS), *rows, AGES, 2, 2))  # preterm, low weight
         self.supplemented = np.zeros((1, *rows, AGES))
         self.transitions = np.zeros((2, *rows, len(TRANSITIONS), AGES))
         self.weeks = np.zeros((2, *rows, len(STATES), AGES, LEVELS))
-        self.mothers = np.zeros((2, *rows, AGES, LEVELS))  # by anemia at birth
-        self.causes = np.zeros((2, *rows, len(model.causes), 5, AGES, LEVELS))
+        # By cause and anemia at birth. `mothers` is only kept for a cause that has no cases.
+        self.loads = np.zeros((2, *rows, len(model.causes), AGES, LEVELS))
+        self.mothers = np.zeros((2, *rows, AGES, LEVELS))
+        # Of each cause that kills, by its position among the model's.
+        fatal = [i for i, rates in enumerate(model.causes) if rates.cause.has_burden]
+        self.deaths = {i: np.zeros_like(self.mothers) for i in fatal}
+        # Its YLLs; the women's relative mortality; and that times their life expectancy.
+        self.mortality = {i: np.zeros((2, *rows, 3, AGES)) for i in fatal}
         # Of all seeds, by sex, period, preterm and low weight, should the baby be born alive.
         self.newborn_deaths = np.zeros((len(PRODUCTS), rows[0], len(SEXES), len(PERIODS), 2, 2))
 
     def add(self, women: Women) -> None:
         cohort, courses, seeds = women.cohort, women.courses, self._rows[1]
-        by_seed = women.profile.reshape(seeds, -1) * (seeds * AGES)
-        first_row = (by_seed + np.arange(seeds)[:, None] * AGES).ravel()
-        self._add_pregnancies(cohort, first_row)
-        self._add_events(cohort, first_row, courses)
-        self._add_weeks(cohort, first_row, courses)
-        cell = _cells(first_row, cohort.age_group_at_birth)
-        for treated, course in enumerate(courses):
-            self._add_causes(treated, cohort, course, cell + course.anemia_at_birth)
+        by_seed = women.profile.astype(np.int32).reshape(seeds, -1) * (seeds * AGES)
+        row = (by_seed + np.arange(seeds, dtype=np.int32)[:, None] * AGES).ravel()
+        at_birth = row + cohort.age_group_at_birth
+        at_start = row + cohort.age_group if self.model.options.aging else at_birth
+        self._add_events(cohort, row, courses, self._add_pregnancies(cohort, at_start * LEVELS))
+        self._add_weeks(cohort, row, at_start * LEVELS, courses)
+        self._add_causes(cohort, at_birth, courses)
         if self.model.newborns and women.newborn_luck is not None:
             self._add_newborn_deaths(self.model.newborns, women, women.newborn_luck)
 
     def _sum(
-        self, cell: Indices, values: Singles | Weeks | None = None, per_age: int = LEVELS
+        self,
+        places: NDArray[np.integer],
+        values: NDArray[np.number] | None = None,
+        per_age: int = LEVELS,
     ) -> Floats:
-        sums = np.bincount(cell, values, self._rows[0] * self._rows[1] * AGES * per_age)
+        """[profile, seed, age group, per_age]"""
+        sums = np.bincount(places, values, self._rows[0] * self._rows[1] * AGES * per_age)
         return sums.reshape(*self._rows, AGES, per_age)  # type: ignore[return-value]
 
-    def _add_pregnancies(self, cohort: Cohort, first_row: Indices) -> None:
+    def _add_pregnancies(self, cohort: Cohort, places: Places) -> Floats:
+        """Counts the pregnancies on each product, and returns the women by starting age."""
         effects, sampled = self.model.birth_effects, cohort.pregnancies
-        cell = _cells(first_row, cohort.age_group)
-        # Most are too long and heavy for any product to matter: count those once.
-        near = (
-            effects.may_be_small(sampled.gestation, sampled.birth_weight) & ~sampled.partial_term
-        ).nonzero()[0]
-        settled = self._sum(cell + 2 * codes(sampled.partial_term))
-        cell, bmi_anemia = cell.take(near), cohort.bmi_anemia.take(near)
-        gestation, weight = sampled.gestation.take(near), sampled.birth_weight.take(near)
-        settled -= self._sum(cell)
-        for product, counts in enumerate(self.pregnancies):
-            preterm = effects.gestation(gestation, product) < PRETERM_WEEKS
-            low = effects.birth_weight(weight, product, bmi_anemia) < LOW_BIRTH_WEIGHT_GRAMS
-            flagged = self._sum(cell + (2 * codes(preterm) + codes(low)))
-            counts += (settled + flagged).reshape(counts.shape)
+        # Most are too long and heavy for any product to matter, and all partial terms are preterm.
+        counts = self._sum(places + 2 * codes(sampled.partial_term))
+        women = counts[..., 0] + counts[..., 2]
+        may_be_small = effects.may_be_small(sampled.gestation, sampled.birth_weight)
+        near = (may_be_small & ~sampled.partial_term).nonzero()[0]
+        preterm = effects.gestation(sampled.gestation.take(near), None) < PRETERM_WEEKS
+        weight = effects.birth_weight(
+            sampled.birth_weight.take(near), None, cohort.bmi_anemia.take(near)
+        )
+        places = places.take(near)
+        counts -= self._sum(places)
+        flags = 2 * codes(preterm) + codes(weight < LOW_BIRTH_WEIGHT_GRAMS)
+        for total, on_product in zip(self.pregnancies, places + flags, strict=True):
+            total += (counts + self._sum(on_product)).reshape(total.shape)
+        return women
 
     def _add_events(
-        self, cohort: Cohort, first_row: Indices, courses: tuple[Course, Course]
+        self, cohort: Cohort, row: Places, courses: tuple[Course, Course], at_start: Floats
     ) -> None:
         """Each event counts in her age group of that week."""
 
-        def women(group: Indices, who: Indices | slice = slice(None)) -> Floats:
-            return self._sum(first_row[who] + group[who], per_age=1)[..., 0]
+        def women(group: Codes, who: Indices | slice = slice(None)) -> Floats:
+            return self._sum(row[who] + group[who], per_age=1)[..., 0]
 
-        at_start = women(cohort.age_group)
-
-        def everyone(group: Indices) -> Floats:
+        def everyone(group: Codes) -> Floats:
             return at_start if group is cohort.age_group else women(group)
 
         self.supplemented += everyone(cohort.age_group_in(weeks.SUPPLEMENT_WEEK))
         self.transitions[..., 0, :] += everyone(cohort.age_group_at_birth)
-        for transition, week in [(1, cohort.birth_week + 1), (2, weeks.leaving_week(cohort))]:
+        for transition, week in [
+            (1, cohort.birth_week + 1),
+            (2, weeks.leaving_week(cohort.birth_week)),
+        ]:
             group = cohort.age_group_in(week)
             dead = [women(group, course.dead) for course in courses]
             self.transitions[..., transition, :] += everyone(group) - dead
 
     def _add_weeks(
-        self, cohort: Cohort, first_row: Indices, courses: tuple[Course, Course]
+        self, cohort: Cohort, row: Places, places: Places, courses: tuple[Course, Course]
     ) -> None:
-        for spell in weeks.spells(self.model.population, cohort):
-            cell = _cells(first_row[spell.women], spell.age_group)
-            for stretch in weeks.stretches(spell, cohort, courses):
-                total = self._sum(cell + stretch.anemia, stretch.weeks)
-                self.weeks[stretch.courses, :, :, stretch.state] += total
+        is_uneventful = weeks.is_uneventful(cohort, courses)
+        own, anemia = cohort.starting_hemoglobin, cohort.anemia_limits_at_birth.anemia
+        both = (
+            (cohort.birth_week.astype(np.int32) + (_ONE_WOMAN - IFA_EFFECT_WEEK)) * is_uneventful
+        ).astype(float)
 
-    def _add_causes(self, treated: int, cohort: Cohort, course: Course, cell: Indices) -> None:
-        if any(rates.cause.cases is None for rates in self.model.causes):
-            self.mothers[treated] += self._sum(cell)
-        summed = _once_for_each_array(lambda values: self._sum(cell, values))
-        in_years = _once_for_each_array(lambda risk: self._sum(cell, risk * cohort.life_expectancy))
-        for i, mortality in enumerate(course.relative_mortality):
-            sums = np.moveaxis(self.causes[treated, :, :, i], 2, 0)
-            sums[LOAD] += summed(course.loads[i])
-            if mortality is None:
-                continue
-            sums[MORTALITY] += summed(mortality)
-            sums[MORTALITY_YEARS] += in_years(mortality)
-            dead = course.dead[course.cause_of_death == i]
-            if len(dead):
-                sums[DEATHS] += self._sum(cell[dead])
-                sums[YLLS] += self._sum(cell[dead], cohort.life_expectancy[dead])
+        def women_and_weeks(level: Singles) -> tuple[Floats, Floats]:
+            summed = self._sum(places + anemia(level), both)
+            women = np.floor(summed * (1 / _ONE_WOMAN))
+            return women, summed - women * _ONE_WOMAN
+
+        before_week_8 = IFA_EFFECT_WEEK * women_and_weeks(own)[0]
+        for total, course in zip(self.weeks, courses, strict=True):
+            women, from_week_8 = women_and_weeks(own + course.shift)
+            total[:, :, PREGNANT] += before_week_8 + from_week_8
+            total[:, :, PARTURITION] += women
+            total[:, :, POSTPARTUM] += weeks.POSTPARTUM_WEEKS * women
+
+        # The others are followed stretch by stretch.
+        by_state = np.arange(2)[:, None] * self.weeks[0].size + weeks.STATE_IN_STRETCH * (
+            AGES * LEVELS
+        )
+        for spell in weeks.spells(self.model.population, cohort, (~is_uneventful).nonzero()[0]):
+            level, length = weeks.stretches(spell, cohort, courses)
+            first = (row[spell.women] * len(STATES) + spell.age_group) * LEVELS
+            at = (first + level + by_state[..., None].astype(np.int32)).ravel()
+            self.weeks += np.bincount(at, length.ravel(), self.weeks.size).reshape(self.weeks.shape)
+
+    def _add_causes(self, cohort: Cohort, by_age: Places, courses: tuple[Course, Course]) -> None:
+        by_age_alone, first_level = by_age.astype(np.intp), by_age * LEVELS
+        for treated, course in enumerate(courses):
+            places = (first_level + course.anemia_at_birth).astype(np.intp)
+            if any(rates.cause.cases is None for rates in self.model.causes):
+                self.mothers[treated] += self._sum(places)
+            for i, load in enumerate(course.loads):
+                is_rare = np.count_nonzero(has_it := load > 0) < len(load) / 4
+                who = has_it.nonzero()[0] if is_rare else slice(None)
+                self.loads[treated, :, :, i] += self._sum(places[who], load[who])
+
+            summed: dict[int, list[Floats]] = {}  # several causes often share one array of risks
+            for i, risk in course.relative_mortality.items():
+                if id(risk) not in summed:
+                    summed[id(risk)] = [
+                        self._sum(by_age_alone, each, 1)
+                        for each in (risk, risk * cohort.life_expectancy)
+                    ]
+                dead = course.dead[course.cause_of_death == i]
+                self.deaths[i][treated] += self._sum(places[dead])
+                ylls = self._sum(by_age[dead], cohort.life_expectancy[dead], 1)
+                self.mortality[i][treated] += np.concatenate(
+                    [ylls, *summed[id(risk)]], axis=2
+                ).reshape(*self._rows, 3, AGES)
 
     def _add_newborn_deaths(self, risks: NewbornRisks, women: Women, luck: Singles) -> None:
         effects, sampled = self.model.birth_effects, women.cohort.pregnancies
         who = risks.may_die(luck, sampled.category)
-        product, sex = np.arange(len(PRODUCTS))[:, None], sampled.male.take(who).astype(np.intp)
-        gestation = effects.gestation(sampled.gestation.take(who), product)
+        sex = codes(sampled.male.take(who))
+        gestation = effects.gestation(sampled.gestation.take(who), None)
         weight = effects.birth_weight(
-            sampled.birth_weight.take(who), product, women.cohort.bmi_anemia.take(who)
+            sampled.birth_weight.take(who), None, women.cohort.bmi_anemia.take(who)
         )
         death = risks.death(luck.take(who), sex, gestation, weight)
-        dead = on_product, baby = death.nonzero()
-        cell = (
-            *(on_product, women.profile[who[baby]], sex[baby], death[dead] - 1),
-            codes(gestation[dead] < PRETERM_WEEKS),
-            codes(weight[dead] < LOW_BIRTH_WEIGHT_GRAMS),
-        )
+        kind = (sex * len(PERIODS) + death - 1) * 4 + 2 * codes(gestation < PRETERM_WEEKS)
+        kind += codes(weight < LOW_BIRTH_WEIGHT_GRAMS)
         flat = self.newborn_deaths.reshape(-1)
-        flat += np.bincount(np.ravel_multi_index(cell, self.newborn_deaths.shape), None, len(flat))
-
-
-def _once_for_each_array(work: Callable[[Singles], Floats]) -> Callable[[Singles], Floats]:
-    """Several causes often hold the very same array of risks, which then is summed only once."""
-    done: dict[int, Floats] = {}
-
-    def remembered(values: Singles) -> Floats:
-        if id(values) not in done:
-            done[id(values)] = work(values)
-        return done[id(values)]
-
-    return remembered
+        by_profile = np.arange(len(PRODUCTS))[:, None] * self._rows[0] + women.profile.take(who)
+        flat += np.bincount(
+            (by_profile * self.newborn_deaths[0, 0].size + kind).compress((death > 0).ravel()),
+            None,
+            len(flat),
+        )

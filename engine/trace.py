@@ -33,8 +33,8 @@ def _in_scenario(
     columns: Columns = {
         "maternal_id": women.identify(np.arange(len(product)))[1],
         "age": cohort.age,
-        "age_group": cohort.age_group,
-        "age_group_at_birth": cohort.age_group_at_birth,
+        "age_group": cohort.age_group.astype(np.intp),
+        "age_group_at_birth": cohort.age_group_at_birth.astype(np.intp),
         "bmi_anemia": cohort.bmi_anemia,
         "intervention": product,
         "pregnancy_outcome": model.assignment.outcome[scenario].take(women.profile),
@@ -83,14 +83,12 @@ def _course_columns(model: Model, women: Women, course: Course) -> Columns:
     cell = (cohort.age_group_at_birth, cohort.pregnancies.partial_term.astype(np.intp))
     cases: dict[str, NDArray[Any]] = {}
     chance = np.zeros(len(died))
-    for rates, load, mortality in zip(
-        model.causes, course.loads, course.relative_mortality, strict=True
-    ):
+    for i, (rates, load) in enumerate(zip(model.causes, course.loads, strict=True)):
         if rates.cause.reports_cases:
             counted = rates.cases[cell] if rates.cause.cases is None else load
             cases[f"cases_{rates.cause.name}"] = counted.astype(np.int64)
-        if mortality is not None:
-            chance += mortality * (rates.cases * rates.fatality)[cell]
+        if i in course.relative_mortality:
+            chance += course.relative_mortality[i] * (rates.cases * rates.fatality)[cell]
     return {
         "hemoglobin_at_birth": course.hemoglobin_at_birth,
         "hemoglobin_after_birth": np.where(died, np.nan, after_birth),

@@ -1,12 +1,12 @@
 """A woman's weeks, as the few stretches in which her state, age group and anemia hold still."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from engine import hemoglobin
-from engine.arrays import Codes, Indices, Singles, Weeks
+from engine.arrays import Codes, Flags, Indices, Singles, Weeks
 from engine.cohort import Cohort, Population
 from engine.course import Course
 from engine.hemoglobin import IFA_EFFECT_WEEK, AnemiaLimits
@@ -14,84 +14,73 @@ from engine.strata import PARTURITION, POSTPARTUM, PREGNANT
 
 SUPPLEMENT_WEEK = 6
 POSTPARTUM_WEEKS = 6
+# The state in each of her five stretches: pregnant before and from week 8, in week n, and
+# postpartum before and from week 8.
+STATE_IN_STRETCH = np.array([PREGNANT, PREGNANT, PARTURITION, POSTPARTUM, POSTPARTUM])
 
 
-@dataclass(frozen=True)
-class Spell:
+class Spell(NamedTuple):
     """The time that some women spend in one age group."""
 
-    women: Indices | slice
-    age_group: Indices
+    women: Indices
+    age_group: Codes
     own_level: Singles
-    limits: AnemiaLimits
-    window: tuple[Weeks, Weeks] | None  # from and to which week; None for all of them
-
-    def weeks(self, start: Weeks, stop: Weeks) -> Weeks:
-        if self.window is not None:
-            start, stop = np.maximum(start, self.window[0]), np.minimum(stop, self.window[1])
-        return np.maximum(stop, start) - start
+    first_week: Weeks
+    last_week: Weeks  # the first that is no longer in it
 
 
-@dataclass(frozen=True)
-class Stretch:
-    courses: slice  # which of (untreated, treated) it is part of
-    state: int
-    anemia: Codes
-    weeks: Weeks
+def leaving_week(birth_week: Weeks) -> Weeks:
+    return birth_week + (1 + POSTPARTUM_WEEKS)
 
 
-def leaving_week(cohort: Cohort) -> Weeks:
-    return cohort.birth_week + (1 + POSTPARTUM_WEEKS)
+def is_uneventful(cohort: Cohort, courses: tuple[Course, Course]) -> Flags:
+    """Finds the women whose age group never changes, and whose anemia changes only in week 8.
+
+    Most are such, and their weeks follow from their week n alone.
+    """
+    uneventful = cohort.birth_week >= IFA_EFFECT_WEEK
+    if cohort.older_from_week is not None:
+        uneventful &= cohort.older_from_week >= leaving_week(cohort.birth_week)
+    for course in courses:
+        uneventful &= course.loss == 1
+        uneventful[course.dead] = False
+    return uneventful
 
 
-def spells(women: Population, cohort: Cohort) -> Iterator[Spell]:
-    """Everyone's spell that holds week n; then, with aging, the other spell of those with two."""
-    at_birth = (cohort.age_group_at_birth, cohort.own_level_at_birth, cohort.anemia_limits_at_birth)
-    if cohort.older_from_week is None:
-        yield Spell(slice(None), *at_birth, None)
-        return
-
-    birthday, leaves = cohort.older_from_week, leaving_week(cohort)
-    older_at_birth = birthday <= cohort.birth_week
-    yield Spell(slice(None), *at_birth, _window(older_at_birth, birthday, leaves))
-
-    both = (birthday < leaves).nonzero()[0]
-    older = ~older_at_birth[both]
-    group = cohort.age_group[both] + older
-    level = hemoglobin.own_level(
-        women.hemoglobin, group, cohort.is_gamma[both], cohort.percentile_score[both]
-    )
-    window = _window(older, birthday[both], leaves[both])
-    yield Spell(both, group, level, AnemiaLimits.of(group), window)
+def spells(population: Population, cohort: Cohort, women: Indices) -> Iterator[Spell]:
+    """Gives these women's spells in their first age group, and then those in a second."""
+    leaves, group = leaving_week(cohort.birth_week[women]), cohort.age_group[women]
+    birthday = leaves if cohort.older_from_week is None else cohort.older_from_week[women]
+    yield Spell(women, group, cohort.starting_hemoglobin[women], 0 * leaves, birthday)
+    if (ages := birthday < leaves).any():
+        older, group = women[ages], group[ages] + 1
+        level = hemoglobin.own_level(
+            population.hemoglobin, group, cohort.is_gamma[older], cohort.percentile_score[older]
+        )
+        yield Spell(older, group, level, birthday[ages], leaves[ages])
 
 
-def _window(older: np.ndarray, birthday: Weeks, leaves: Weeks) -> tuple[Weeks, Weeks]:
-    """From her birthday on where she is `older`, and up to it where she is not."""
-    return birthday * older, birthday + leaves * older
-
-
-def stretches(spell: Spell, cohort: Cohort, courses: tuple[Course, Course]) -> Iterator[Stretch]:
-    # The floor of 6 g/L is left out here: it is far below the lowest anemia limit.
-    n, leaves = cohort.birth_week[spell.women], leaving_week(cohort)[spell.women]
-    effect_week = np.full_like(n, IFA_EFFECT_WEEK)
-    own, anemia = spell.own_level, spell.limits.anemia
-
-    pregnant_before = spell.weeks(np.zeros_like(n), np.minimum(n, effect_week))
-    pregnant_after = spell.weeks(effect_week, n)
-    parturition = spell.weeks(n, n + 1)
-    postpartum_before = spell.weeks(n + 1, np.minimum(leaves, effect_week))
-    postpartum_after = spell.weeks(np.maximum(n + 1, effect_week), leaves)
-
-    yield Stretch(slice(0, 2), PREGNANT, anemia(own), pregnant_before)
-    for treated, course in enumerate(courses):
-        this = slice(treated, treated + 1)
-        alive = np.ones_like(cohort.birth_week)
-        alive[course.dead] = 0
-        alive = alive[spell.women]
+def stretches(spell: Spell, cohort: Cohort, courses: tuple[Course, Course]) -> tuple[Codes, Weeks]:
+    """Gives the anemia and the weeks of each stretch, as [(untreated, treated), stretch, woman]."""
+    n, own = cohort.birth_week[spell.women], spell.own_level
+    leaves, week_8 = leaving_week(n), np.full_like(n, IFA_EFFECT_WEEK)
+    edges = [
+        0 * n,
+        np.minimum(n, week_8),
+        n,
+        n + 1,
+        np.maximum(n + 1, np.minimum(leaves, week_8)),
+        leaves,
+    ]
+    inside = np.minimum(np.maximum(edges, spell.first_week), spell.last_week)
+    weeks, levels = np.array([inside[1:] - inside[:-1]] * len(courses)), []
+    for her_weeks, course in zip(weeks, courses, strict=True):
+        if len(course.dead):
+            is_dead = np.zeros(len(cohort.birth_week), bool)
+            is_dead[course.dead] = True
+            her_weeks[2:] *= ~is_dead[spell.women]
+        # The floor of 6 g/L is left out here: it is far below the lowest anemia limit.
         after_loss = own * course.loss[spell.women]
         in_week_n = after_loss + course.shift_at_birth[spell.women]
-        yield Stretch(this, PREGNANT, anemia(own + course.shift), pregnant_after)
-        yield Stretch(this, PARTURITION, anemia(in_week_n), parturition * alive)
-        yield Stretch(this, POSTPARTUM, anemia(after_loss + course.shift), postpartum_after * alive)
-        if postpartum_before.any():
-            yield Stretch(this, POSTPARTUM, anemia(after_loss), postpartum_before * alive)
+        levels += [[own, own + course.shift, in_week_n, after_loss, after_loss + course.shift]]
+    return AnemiaLimits.of(spell.age_group).anemia(np.array(levels)), weeks

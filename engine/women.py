@@ -29,7 +29,7 @@ class Women:
 
 
 def follow(model: Model, u: Uniforms) -> Women:
-    cohort = sample_cohort(model.population, u)
+    cohort = sample_cohort(model.population, model.pregnancy, u)
     profile = model.assignment.profile(
         u(Decision.SUPPLEMENT), cohort.bmi_anemia, cohort.pregnancies.fate
     )

@@ -5,22 +5,17 @@ import json
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
-from functools import cache, cached_property, lru_cache, partial
+from functools import cache, cached_property, partial
 
 from engine import RESULT_VERSION, SAME_RESULTS_SINCE, SAME_WOMEN_SINCE
-from engine.arrays import Floats
-from engine.draw import Draw
-from engine.model import Model, prepare
 from engine.strata import TABLES
 from gravida.errors import GravidaError, InputError, listing
-from gravida.folder import drawn
 from gravida.folder.by_location import LocatedFile
-from gravida.folder.damage import HOW_TO_MEND, DamagedError, reading, stamp, stamp_of
+from gravida.folder.damage import HOW_TO_MEND, DamagedError, stamp, stamp_of
 from gravida.folder.manifest import FINISHED, Manifest, parse_manifest
-from gravida.folder.names import ARMS, COMBINED, DRAWN_VALUES, INPUTS, MANIFEST
+from gravida.folder.names import ARMS, COMBINED, INPUTS, MANIFEST
 from gravida.folder.repeating import repeat_command
 from gravida.inputs import economic
-from gravida.inputs.draws import Drawn, Sampler
 from gravida.inputs.figures import LocationInputs
 from gravida.inputs.parameters import ECONOMIC
 from gravida.inputs.places import lenders
@@ -58,9 +53,6 @@ class Folder:
         self.inputs: Mapping[str, LocationInputs] = _OnDemand(self.spec.locations, self._inputs)
         self._position = {draw: position for position, draw in enumerate(self.spec.draw_ids)}
         self.located = cache(lambda name: LocatedFile(store, self.file(name)))
-        self.sampler = lru_cache(maxsize=16)(self._sampler)
-        self.drawn = lru_cache(maxsize=16)(self._drawn)
-        self.draw = lru_cache(maxsize=256)(self._draw)  # several steps go over the same draws
         self.identity = cache(self._identity)
 
     @classmethod
@@ -198,34 +190,6 @@ class Folder:
     @cached_property
     def _lenders(self) -> Mapping[str, str]:
         return lenders(self.spec)
-
-    def _sampler(self, location: str) -> Sampler:
-        return Sampler(self.inputs[location], self.options, self.spec.uncertainty)
-
-    def _drawn(self, location: str) -> Drawn:
-        """A finished run keeps the values that it was made with, however they are drawn today."""
-        sampler = self.sampler(location)
-        if not self.is_finished:
-            return sampler.drawn(self.spec.draw_ids)
-        widths = {name: len(values) for name, values in sampler.values(None).items()}
-        with reading(self.store, DRAWN_VALUES):
-            return drawn.from_table(self.spec, self.located(DRAWN_VALUES).table(location), widths)
-
-    def _draw(self, location: str, draw: int) -> Draw:
-        values = {name: each[self._position[draw]] for name, each in self.drawn(location).items()}
-        return self.sampler(location).draw(draw, values)
-
-    def model(self, location: str, draw: int, scenarios: Sequence[str]) -> Model:
-        chosen = [self.scenarios[name] for name in scenarios]
-        return prepare(self.draw(location, draw), self.options, chosen)
-
-    def pregnancies_per_year(self, location: str) -> Floats:
-        """By draw."""
-        return self.sampler(location).pregnancies_per_year(self.drawn(location))
-
-    def years_at_birth(self, location: str) -> Floats:
-        """By draw: the life expectancy at birth."""
-        return self.sampler(location).years_at_birth(self.spec.draw_ids)
 
     def _identity(self, location: str, scenarios: tuple[str, ...]) -> str:
         """Equal for two runs exactly when their work on these cells is interchangeable."""

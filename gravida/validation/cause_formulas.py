@@ -25,13 +25,13 @@ _LOSSES = ("ectopic", "abortion_miscarriage")
 class CauseFormula:
     name: str
     is_counted: bool  # its cases are random; otherwise each woman at risk has one
-    cases: Floats  # [age, (births, partial term)], at average risk
-    fatality: Floats  # by age
-    ylds: Floats  # per case, by age
+    cases: Floats  # [draw, age, (births, partial term)], at average risk
+    fatality: Floats  # [draw, age]
+    ylds: Floats  # [draw, age], per case
 
 
 def cause_formulas(f: Formulas) -> list[CauseFormula]:
-    d, anemia = f.draw, f.draw.yld_rate["hemorrhage_anemia"]
+    d, anemia = f.draws, f.draws.yld_rate["hemorrhage_anemia"]
 
     def cause(
         name: str, who: list[int], cases: Floats | None, deaths: Floats, ylds: Floats
@@ -41,7 +41,7 @@ def cause_formulas(f: Formulas) -> list[CauseFormula]:
         average = over(cases, at_risk).clip(max=1 if f.options.cap_cases else np.inf)
         with_ylds = cases - deaths if name == "maternal_disorders" else cases
         fatality, per_case = over(deaths, cases).clip(max=1), over(ylds.clip(0), with_ylds)
-        return CauseFormula(name, is_counted, np.outer(average, who), fatality, per_case)
+        return CauseFormula(name, is_counted, average[..., None] * who, fatality, per_case)
 
     def total(rates: Mapping[str, Floats], parts: Iterable[str]) -> Floats:
         return sum((rates[part] for part in parts if part in rates), 0 * anemia)

@@ -1,23 +1,21 @@
-"""The manual's formulas for one draw, written again so that a fault in the engine shows.
+"""The manual's formulas for a stack of draws, written again so that a fault in the engine shows.
 
 Of the engine, only the plain containers `Draw` and `Options` are used here.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from scipy.special import gammainc, gammaln
 
 from engine.arrays import Floats
 from engine.draw import Draw, Options
-from gravida.spec.scenarios import Coverage, Scenario
-from gravida.validation.birth_sizes import BirthSizes, birth_sizes
-from gravida.validation.gamma import gamma_below
+from gravida.spec.scenarios import Scenario
+from gravida.validation.birth_sizes import birth_sizes
 
 YEARS_PER_WEEK = 7 / 365.25
 AGES = np.arange(10, 60, 5)
-COMPONENT_SHARES = np.array([0.4, 0.6])  # gamma, mirrored Gumbel
 ANEMIA_WEIGHTS = np.array([0, 0.004, 0.052, 0.149])
 LOSSES = np.array([1, 0.9, 0.833])
 IS_LOW_BMI = np.array([True, False, True, False])  # by bmi_anemia
@@ -29,119 +27,146 @@ def over(top: Floats, bottom: Floats) -> Floats:
     return top / np.where(bottom > 0, bottom, np.inf)
 
 
-@dataclass(frozen=True)
 class Formulas:
-    draw: Draw
-    options: Options
+    """Every array starts with an axis of draws, which the shapes below leave out."""
+
+    def __init__(self, draws: Draw, options: Options) -> None:
+        self.draws, self.options = draws.stacked(), options
+        self.sizes = birth_sizes(draws.lbwsg, options)
 
     @cached_property
     def event_rates(self) -> Floats:
         """[age, (births, partial term)], per woman-year."""
-        d = self.draw
+        d = self.draws
         partial = d.incidence["abortion_miscarriage"] + d.incidence["ectopic"]
-        return np.stack([d.fertility_rate * (1 + d.stillbirth_ratio), partial], axis=1)
+        return np.stack([d.fertility_rate * (1 + d.stillbirth_ratio), partial], axis=-1)
 
     @cached_property
     def cohort(self) -> Floats:
         """[starting age, (births, partial term)]: shares of all women."""
         start, end = self.options.age_range
-        women = self.draw.population * ((start <= AGES) & (end > AGES))
-        pregnancies = women[:, None] * self.event_rates
-        shares: Floats = pregnancies / pregnancies.sum()
+        women = self.draws.population * ((start <= AGES) & (end > AGES))
+        pregnancies = women[..., None] * self.event_rates
+        shares: Floats = pregnancies / pregnancies.sum(axis=(1, 2), keepdims=True)
         return shares
 
-    @cached_property
-    def births_by_age(self) -> Floats:
-        return over(self.cohort[:, 0], self.cohort[:, 0].sum())
-
     def hemoglobin_below(self, levels: Floats) -> Floats:
-        """[component, age, level]"""
-        mean, sd = self.draw.hemoglobin_mean[:, None], self.draw.hemoglobin_sd[:, None]
-        gamma = gamma_below((mean / sd) ** 2, mean / sd**2, levels)
-        z = (levels - mean) * (np.pi / (sd * np.sqrt(6))) - 0.5772156649
-        return np.array([gamma, -np.expm1(-np.exp(z.clip(-np.inf, 50)))])
+        """[(gamma, Gumbel), draw, age, level]: each one's women under it, as a share of all."""
+        shape, rate, z, _ = self._distributions(levels)
+        return np.array([0.4 * gammainc(shape, rate * levels), -0.6 * np.expm1(-np.exp(z))])
+
+    def hemoglobin_density(self, levels: Floats) -> Floats:
+        """The same for their density at each level."""
+        shape, rate, z, per_unit = self._distributions(levels)
+        scale = shape * np.log(rate) - gammaln(shape) + np.log(0.4)
+        gamma = np.exp((shape - 1) * np.log(levels) - rate * levels + scale)
+        return np.array([gamma, 0.6 * per_unit * np.exp(z - np.exp(z))])
+
+    def _distributions(self, levels: Floats) -> tuple[Floats, Floats, Floats, Floats]:
+        """The gamma's shape and rate; the levels in the Gumbel's units, and its units per g/L."""
+        mean, sd = self.draws.hemoglobin_mean[..., None], self.draws.hemoglobin_sd[..., None]
+        per_unit = np.pi / (sd * np.sqrt(6))
+        z = (levels - mean) * per_unit - 0.5772156649
+        return (mean / sd) ** 2, mean / sd**2, z.clip(-np.inf, 6), per_unit
 
     @cached_property
     def bmi_anemia(self) -> Floats:
         """[age, bmi_anemia]: shares of the age group."""
-        anemic = COMPONENT_SHARES @ self.hemoglobin_below(np.array([100.0]))[..., 0]
-        if_anemic, if_not = self.draw.low_bmi_if_anemic, self.draw.low_bmi_if_not_anemic
+        anemic = self.hemoglobin_below(np.array([100.0])).sum(axis=0)[..., 0]
+        if_anemic, if_not = self.draws.low_bmi_if_anemic, self.draws.low_bmi_if_not_anemic
         low = [anemic * if_anemic, (1 - anemic) * if_not]
-        return np.stack([low[0], anemic - low[0], low[1], 1 - anemic - low[1]], axis=1)
+        return np.stack([low[0], anemic - low[0], low[1], 1 - anemic - low[1]], axis=-1)
+
+    def by_bmi_anemia(self, by_age: Floats) -> Floats:
+        """Splits these shares of women among the four groups of BMI and anemia."""
+        shares: Floats = np.einsum("da,dab->db", by_age, self.bmi_anemia)
+        return shares
+
+    @cached_property
+    def births_by_bmi_anemia(self) -> Floats:
+        """Each group's share of the births."""
+        births = self.cohort[..., 0]
+        return self.by_bmi_anemia(over(births, births.sum(axis=1, keepdims=True)))
 
     def products_by_scenario(self, scenarios: Sequence[Scenario]) -> Floats:
         """[scenario, (low BMI, normal BMI), product]: shares of the BMI group."""
 
-        def shares(c: Coverage) -> list[float]:
-            ifa = max(self.draw.ifa_coverage - c.mms - c.bep, 0) if c.ifa == "baseline" else c.ifa
-            return [max(1 - ifa - c.mms - c.bep, 0), ifa, c.mms, c.bep]
+        def given(name: str) -> Floats:
+            return np.array(
+                [[getattr(c, name) for c in (s.low_bmi, s.normal_bmi)] for s in scenarios], object
+            )
 
-        return np.array([[shares(each.low_bmi), shares(each.normal_bmi)] for each in scenarios])
+        mms, bep, fills_up = (
+            given("mms").astype(float),
+            given("bep").astype(float),
+            given("ifa") == "baseline",
+        )
+        missing = (self.draws.ifa_coverage[..., None] - mms - bep).clip(0)
+        ifa = np.where(fills_up, missing, given("ifa")).astype(float)
+        return np.stack(np.broadcast_arrays((1 - ifa - mms - bep).clip(0), ifa, mms, bep), axis=-1)
+
+    @cached_property
+    def on_ifa(self) -> Floats:
+        """The shares of the baseline that are untreated and treated."""
+        return _either(self.draws.ifa_coverage)
 
     @cached_property
     def stillbirth(self) -> Floats:
         """By product, among births."""
-        d = self.draw
-        risks = np.array([1, 1, d.mms_stillbirth_rr, d.bep_stillbirth_rr])
+        d, one = self.draws, np.ones_like(self.draws.stillbirth_ratio)
+        risks = np.hstack([one, one, d.mms_stillbirth_rr, d.bep_stillbirth_rr])
         chances: Floats = risks * d.stillbirth_ratio / (1 + d.stillbirth_ratio)
         return chances.clip(max=1)
 
     @cached_property
-    def sizes(self) -> BirthSizes:
-        return birth_sizes(self.draw.lbwsg, self.options)
-
-    @cached_property
     def kinds_of_birth(self) -> Floats:
         """[outcome without supplements (live, still), sex]: shares of births."""
-        still, male = self.stillbirth[0], self.draw.male_share
-        return np.outer([1 - still, still], [1 - male, male])
+        return _either(self.stillbirth[:, :1])[..., None] * _either(self.draws.male_share)[:, None]
 
     def sampled_below(self, measure: str, limits: Floats) -> Floats:
         """The share of births whose unshifted "weeks" or "grams" are under each limit."""
-        under = np.einsum("os,osc->c", self.kinds_of_birth, self.sizes.under_cuts[measure])
-        share: Floats = np.interp(limits, self.sizes.cuts[measure], under)
+        cuts, under = self.sizes.cuts[measure], self.sizes.under_cuts[measure]
+        by_kind = [[np.interp(limits, cuts, each) for each in by_sex] for by_sex in under]
+        share: Floats = np.einsum("dos,osd...->d...", self.kinds_of_birth, by_kind)
         return share
 
     @cached_property
     def birth_week(self) -> Floats:
         """[(births, partial term), n]: the distribution of gestation rounded up."""
-        weeks = np.arange(-1.0, LAST_WEEK)
-        return np.diff([self.sampled_below("weeks", weeks), ((weeks - 6) / 18).clip(0, 1)])
+        weeks = np.arange(-1.0, LAST_WEEK) + np.zeros_like(self.draws.male_share)
+        under = [self.sampled_below("weeks", weeks), ((weeks - 6) / 18).clip(0, 1)]
+        return np.diff(np.stack(under, axis=1))
 
     @cached_property
     def hemoglobin_shifts(self) -> Floats:
         """Untreated and treated."""
-        coverage = self.draw.ifa_coverage
-        return np.multiply([-coverage, 1 - coverage], self.draw.ifa_hemoglobin_shift)
+        shifts: Floats = (np.arange(2) - self.draws.ifa_coverage) * self.draws.ifa_hemoglobin_shift
+        return shifts
 
     @cached_property
     def weight_shifts(self) -> Floats:
         """[bmi_anemia, product], in grams."""
-        d = self.draw
-        if not self.options.birth_effects:
-            return np.zeros((4, 4))
-        gaps = np.array(
+        d = self.draws
+        gaps = np.hstack(
             [
                 *(d.birth_weight_gap_low_bmi_anemic, d.birth_weight_gap_normal_bmi_anemic),
-                *(d.birth_weight_gap_low_bmi_non_anemic, 0),
+                *(d.birth_weight_gap_low_bmi_non_anemic, 0 * d.male_share),
             ]
         )
-        untreated = (
-            gaps
-            - self.births_by_age @ self.bmi_anemia @ gaps
-            - d.ifa_coverage * d.ifa_birth_weight_shift
-        )
+        mean_gap = (self.births_by_bmi_anemia * gaps).sum(axis=1, keepdims=True)
+        untreated = gaps - mean_gap - d.ifa_coverage * d.ifa_birth_weight_shift
         ifa = untreated + d.ifa_birth_weight_shift
         mms = ifa + d.mms_birth_weight_shift
         bep = np.where(
             IS_LOW_BMI, d.bep_birth_weight_shift_low_bmi, d.bep_birth_weight_shift_normal_bmi
         )
-        return np.stack([untreated, ifa, mms, mms + bep], axis=1)
+        shifts: Floats = np.stack([untreated, ifa, mms, mms + bep], axis=-1)
+        return shifts if self.options.birth_effects else 0 * shifts
 
     @cached_property
     def gestation_shifts(self) -> tuple[Floats, Floats, Floats]:
         """By product: the sampled weeks at which the shift changes, and the shift either side."""
-        d, on = self.draw, self.options.birth_effects
+        d, on = self.draws, self.options.birth_effects
         ifa = (np.array([0, 1, 1, 1]) - d.ifa_coverage) * d.ifa_gestation_shift * on
         mms = np.array([0, 0, 1, 1]) * on
         early, late = d.mms_gestation_shift_early, d.mms_gestation_shift_late
@@ -150,17 +175,22 @@ class Formulas:
     def born_before(self, weeks: float) -> Floats:
         """By product: the share of births, live or still, whose shifted gestation is shorter."""
         turn, early, late = self.gestation_shifts
-        limits = np.array([np.minimum(turn, weeks - early), turn, np.maximum(turn, weeks - late)])
-        early_and_under, is_early, up_to_late = self.sampled_below("weeks", limits)
-        share: Floats = early_and_under + up_to_late - is_early
-        return share
+        early_and_under, is_early, up_to_late = (
+            self.sampled_below("weeks", limits)
+            for limits in (np.minimum(turn, weeks - early), turn, np.maximum(turn, weeks - late))
+        )
+        return early_and_under + up_to_late - is_early
 
     @cached_property
     def other_causes_weight(self) -> Floats:
         """By age."""
         if not self.options.background_morbidity:
-            return np.zeros(len(AGES))
-        y = self.draw.yld_rate
+            return np.zeros_like(self.draws.population)
+        y = self.draws.yld_rate
         return np.clip(
             y["all_causes"] - y["anemia"] - y["maternal_disorders"] + y["hemorrhage_anemia"], 0, 1
         )
+
+
+def _either(share: Floats) -> Floats:
+    return np.hstack([1 - share, share])

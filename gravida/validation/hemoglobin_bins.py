@@ -1,19 +1,20 @@
-"""The women of a draw by their own hemoglobin, for summing anything that depends on it.
+"""The women of each draw by their own hemoglobin, for summing anything that depends on it.
 
-Her own level is cut into narrow bins, with an edge wherever anything jumps, so each bin's share is
-exact. Axes: s, the scenario; a, her age group now; o, whether she has reached it during the
-pregnancy; p, (birth, partial term); v, the IFA shift in force (none yet, untreated, treated); k,
-the bin; w, all women, and those of low BMI if a scenario treats another share of them; n, her
-anemia.
+Her own level is cut into bins, with an edge wherever anything jumps. In a bin all is smooth, so
+three Gauss points stand for its women. Axes: d, the draw; s, the scenario; v, the IFA shift in
+force (none yet, untreated, treated); a, her age group now; o, whether she has reached it during the
+pregnancy; p, (birth, partial term); w, all women, and those of low BMI if a scenario treats another
+share of them; k, the point; n, her anemia.
 """
 
 import numpy as np
 
 from engine.arrays import Floats
 from gravida.validation import formulas as manual
-from gravida.validation.formulas import COMPONENT_SHARES, LOSSES, Formulas
+from gravida.validation.formulas import LOSSES, Formulas
 
-BIN_WIDTH = 0.5  # g/L
+BIN_WIDTH = 14  # g/L, at most
+_POINTS, _WEIGHTS = np.polynomial.legendre.leggauss(3)
 
 _LIMITS = np.array([[80.0, 110, 115], [70, 100, 110]])  # under 15, and older
 _WEEK = np.arange(manual.LAST_WEEK + 7)
@@ -27,85 +28,103 @@ PREGNANT, AT_BIRTH, POSTPARTUM = range(3)
 
 
 class Bins:
-    def __init__(self, f: Formulas, products: Floats) -> None:
-        """`products` are those of `Formulas.products_by_scenario`."""
+    def __init__(self, f: Formulas, products: Floats, has_bends: bool) -> None:
+        """`products` are `Formulas.products_by_scenario`. A bend inside a bin needs narrow bins."""
         self._f, self._origins = f, 1 + f.options.aging
-        low, normal = 1 - products[..., 0].T
-        self._treated = np.array([normal, low - normal] if any(low != normal) else [normal]).T
-        self._shifts = np.array([0, *f.hemoglobin_shifts])
-        jumps = (np.array([70, 80, 100, 110, 115, 120])[:, None] - self._shifts)[..., None] / LOSSES
-        regular = np.arange(6, 120 - self._shifts.min(), BIN_WIDTH)
-        edges = np.unique(np.concatenate([regular, jumps.ravel(), 6 - self._shifts]).clip(6))
-        self._own = np.concatenate([[6], (edges[:-1] + edges[1:]) / 2, [edges[-1] + 1]])
-        self.level = np.maximum(self._own + self._shifts[:, None], 6)  # [v, k]
-
-        self._women = self._shares(edges)
-        self.mass = self._women[:, 0]  # [a, k]
-        self._is_at = dict(zip(LOSSES, self._anemia(), strict=True))
+        low, normal = np.moveaxis(1 - products[..., 0], -1, 0)
+        self._treated = np.stack([normal, low - normal][: 1 + (low != normal).any()], axis=-1)
+        self._shifts = np.pad(f.hemoglobin_shifts, [(0, 0), (1, 0)])[..., None]  # [d, v, 1]
+        width = min(BIN_WIDTH / (8 if has_bends else 1), 0.7 * f.draws.hemoglobin_sd.min())
+        self._own, by_component = self._points(self._edges(width))
+        self.level = np.maximum(self._own + self._shifts, 6)  # [d, v, k]
+        self.mass = by_component[0] + by_component[1]  # [d, v, a, k]: shares of the age group
+        self._women = self._by_origin_and_bmi(by_component)
+        self._is_at = {loss: self._anemia(loss) for loss in LOSSES}
         self.weeks = self._weeks()
 
-    def _shares(self, edges: Floats) -> Floats:
-        """[a, (o, w), k]: shares of the age group."""
-        draw, below = self._f.draw, np.zeros((2, len(manual.AGES), len(edges) + 2))
-        below[..., 1:-1], below[..., -1] = self._f.hemoglobin_below(edges), 1
+    def _edges(self, width: float) -> Floats:
+        """[d, v, edge], from the floor of 6 g/L to the highest level at which anything jumps."""
+        limits = np.unique(_LIMITS) - self._shifts
+        jumps = np.dstack([*(limits / loss for loss in LOSSES), [6, 120] - self._shifts])
+        regular = [100, *np.arange(6, jumps.max(), width)] + 0 * self._shifts
+        return np.sort(np.dstack([jumps, regular]).clip(6))
 
-        def in_bins(below: Floats) -> Floats:
-            mixed: Floats = COMPONENT_SHARES[0] * below[0] + COMPONENT_SHARES[1] * below[1]
-            return np.diff(mixed)
+    def _points(self, edges: Floats) -> tuple[Floats, Floats]:
+        """Their levels [d, v, k], and their women [component, d, v, a, k].
 
-        mass = in_bins(below)
-        if self._treated.shape[1] == 1:
-            return mass[:, None].repeat(self._origins, axis=1)
-        # BMI follows her starting level, in the age group that she started in.
-        under_100, shares = below[..., 1 + edges.searchsorted(100), None], []
-        for started in _STARTED_IN.T[: self._origins]:
-            anemic = in_bins(np.minimum(below, under_100[:, started]))
-            if_anemic, if_not = draw.low_bmi_if_anemic, draw.low_bmi_if_not_anemic
-            shares += [
-                mass,
-                anemic * if_anemic[started, None] + (mass - anemic) * if_not[started, None],
-            ]
-        return np.stack(shares, axis=1)
+        The first point holds the women at the floor, and the last those above every edge.
+        """
+        start, half = edges[..., :-1, None], np.diff(edges)[..., None] / 2
+        own, widths = (
+            each.reshape(*edges.shape[:2], -1)
+            for each in (start + half * (1 + _POINTS), half * _WEIGHTS)
+        )
+        ends = edges[..., [0, -1]]
+        below, density = (
+            formula(x.reshape(len(x), 1, -1)).reshape(2, len(x), -1, *x.shape[1:]).swapaxes(2, 3)
+            for formula, x in [(self._f.hemoglobin_below, ends), (self._f.hemoglobin_density, own)]
+        )
+        above = np.reshape([0.4, 0.6], (2, 1, 1, 1, 1)) - below[..., 1:]
+        women = np.concatenate([below[..., :1], density * widths[:, :, None], above], axis=-1)
+        return np.dstack([ends[..., :1], own, ends[..., 1:] + 1]), women
 
-    def _anemia(self) -> Floats:
-        """[loss, (under 15, older), v, k, n]: 1 where that is her anemia."""
-        level = self._own * LOSSES[:, None, None] + self._shifts[:, None]
-        is_under = [level[:, None] < limit[:, None, None] for limit in _LIMITS.T]
-        severity = np.sum(is_under, axis=0, dtype=np.int8)  # 0 for none, to 3 for severe
-        is_at: Floats = np.eye(4).take(severity, axis=0)
+    def _by_origin_and_bmi(self, by_component: Floats) -> Floats:
+        """[d, v, a, (o, w), k]. BMI follows her starting level, in her first age group."""
+        if self._treated.shape[-1] == 1:
+            return np.stack([self.mass] * self._origins, axis=3)
+        d, is_under_100 = self._f.draws, self._own[:, :, None] < 100
+        anemic = [self.mass * is_under_100]
+        if self._origins == 2:  # she keeps her component and percentile
+            were_anemic = (by_component * is_under_100).sum(axis=-1, keepdims=True)
+            below = np.minimum(
+                by_component.cumsum(axis=-1), were_anemic[:, :, :, _STARTED_IN[:, 1]]
+            )
+            anemic.append(np.diff(below.sum(axis=0), prepend=0))
+        shares = []
+        for started, were in zip(_STARTED_IN.T, anemic, strict=False):
+            if_anemic = d.low_bmi_if_anemic[:, None, started, None]
+            if_not = d.low_bmi_if_not_anemic[:, None, started, None]
+            shares += [self.mass, were * (if_anemic - if_not) + self.mass * if_not]
+        return np.stack(shares, axis=3)
+
+    def _anemia(self, loss: float) -> Floats:
+        """[d, v, k, ((under 15, older), n)]: 1 where that is her anemia after this loss."""
+        limits = np.unique(_LIMITS)
+        severity = (np.append(0, limits)[:, None, None] < _LIMITS).sum(axis=2)  # from each limit on
+        passed = limits.searchsorted(self._own * loss + self._shifts, "right")
+        is_at: Floats = np.eye(4)[severity].reshape(-1, 8).take(passed, axis=0)
         return is_at
 
     def _weeks(self) -> Floats:
-        """[state, a, s, v, p, o, w]: the weeks that the average woman spends there."""
-        f = self._f
+        """[state, d, a, s, v, p, o, w]: the weeks that the average woman spends there."""
+        f, treated = self._f, self._treated
         older = _WEEK * manual.YEARS_PER_WEEK / 5 * f.options.aging
         origins = np.array([1 - older, older])[: self._origins]
-        weeks = np.einsum("tpw,ow,vw->tvpo", f.birth_week @ _IN_STATE, origins, _IN_FORCE)
-        started = f.cohort[_STARTED_IN[:, : self._origins]].swapaxes(1, 2)
-
-        treated = self._treated
-        everyone = 0 * treated + [1, 0][: treated.shape[1]]
-        in_force = np.array([everyone, everyone - treated, treated]).swapaxes(0, 1)  # [s, v, w]
-        share = weeks[:, None] * started[:, None]  # [state, a, v, p, o]
-        spent: Floats = share[:, :, None, ..., None] * in_force[:, :, None, None]
+        by_n = np.einsum("tnw,ow,vw->tvno", _IN_STATE, origins, _IN_FORCE)
+        weeks = f.birth_week[:, None, None] @ by_n[:, None, None]  # [state, d, 1, v, p, o]
+        started = f.cohort[:, _STARTED_IN[:, : self._origins]].swapaxes(2, 3)  # [d, a, p, o]
+        everyone = 0 * treated + [1, 0][: treated.shape[-1]]
+        in_force = np.stack([everyone, everyone - treated, treated], axis=2)  # [d, s, v, w]
+        spent: Floats = np.einsum(
+            "tdavpo,dsvw->tdasvpow", weeks * started[:, :, None], in_force, order="C"
+        )
         return spent
 
     def integrate(self, values: Floats, loss: float = 1) -> Floats:
-        """[a, v, p, k] to [a, v, p, (o, w), n], with her anemia after this loss of blood."""
-        weighted = values[:, :, :, None] * self._women[:, None, None]
-        rows = weighted.reshape(*weighted.shape[:2], -1, weighted.shape[-1])
-        young, older = self._is_at[loss]
-        summed = np.concatenate([rows[:1] @ young, rows[1:] @ older])
-        by_kind = summed.reshape(*weighted.shape[:-1], 4)
-        return by_kind if by_kind.shape[2] == 2 else by_kind.repeat(2, axis=2)
+        """[d, v, a, p, k] to [d, a, v, p, (o, w), n], with her anemia after this loss of blood."""
+        weighted = values[..., None, :] * self._women[:, :, :, None]
+        summed = weighted.reshape(*weighted.shape[:2], -1, weighted.shape[-1]) @ self._is_at[loss]
+        by_age = summed.reshape(*weighted.shape[:-1], 8).swapaxes(1, 2)
+        by_kind = np.concatenate([by_age[:, :1, ..., :4], by_age[:, 1:, ..., 4:]], axis=1)
+        return by_kind.repeat(2 // by_kind.shape[3], axis=3)
 
     @staticmethod
     def total(integral: Floats, weeks: Floats) -> Floats:
-        """[s, a, n], for one state's `weeks`."""
-        ages, scenarios = weeks.shape[:2]
-        by_age: Floats = weeks.reshape(ages, scenarios, -1) @ integral.reshape(ages, -1, 4)
-        return by_age.swapaxes(0, 1)
+        """[d, s, a, n], for one state's `weeks`."""
+        rows = weeks.reshape(*weeks.shape[:3], -1)
+        by_age: Floats = rows @ integral.reshape(*integral.shape[:2], -1, 4)
+        return by_age.swapaxes(1, 2)
 
     def at_birth(self, values: Floats) -> Floats:
-        """[a, v, p, k] to [s, a, n]."""
+        """[d, v, a, p, k] to [d, s, a, n]."""
         return self.total(self.integrate(values), self.weeks[AT_BIRTH])

@@ -1,29 +1,27 @@
 """What one woman is expected to add to the tables that depend on hemoglobin, by integration.
 
-Arrays of values are [a, v, p, k], as in `hemoglobin_bins`. Where the causes do not tell births
+Arrays of values are [d, v, a, p, k], as in `hemoglobin_bins`. Where the causes do not tell births
 from partial terms, p has one entry for both.
 """
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
 from engine.arrays import Floats
-from gravida.spec.scenarios import Scenario
 from gravida.validation import formulas as manual
 from gravida.validation.cause_formulas import CauseFormula, cause_formulas
 from gravida.validation.formulas import AGES, LOSSES, Formulas
 from gravida.validation.hemoglobin_bins import AT_BIRTH, POSTPARTUM, PREGNANT, Bins
 
-# The error of taking risk at the middle of a bin is about a third of this (see its test).
+# The integrals' own error is under a third of this (see its test).
 RELATIVE_ACCURACY = 1e-4
 
 
-@dataclass(frozen=True)
-class Moments:
-    """Per woman of the cohort, as [scenario, stratum]."""
+class Moments(NamedTuple):
+    """What one woman of the cohort adds to a sum, as [draw, scenario, stratum]."""
 
     mean: Floats
     mean_square: Floats
@@ -32,15 +30,15 @@ class Moments:
 
 
 class _Cause:
-    """One cause's values, and the sums of them that several targets need, as [s, a, n]."""
+    """One cause's values, and the sums of them that several targets need, as [d, s, a, n]."""
 
     def __init__(self, cause: CauseFormula, risk: Floats, bins: Bins, is_capped: bool) -> None:
-        by_kind = cause.cases if np.diff(cause.cases).any() else cause.cases[:, :1]
-        self.average = by_kind[:, None, :, None]
-        self.cases = self.average * risk[:, :, None]  # L
+        by_kind = cause.cases if np.diff(cause.cases).any() else cause.cases[..., :1]
+        self.average = by_kind[:, None, :, :, None]
+        self.cases = self.average * risk[:, :, :, None]  # L
         if is_capped and cause.is_counted:
             self.cases = np.minimum(self.cases, 1)
-        self.most = self.cases.max(axis=(1, 2, 3))
+        self.most = _most(self.cases)
         self.deaths = self.cases * _by_age(cause.fatality)
 
         squares = self.cases**2
@@ -51,27 +49,27 @@ class _Cause:
 
 
 class Integrals:
-    def __init__(self, f: Formulas, scenarios: Sequence[Scenario]) -> None:
-        self.f, self.causes, self.products = f, cause_formulas(f), f.products_by_scenario(scenarios)
-        self._bins = Bins(f, self.products)
+    def __init__(self, f: Formulas, products: Floats) -> None:
+        """`products` are those of `Formulas.products_by_scenario`."""
+        self._f, self._causes, capped = f, cause_formulas(f), f.options.cap_cases
+        # A chance bends where it reaches 1: that of a capped case, or of death at 70 g/L or more.
+        deaths = sum(cause.cases.max(axis=2) * cause.fatality for cause in self._causes)
+        is_deadly = (deaths * f.draws.hemoglobin_rr_maternal_disorders**5 > 1).any()
+        self._bins = Bins(f, products, has_bends=capped or bool(is_deadly))
         self._m, h = self._risks()
         self._of = {
-            cause.name: _Cause(
-                cause,
-                h
-                if (cause.name, f.options.causes) == ("maternal_hemorrhage", "composite")
-                else self._m,
-                self._bins,
-                f.options.cap_cases,
-            )
-            for cause in self.causes
+            cause.name: _Cause(cause, self._m if self._kills(cause) else h, self._bins, capped)
+            for cause in self._causes
         }
-        first, *others = (each.deaths for each in self._of.values())
+        first, *others = (self._of[c.name].deaths for c in self._causes if self._kills(c))
         self._dies = sum(others, first)
-        self._doubt = np.zeros((len(scenarios), len(AGES)))
-        worst = [np.ceil(self._of[cause.name].most) * cause.fatality for cause in self.causes]
-        if np.sum(worst, axis=0).max() > 1:
+        self._doubt = np.zeros((*products.shape[:2], len(AGES)))
+        worst = sum(np.ceil(self._of[c.name].most) * c.fatality[:, None] for c in self._causes)
+        if np.max(worst) > 1:
             self._allow_for_certain_death()
+
+    def _kills(self, cause: CauseFormula) -> bool:
+        return (cause.name, self._f.options.causes) != ("maternal_hemorrhage", "composite")
 
     def _allow_for_certain_death(self) -> None:
         """Where the most cases she can have would make death more than certain, the chance of
@@ -79,100 +77,109 @@ class Integrals:
         worst = sum(
             (np.ceil(self._of[c.name].cases) if c.is_counted else self._of[c.name].cases)
             * _by_age(c.fatality)
-            for c in self.causes
+            for c in self._causes
         )
-        self._doubt = self._bins.at_birth(self._dies * (worst > 1)).sum(axis=2)
+        self._doubt = self._bins.at_birth(self._dies * (worst > 1)).sum(axis=3)
         for each in self._of.values():
             each.deaths = each.deaths / np.maximum(self._dies, 1)
         self._dies = np.minimum(self._dies, 1)
 
     def _risks(self) -> tuple[Floats, Floats]:
-        """m and h, each [a, v, k]."""
-        d, capped, level = self.f.draw, self.f.options.cap_cases, self._bins.level
-        in_force = np.array([1, 0, 0] if capped else [0, 1 - d.ifa_coverage, d.ifa_coverage])
+        """m and h, each [d, v, a, k]."""
+        d, capped, level = self._f.draws, self._f.options.cap_cases, self._bins.level[:, :, None]
 
         def against_average(rr: Floats, paf: Floats | None) -> Floats:
-            scale: Floats = 1 / ((rr @ self._bins.mass[..., None])[..., 0] @ in_force)
-            if capped and paf is not None:
-                scale = np.where(np.isnan(paf), scale, 1 - paf)
-            return rr * scale[:, None, None]
+            means = np.vecdot(rr, self._bins.mass)
+            mean = means[:, 0] if capped else np.einsum("dva,dv->da", means[:, 1:], self._f.on_ifa)
+            scale = (
+                np.where(np.isnan(paf), 1 / mean, 1 - paf)
+                if capped and paf is not None
+                else 1 / mean
+            )
+            risk: Floats = rr * scale[:, None, :, None]
+            return risk
 
         steps = np.maximum(120 - level, 0) / 10
-        rr = np.exp(np.log(d.hemoglobin_rr_maternal_disorders)[:, None, None] * steps)
-        severe = 1 + (level <= 70) * (d.severe_anemia_rr_hemorrhage[:, None, None] - 1)
+        rr = np.exp(np.log(d.hemoglobin_rr_maternal_disorders)[:, None, :, None] * steps)
+        severe = np.where(level <= 70, d.severe_anemia_rr_hemorrhage[:, None, :, None], 1)
         return (
             against_average(rr, d.hemoglobin_paf_maternal_disorders),
             against_average(severe, d.severe_anemia_paf_hemorrhage),
         )
 
-    def cases(self, cause: CauseFormula) -> dict[str, Moments]:
-        """By "age_group", and by "anemia" at birth."""
+    def moments(self) -> dict[tuple[str, str], Moments]:
+        """All the targets, by quantity and cause."""
+        found = {("weeks_by_anemia", ""): self._weeks_by_anemia()}
+        for cause in self._causes:
+            of_cases = self._cases(cause) if cause.name != "residual_disorders" else ()
+            of_burden = self._burden(cause) if self._kills(cause) else ()
+            found |= {(name, cause.name): each for name, each in (*of_cases, *of_burden)}
+        return found
+
+    def _cases(self, cause: CauseFormula) -> Iterator[tuple[str, Moments]]:
         of = self._of[cause.name]
         mean, square, ceiling = of.mean, of.mean_square, np.ceil(of.most)
         if not cause.is_counted:
-            mean = square = self._bins.at_birth(np.broadcast_to(of.average, of.cases.shape))
-            ceiling = np.ceil(cause.cases.max(axis=1))
-        return {
-            "age_group": _moments(mean.sum(axis=2), square.sum(axis=2), ceiling),
-            "anemia": _moments(mean.sum(axis=1), square.sum(axis=1), ceiling.max()),
-        }
+            mean = square = self._bins.at_birth(of.average)
+            ceiling = np.ceil(cause.cases.max(axis=2))[:, None]
+        highest = ceiling.max(axis=2, keepdims=True)
+        yield "cases_by_age_group", _moments(mean.sum(axis=3), square.sum(axis=3), ceiling)
+        yield "cases_by_anemia", _moments(mean.sum(axis=2), square.sum(axis=2), highest)
 
-    def deaths(self, cause: CauseFormula) -> dict[str, Moments]:
-        """By age: "deaths", "ylls", the same with "expected_" before them, and "ylds"."""
-        bins, chance = self._bins, self._of[cause.name].deaths
-        integral, weeks = bins.integrate(chance), bins.weeks[AT_BIRTH]
+    def _burden(self, cause: CauseFormula) -> Iterator[tuple[str, Moments]]:
+        """Deaths, YLLs and YLDs, by age."""
+        bins, of, doubt = self._bins, self._of[cause.name], self._doubt
+        integral, weeks = bins.integrate(of.deaths), bins.weeks[AT_BIRTH]
         years_left, most = self._life_expectancy()
-        mean = bins.total(integral, weeks).sum(axis=2)
-        years = bins.total(integral, weeks * years_left[:, None, None, ..., None]).sum(axis=2)
-        square, top = bins.at_birth(chance**2).sum(axis=2), chance.max(axis=(1, 2, 3))
-        return {
-            "deaths": _moments(mean, mean, 1, self._doubt),
-            "expected_deaths": _moments(mean, square, top),
-            "ylls": _moments(years, mean * most**2, most, self._doubt * most),
-            "expected_ylls": _moments(years, square * most**2, top * most),
-            "ylds": self._ylds(cause, mean),
-        }
+        mean = bins.total(integral, weeks).sum(axis=3)
+        years = bins.total(integral, weeks * years_left[:, :, None, None, ..., None]).sum(axis=3)
+        square, top = bins.at_birth(of.deaths**2).sum(axis=3), _most(of.deaths)
+        expected = _moments(mean, square, top)
+        yield "deaths", _moments(mean, mean, 1, doubt)
+        yield "expected_deaths", expected
+        yield "input_deaths", self._input_deaths(cause, expected)
+        yield "ylls", _moments(years, mean * most**2, most, doubt * most)
+        yield "expected_ylls", _moments(years, square * most**2, top * most)
+
+        y, ceiling = cause.ylds[:, None], np.ceil(of.most) if cause.is_counted else of.most
+        cases = of.mean.sum(axis=3) - mean * (cause.name == "maternal_disorders")
+        yield "ylds", _moments(cases * y, of.mean_square.sum(axis=3) * y**2, ceiling * y, doubt * y)
 
     def _life_expectancy(self) -> tuple[Floats, Floats]:
-        """[a, p, o]: its mean in week n. And by age, the most that it can be."""
-        table, aging = self.f.draw.life_table, self.f.options.aging
+        """[d, a, p, o]: its mean in week n. And by age, the most that it can be."""
+        table, aging, by_n = self._f.draws.life_table, self._f.options.aging, self._f.birth_week
         areas, spans, most = _years_left(tuple(table.ages), tuple(table.years_left), aging)
-        mean = manual.over(areas @ self.f.birth_week.T, (spans @ self.f.birth_week.T)[:, None])
-        return np.moveaxis(mean, 0, -1)[..., : 1 + aging], most
+        mean = manual.over(np.einsum("oan,dpn->dapo", areas, by_n), (by_n @ spans.T)[:, None])
+        return mean[..., : 1 + aging], most
 
-    def input_deaths(self, cause: CauseFormula) -> tuple[Floats, Floats]:
-        """By age: the deaths that the input rates give, and how far a baseline may be from them.
+    def _input_deaths(self, cause: CauseFormula, expected: Moments) -> Moments:
+        """The deaths that the input rates give, with room for how far a baseline may be from them.
 
         It may be, a little, because a pregnancy that ends before week 8 gets no IFA shift.
         """
-        by_kind = self.f.cohort * cause.cases * cause.fatality[:, None]
-        unshifted = np.einsum("ak,ak->a", self._m[:, 0], self._bins.mass)
-        early = by_kind @ self.f.birth_week[:, :8].sum(axis=1) * np.abs(unshifted - 1)
-        deaths = by_kind.sum(axis=1)
-        return deaths, early + RELATIVE_ACCURACY * deaths + self._doubt.max(axis=0)
+        by_kind = self._f.cohort * cause.cases * cause.fatality[..., None]
+        unshifted = np.vecdot(self._m[:, 0], self._bins.mass[:, 0])
+        early = np.vecdot(by_kind, self._f.birth_week[:, None, :, :8].sum(axis=-1))
+        doubt = early * np.abs(unshifted - 1) + self._doubt.max(axis=1)
+        deaths = by_kind.sum(axis=2)[:, None] + 0 * expected.mean
+        return _moments(deaths, expected.mean_square, expected.ceiling, doubt[:, None])
 
-    def _ylds(self, cause: CauseFormula, deaths: Floats) -> Moments:
-        of, y = self._of[cause.name], cause.ylds
-        cases = of.mean.sum(axis=2) - deaths * (cause.name == "maternal_disorders")
-        ceiling = np.ceil(of.most) if cause.is_counted else of.most
-        return _moments(cases * y, of.mean_square.sum(axis=2) * y**2, ceiling * y, self._doubt * y)
-
-    def weeks_by_anemia(self) -> Moments:
+    def _weeks_by_anemia(self) -> Moments:
         """By state and anemia."""
-        bins, hemorrhage = self._bins, self._of["maternal_hemorrhage"]
-        bleeds, dies = np.minimum(hemorrhage.cases, 1), self._dies
-        bled = np.maximum(bleeds - hemorrhage.deaths - bleeds * (dies - hemorrhage.deaths), 0)
-        moderate = self.f.draw.moderate_hemorrhage_share
+        bins, hemorrhage, dies = self._bins, self._of["maternal_hemorrhage"], self._dies
+        bleeds = hemorrhage.cases.clip(0, 1)
+        bled = (bleeds - hemorrhage.deaths - bleeds * (dies - hemorrhage.deaths)).clip(0, 1)
+        moderate = self._f.draws.moderate_hemorrhage_share.reshape(-1, 1, 1, 1, 1, 1)
         survivors = (
-            bins.integrate(np.maximum(1 - dies - bled, 0))
+            bins.integrate((1 - dies - bled).clip(0, 1))
             + bins.integrate(bled, LOSSES[1]) * moderate
             + bins.integrate(bled, LOSSES[2]) * (1 - moderate)
         )
-        everyone = bins.integrate(np.ones_like(dies[:, :, :1]))
+        everyone = bins.integrate(np.ones((1, 1, 1, 1, 1)))
         states = [(everyone, PREGNANT), (survivors, AT_BIRTH), (survivors, POSTPARTUM)]
-        mean = np.hstack([bins.total(who, bins.weeks[state]).sum(axis=1) for who, state in states])
-        ceiling = np.repeat([max(np.ceil(self.f.draw.lbwsg.weeks.max()), 24), 1, 6], 4)
-        doubt = self._doubt.sum(axis=1, keepdims=True) * np.repeat([0, 1, 6], 4)
+        mean = np.dstack([bins.total(who, bins.weeks[state]).sum(axis=2) for who, state in states])
+        ceiling = np.repeat([max(np.ceil(self._f.draws.lbwsg.weeks.max()), 24), 1, 6], 4)
+        doubt = self._doubt.sum(axis=2, keepdims=True) * np.repeat([0, 1, 6], 4)
         return _moments(mean, mean * ceiling, ceiling, doubt)
 
 
@@ -196,7 +203,13 @@ def _years_left(
 
 
 def _by_age(values: Floats) -> Floats:
-    return values[:, None, None, None]
+    return values[:, None, :, None, None]
+
+
+def _most(values: Floats) -> Floats:
+    """[d, 1, a]. Risk only rises or only falls with hemoglobin, so it peaks at an end."""
+    most: Floats = values[..., [0, -1]].max(axis=(1, 3, 4))[:, None]
+    return most
 
 
 def _moments(

@@ -1,4 +1,4 @@
-"""The manual's formulas for newborns in one draw, written again apart from the engine's.
+"""The manual's formulas for newborns, written again apart from the engine's.
 
 They start from the same published relative risks, and share nothing else with it.
 """
@@ -9,12 +9,16 @@ import numpy as np
 
 from engine.arrays import Floats, Indices
 from engine.relative_risks import points
-from gravida.validation.formulas import Formulas
+from gravida.validation.formulas import Formulas, over
 
 WEEK_EDGES, GRAM_EDGES = np.linspace(20, 42, 89), np.linspace(0, 4500, 181)
+# The outer squares take all the births that are beyond them. No birth is under 100 g.
+_WEEK_LIMITS = np.array([-np.inf, *WEEK_EDGES[1:-1], np.inf])
+_GRAM_LIMITS = np.append(np.where(GRAM_EDGES > 100, GRAM_EDGES, -np.inf)[:-1], np.inf)
 _AT_37_WEEKS, _AT_2500_G = WEEK_EDGES.searchsorted(37), GRAM_EDGES.searchsorted(2500)
 _ROWS = _TERM, _PRETERM = slice(_AT_37_WEEKS, None), slice(_AT_37_WEEKS)
-_COLUMNS = _NORMAL_WEIGHT, _LOW_WEIGHT = slice(_AT_2500_G, None), slice(_AT_2500_G)
+_COLUMNS: tuple[slice, slice]
+_COLUMNS = slice(_AT_2500_G, len(GRAM_EDGES) - 1), slice(0, _AT_2500_G)  # normal and low weight
 
 
 @cache
@@ -31,125 +35,130 @@ def relative_risks() -> Floats:
 
 @cache
 def _from_highest(period: int, sex: int) -> tuple[Floats, Indices]:
-    """The squares' RRs from the highest down, and which square each is."""
+    """The squares' RRs from the highest down, as 1 / RR, and which square each is."""
     order = np.argsort(-relative_risks()[period, sex], axis=None)
-    return relative_risks()[period, sex].take(order), order
+    return 1 / relative_risks()[period, sex].take(order), order
 
 
 def _k(period: int, sex: int, alive: Floats, wanted: float) -> float:
     """At which min(1, k * RR) averages `wanted`. That mean is linear in k between each 1 / RR."""
-    total, weighted = alive.sum(), np.einsum("ij,ij", alive, relative_risks()[period, sex])
-    rr, order = _from_highest(period, sex)
-    if not wanted * total * rr[0] > weighted:  # no square reaches 1
+    total, weighted = alive.sum(), np.vdot(alive, relative_risks()[period, sex])
+    knots, order = _from_highest(period, sex)
+    if not wanted * total > weighted * knots[0]:  # no square reaches 1
         return float(wanted * total / (weighted or 1))
     # Few squares reach 1, so the highest RRs are tried before all of them.
-    for highest in (len(rr) // 32, len(rr) // 4, len(rr)):
-        share = alive.take(order[:highest])
-        sums = share.cumsum() + (weighted - (share * rr[:highest]).cumsum()) / rr[:highest]
+    for highest in (len(order) // 12, len(order)):
+        share, k = alive.take(order[:highest]), knots[:highest]
+        sums = share.cumsum() + (weighted - (share / k).cumsum()) * k
         if sums[-1] >= wanted * total:
             break
-    return float(np.interp(wanted * total, sums, 1 / rr[:highest]))
+    return float(np.interp(wanted * total, sums, k))
 
 
 class NewbornFormulas:
+    """Arrays start with an axis of draws, but for the fine grids, which are made one at a time.
+
+    A band lies between two of the categories' cuts in weeks or in grams. Births are uniform in it.
+    """
+
     def __init__(self, f: Formulas) -> None:
-        self.f = f
-        self._week_cuts, self._gram_cuts = f.sizes.cuts["weeks"], f.sizes.cuts["grams"]
-        # [outcome without supplements, sex, stretch of weeks, stretch of grams], of all births
-        self._births = f.kinds_of_birth[..., None, None] * f.sizes.between_cuts
+        self._f, d = f, f.draws
+        births = f.kinds_of_birth[..., None, None] * f.sizes.between_cuts
+        alive, stillborn, risk = births[:, :1], births[:, 1:], f.stillbirth[..., None, None, None]
+        still_alive = np.minimum(1, (1 - risk) / (1 - risk[:, :1]))
+        saved = over(risk[:, :1] - risk, risk[:, :1]).clip(0)
+        live = still_alive * alive + saved * stillborn
 
-    @cached_property
-    def _rows(self) -> Floats:
-        """[product, stretch of weeks, row]: where its births end up."""
-        turn, early, late = (each[:, None, None] for each in self.f.gestation_shifts)
-        start, end = self._week_cuts[:-1, None], self._week_cuts[1:, None]
-        turn, edges = turn.clip(start, end), WEEK_EDGES[1:-1]
-        before, after = (edges - early).clip(start, turn), (edges - late).clip(turn, end)
-        return _in_each((before - start + after - turn) / (end - start))
+        turn, early, late = (each[..., None, None] for each in f.gestation_shifts)
+        start, end = f.sizes.cuts["weeks"][:-1, None], f.sizes.cuts["weeks"][1:, None]
+        turn = turn.clip(start, end)
+        under = (_WEEK_LIMITS - early).clip(start, turn) + (_WEEK_LIMITS - late).clip(turn, end)
+        rows = np.diff(under) / (end - start)  # [product, band of weeks, row]
+        # [sex, product, band of grams, row], as shares of all births
+        self.live_births: Floats = live.transpose(0, 2, 1, 4, 3) @ rows[:, None]
 
-    @cached_property
-    def _columns(self) -> Floats:
-        """[product, bmi_anemia, stretch of grams, column]"""
-        start, end, edges = self._gram_cuts[:-1, None], self._gram_cuts[1:, None], GRAM_EDGES[1:-1]
-        edges = np.where(edges > 100, edges, -np.inf)  # no birth is lighter
-        under = (edges - self.f.weight_shifts.T[..., None, None] - start) / (end - start)
-        return _in_each(under.clip(0, 1, out=under))
+        start, end = f.sizes.cuts["grams"][:-1, None], f.sizes.cuts["grams"][1:, None]
+        self._limits = (_GRAM_LIMITS - start) / (end - start)  # [band, edge], in widths of the band
+        self._shifts = f.weight_shifts.swapaxes(1, 2).copy()[..., None, None] / (end - start)
+        self._is_light = (self._limits[:, _AT_2500_G] - self._shifts[..., 0]).clip(0, 1)
+        # The bands that can end at a normal weight, and at a low one. The others need no work.
+        can_end = np.any([self._is_light < 1, self._is_light > 0], axis=(1, 2, 3)).sum(axis=1)
+        self._bands = slice(len(start) - can_end[0], None), slice(can_end[1])
 
-    @cached_property
-    def live_births(self) -> Floats:
-        """[product, sex, stretch of weeks, stretch of grams], as shares of all births."""
-        risk, (alive, stillborn) = self.f.stillbirth, self._births
-        still_alive = np.minimum(1, (1 - risk) / (1 - risk[0]))
-        saved = (1 - risk / risk[0]).clip(0) if risk[0] else 0 * risk
-        live: Floats = np.multiply.outer(still_alive, alive) + np.multiply.outer(saved, stillborn)
-        return live
+        by_sex = np.hstack([np.ones_like(d.neonatal_male_ratio), d.neonatal_male_ratio])
+        dying = by_sex * d.neonatal_mortality / np.vecdot(by_sex, f.kinds_of_birth.sum(1))[:, None]
+        in_first_week = d.neonatal_early_share * dying
+        targets = np.stack([in_first_week, (dying - in_first_week) / (1 - in_first_week)], axis=1)
+        self._flat = (1 - d.neonatal_affected_share[..., None]) * targets  # [period, sex]
+        self._affected = (targets - self._flat) / (1 - self._flat)
+        self._baseline = f.on_ifa[..., None, None] * f.births_by_bmi_anemia[:, None, None]
 
-    @cached_property
-    def risks(self) -> Floats:
-        """[period, sex, row, column]: the chance that a live birth dies in that period."""
-        d, f = self.f.draw, self.f
-        weights = f.births_by_age @ f.bmi_anemia
-        births = sum(
-            self._rows[product].T
-            @ (share * self._births[0])
-            @ np.einsum("b,bgc->gc", weights, self._columns[product])
-            for product, share in enumerate([1 - d.ifa_coverage, d.ifa_coverage])
-        )
-        by_sex = np.array([1, d.neonatal_male_ratio])
-        mortality = by_sex * d.neonatal_mortality / (by_sex @ [1 - d.male_share, d.male_share])
+    def _columns(self, draw: int) -> list[Floats]:
+        """Normal and low weight: [product, bmi_anemia, (band, column)], its births' shares."""
+        found = []
+        for bands, columns in zip(self._bands, _COLUMNS, strict=True):
+            under = (
+                self._limits[bands, columns.start : columns.stop + 1]
+                - self._shifts[draw, :, :, bands]
+            )
+            under.clip(0, 1, out=under)
+            found.append((under[..., 1:] - under[..., :-1]).reshape(4, 4, -1))
+        return found
 
+    def risks(self, draw: int, shares: list[Floats] | None = None) -> Floats:
+        """[period, sex, row, column]: the chance that a live birth dies in that period.
+
+        `shares` are the draw's `_columns`, if they are at hand.
+        """
         risks = np.empty_like(relative_risks())
-        for sex, (alive, dying) in enumerate(zip(np.asarray(births), mortality, strict=True)):
-            early = d.neonatal_early_share * dying
-            q_early = self._calibrated(0, sex, alive, early)
-            survives = 1 - q_early
-            q_late = self._calibrated(1, sex, alive * survives, (dying - early) / (1 - early))
-            risks[0, sex], risks[1, sex] = q_early, survives * q_late
+        alive = np.empty_like(risks[0])
+        for bands, columns, share in zip(
+            self._bands, _COLUMNS, shares or self._columns(draw), strict=True
+        ):
+            by_row = self.live_births[draw, :, :2, bands].reshape(2, -1, risks.shape[2])
+            by_column = (self._baseline[draw] @ share[:2]).reshape(-1, columns.stop - columns.start)
+            np.matmul(by_row.swapaxes(1, 2), by_column, out=alive[..., columns])
+        for sex in range(2):
+            survives = 1 - self._calibrate(risks[0, sex], (draw, 0, sex), alive[sex])
+            alive[sex] *= survives
+            self._calibrate(risks[1, sex], (draw, 1, sex), alive[sex])
+            risks[1, sex] *= survives
         return risks
 
-    def _calibrated(self, period: int, sex: int, alive: Floats, target: float) -> Floats:
-        """q, with the k that gives the target."""
-        flat = (1 - self.f.draw.neonatal_affected_share) * target
-        k = _k(period, sex, alive, (target - flat) / (1 - flat))
-        q: Floats = (flat + (1 - flat) * k * relative_risks()[period, sex]).clip(0, 1)
+    def _calibrate(self, q: Floats, which: tuple[int, int, int], alive: Floats) -> Floats:
+        """Fills in the q of a draw, period and sex, with the k that gives its target."""
+        flat, k = self._flat[which], _k(*which[1:], alive, self._affected[which])
+        np.multiply(relative_risks()[which[1:]], (1 - flat) * k, out=q)
+        q += flat
+        knots, order = _from_highest(*which[1:])
+        q.put(order[: knots.searchsorted(k)], 1)  # where k * RR is over 1
         return q
 
     @cached_property
     def deaths(self) -> Floats:
         """[bmi_anemia, product, sex, period, preterm, low weight], for each birth live or not."""
-        deaths = np.zeros((4, 4, 2, 2, 2, 2))
-        by_row = self.live_births.transpose(1, 0, 3, 2) @ self._rows  # [sex, product, grams, row]
-        by_row = by_row.reshape(2, -1, by_row.shape[-1])
-        for low, columns in enumerate(_COLUMNS):
-            # [product, (stretch of grams, column), bmi_anemia]
-            weights = self._columns[..., columns].reshape(4, 4, -1).swapaxes(1, 2)
-            for preterm, rows in enumerate(_ROWS):
-                dying = by_row[..., rows] @ self.risks[:, :, rows, columns]
-                by_product = dying.reshape(4, 4, -1).swapaxes(0, 1)  # of (period, sex)
-                summed = (by_product @ weights).reshape(4, 2, 2, 4)  # [product, period, sex, bmi]
-                deaths[..., preterm, low] = np.einsum("pdsb->bpsd", summed)
-        return deaths
+        deaths = np.zeros((len(self.live_births), 2, 2, 4, 4, 4))
+        for draw, live in enumerate(self.live_births if self._f.options.newborns else []):
+            shares = self._columns(draw)
+            risks = self.risks(draw, shares)
+            for low, (bands, columns) in enumerate(zip(self._bands, _COLUMNS, strict=True)):
+                by_row = live[:, :, bands].reshape(2, -1, live.shape[-1])
+                for preterm, rows in enumerate(_ROWS):
+                    dying = by_row[..., rows] @ risks[:, :, rows, columns]
+                    by_product = dying.reshape(4, 4, -1).transpose(1, 2, 0)  # of (period, sex)
+                    deaths[draw, preterm, low] = shares[low] @ by_product
+        by_strata: Floats = np.einsum("dxlpbes->dbpsexl", deaths.reshape(-1, 2, 2, 4, 4, 2, 2))
+        return by_strata
 
     @cached_property
-    def chances(self) -> dict[str, Floats]:
-        """By measure: [bmi_anemia, product], for each birth live or not."""
-        live = self.live_births.sum(axis=1)
-        preterm = np.einsum("pwg,pw->p", live, self._rows[..., _PRETERM].sum(axis=-1))
-        light = np.einsum("pwg,pbg->bp", live, self._columns[..., _LOW_WEIGHT].sum(axis=-1))
-        chances = {
-            "live_births": 1 - self.f.stillbirth,
-            "stillbirths": self.f.stillbirth,
-            "preterm_births": preterm,
-            "low_birth_weight_births": light,
-        }
-        if self.f.options.newborns:
-            chances["newborn_deaths"] = self.deaths.sum(axis=(2, 3, 4, 5))
-        return {name: np.broadcast_to(each, (4, 4)) for name, each in chances.items()}
-
-
-def _in_each(under: Floats) -> Floats:
-    """From the share under each inner edge. The outer squares take all that is beyond them."""
-    shares = np.empty((*under.shape[:-1], under.shape[-1] + 1))
-    shares[..., :-1], shares[..., -1] = under, 1
-    shares[..., 1:] -= under
-    return shares
+    def chances(self) -> Floats:
+        """[birth measure, bmi_anemia, product], for each birth live or not."""
+        f, live = self._f, self.live_births
+        chances = [
+            1 - f.stillbirth[:, None],
+            f.stillbirth[:, None],
+            np.einsum("dspgr->dp", live[..., _PRETERM])[:, None],
+            np.einsum("dpg,dpbg->dbp", np.einsum("dspgr->dpg", live), self._is_light),
+        ]
+        chances += [self.deaths.sum(axis=(3, 4, 5, 6))] if f.options.newborns else []
+        return np.stack(np.broadcast_arrays(*chances), axis=1)

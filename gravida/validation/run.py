@@ -32,14 +32,6 @@ class Checked:
     rows: dict[str, int]  # read from each table that could be read
 
 
-def validate_folder(folder: Folder) -> pd.DataFrame:
-    written = folder.manifest.table_fingerprints
-    places = folder.spec.locations
-    return joined(
-        folder, {each: of_location(folder, each, written.get(each, {})) for each in places}
-    )
-
-
 def of_location(folder: Folder, location: str, written: Mapping[str, str]) -> Checked:
     """`written` has its tables' fingerprints. Each location has an equal share of false alarms."""
     spec, seen = folder.spec, files.Files.of(folder, location, written)

@@ -7,7 +7,6 @@ import pyarrow.parquet as pq
 
 from engine.arrays import Flags, Floats, Singles
 from engine.births import Births, Columns
-from engine.model import Model, prepare
 from engine.scenarios import SCENARIOS
 from engine.simulate import chunks
 from engine.strata import PARTIAL_TERM
@@ -19,6 +18,7 @@ from engine.women import Women
 from gravida.folder.births import CATEGORIES, births_files, births_schema
 from gravida.folder.by_location import codes_of
 from gravida.folder.damage import DamagedError, reading
+from gravida.folder.draws import draws_of
 from gravida.folder.folder import Folder
 from gravida.folder.names import BIRTHS_INDEX
 from gravida.spec.run_spec import RunSpec
@@ -67,10 +67,13 @@ def stored_births(folder: Folder, location: str, draw: int) -> list[Columns]:
         names = [files[draw, seed, scenario].name for scenario in spec.scenario_names]
     found = []
     for name in names:
-        with reading(folder.store, name), folder.store.fetched(name) as path:
+        with (
+            reading(folder.store, name),
+            folder.store.fetched(name) as path,
+            pq.ParquetFile(path) as file,
+        ):
             # No more than one birth for each woman, and they are in order.
-            first_rows = pq.ParquetFile(path).iter_batches(women, use_threads=False)
-            batch = next(first_rows, None)
+            batch = next(file.iter_batches(women, use_threads=False), None)
             columns = {
                 column: np.zeros(0, np.intp)
                 if batch is None
@@ -89,11 +92,10 @@ class Sample:
         """`stored` are its stored births by scenario, or why there are none."""
         self._cohort, self.stored_births = cohort, stored
         extra = [SCENARIOS["baseline"], SCENARIOS["zero_coverage"]]
-        draw, scenarios = folder.draw(cohort.location, cohort.draw), [*folder.scenarios.values()]
-        self._model: Model = prepare(draw, folder.options, scenarios + extra)
+        draws = draws_of(folder, cohort.location)
+        self._model = draws.model(cohort.draw, folder.spec.scenario_names, extra)
         self._followed: Women = next(chunks(self._model, cohort, cohort.size))
-        self.formulas = Formulas(draw, folder.options)
-        self.newborns = NewbornFormulas(self.formulas)
+        self.formulas = Formulas(draws.stack([cohort.draw]), folder.options)
 
         # By scenario; and under baseline coverage, whether or not the run has it.
         *self.women, self.baseline, unaided = trace(self._model, self._followed)
@@ -114,6 +116,10 @@ class Sample:
     def simulated_births(self) -> list[Columns]:
         births = Births.of(self._model, self._followed)
         return [births.in_scenario(self._model, number) for number in range(len(self.women))]
+
+    @cached_property
+    def newborn_risks(self) -> Floats:
+        return NewbornFormulas(self.formulas).risks(0)
 
     @cached_property
     def newborn_luck(self) -> Singles:

@@ -6,14 +6,12 @@ from itertools import product
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from engine.arrays import Floats
 from engine.strata import STRATA
 from gravida.folder.layout import Layout
 from gravida.folder.stored import Rows
 from gravida.summary import selections
-from gravida.validation.cause_formulas import CauseFormula
 from gravida.validation.checks.files import Files
 from gravida.validation.evidence import InconclusiveError
 from gravida.validation.formulas import Formulas
@@ -26,26 +24,19 @@ class Tallies:
         """`positions` are those of its draws among the run's."""
         folder = files.folder
         self.spec, self.options, self.measures = folder.spec, folder.options, folder.measures
+        self.has_expected_births = folder.has_expected_births
         self.draws = self.spec.draw_ids[positions]
         self.women = len(self.spec.seed_ids) * self.spec.population_size  # in each draw
         self.scenarios = list(self.spec.definitions.values())
         self._files, self._positions, self._tables = files, positions, tables
         self._sums: dict[tuple[str, tuple[str, ...], str], Floats] = {}
-        self._formulas = [
-            Formulas(folder.draw(files.location, d), self.options) for d in self.draws
-        ]
 
-        # Only the small results are kept: a draw's grids take megabytes.
-        self._moments, products, chances, deaths = [], [], [], []
-        for integrals in (Integrals(f, self.scenarios) for f in self._formulas):
-            self._moments.append(_all_moments(integrals))
-            products.append(integrals.products)
-        for newborns in map(NewbornFormulas, self._formulas):
-            chances.append(list(newborns.chances.values()))
-            deaths += [newborns.deaths] if self.options.newborns else []
-        self.products = np.array(products)  # [draw, scenario, (low BMI, normal BMI), product]
-        self.chances = np.array(chances)  # [draw, birth measure, bmi_anemia, product]
-        self.newborn_deaths = np.array(deaths)  # [draw, *NewbornFormulas.deaths]
+        self._formulas = [Formulas(each, self.options) for each in files.draws.stacks(self.draws)]
+        products = [f.products_by_scenario(self.scenarios) for f in self._formulas]
+        self._moments = [each.moments() for each in map(Integrals, self._formulas, products)]
+        newborns = [(n.chances, n.deaths) for n in map(NewbornFormulas, self._formulas)]
+        self.products = np.concatenate(products)  # [draw, scenario, (low BMI, normal BMI), product]
+        self.chances, self.newborn_deaths = map(np.concatenate, zip(*newborns, strict=True))
 
     def require_totals(self) -> Floats:
         """[draw, scenario, measure]"""
@@ -60,10 +51,6 @@ class Tallies:
             raise InconclusiveError("a folder of format 1 has no expected births")
         chosen = [self.measures.index(name) for name in selections.of_births(self.options)]
         return self.require_totals()[..., chosen]
-
-    @property
-    def has_expected_births(self) -> bool:
-        return self._files.folder.has_arms
 
     def require_arms(self) -> dict[str, Floats]:
         """By column: [draw, BMI group, product, age group]."""
@@ -93,10 +80,10 @@ class Tallies:
         values = self.observed(table, *by, column=column, **where)
         return values.reshape(*values.shape[:2], -1)
 
-    def target(self, formula: Callable[[Formulas], ArrayLike]) -> Floats:
-        """[draw, scenario or 1, stratum or 1]"""
-        values = np.array([formula(f) for f in self._formulas], dtype=float)
-        return values.reshape(len(values), *(1,) * (3 - values.ndim), *values.shape[1:])
+    def target(self, formula: Callable[[Formulas], Floats]) -> Floats:
+        """Evaluates a formula in every draw, as [draw, 1, stratum]: the same in all scenarios."""
+        values = np.concatenate([formula(f) for f in self._formulas])
+        return values.reshape(len(values), 1, -1)
 
     def causes(self, quantity: str) -> list[str]:
         """The causes that have this quantity in the run's cause model."""
@@ -104,35 +91,13 @@ class Tallies:
 
     def moments(self, quantity: str, cause: str = "") -> dict[str, Any]:
         """The arguments of an `Amount`."""
-        each = [vars(moments[quantity, cause]) for moments in self._moments]
-        return {name: np.array([one[name] for one in each]) for name in each[0]} | {
-            "women": self.women
-        }
+        by_field = zip(*(stack[quantity, cause] for stack in self._moments), strict=True)
+        return dict(
+            zip(Moments._fields, map(np.concatenate, by_field), strict=True), women=self.women
+        )
 
 
 @cache
 def labels(*strata: str) -> list[str]:
     crossed = product(*(STRATA[stratum] for stratum in strata))
     return [", ".join(map(str, categories)) or "all" for categories in crossed]
-
-
-def _all_moments(integrals: Integrals) -> dict[tuple[str, str], Moments]:
-    found = {("weeks_by_anemia", ""): integrals.weeks_by_anemia()}
-    for cause in integrals.causes:
-        if cause.name != "residual_disorders":
-            found |= {(f"cases_by_{by}", cause.name): m for by, m in integrals.cases(cause).items()}
-        if _has_burden(cause, integrals):
-            found |= {(name, cause.name): m for name, m in integrals.deaths(cause).items()}
-            (deaths, slack), spread = (
-                integrals.input_deaths(cause),
-                found["expected_deaths", cause.name],
-            )
-            mean, slack = (np.broadcast_to(each, spread.mean.shape) for each in (deaths, slack))
-            found["input_deaths", cause.name] = Moments(
-                mean, spread.mean_square, spread.ceiling, slack
-            )
-    return found
-
-
-def _has_burden(cause: CauseFormula, integrals: Integrals) -> bool:
-    return cause.name != "maternal_hemorrhage" or integrals.f.options.causes != "composite"

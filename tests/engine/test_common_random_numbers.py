@@ -4,12 +4,16 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from engine.draw import Options
+from engine.model import Models, prepare
 from engine.scenarios import SCENARIOS, Coverage, Scenario
 from engine.simulate import simulate
 from engine.strata import LIVE_BIRTH, PARTIAL_TERM, TABLES
 from engine.uniforms import Cohorts, Decision, Uniforms
+from gravida.inputs.draws import Sampler
 from tests.support.models import (
+    DEFAULT,
     assert_within_sampling_error,
+    built_in,
     by_seed,
     central,
     cohorts,
@@ -136,3 +140,16 @@ def test_raising_coverage_harms_no_woman(first, second, mms_rr, bep_rr, causes):
         less["pregnancy_outcome"] == LIVE_BIRTH
     )
     assert (rr[more["intervention"]] > rr[less["intervention"]])[new_stillbirth].all()
+
+
+@pytest.mark.parametrize("options", [DEFAULT, Options(causes="subcauses", cap_cases=True)])
+def test_a_draws_results_do_not_depend_on_the_stack_that_it_was_set_up_in(options):
+    sampler, scenarios = Sampler(built_in(), options), list(SCENARIOS.values())
+    stack = Models(sampler.together(sampler.drawn(range(13))), options)
+    for draw in range(13):
+        together, alone = (
+            stack.model(draw, scenarios),
+            prepare(sampler.draw(draw), options, scenarios),
+        )
+        np.testing.assert_array_equal(together.newborns.total, alone.newborns.total)
+        np.testing.assert_equal(*(vars(simulate(m, cohorts(1, 500))) for m in (together, alone)))

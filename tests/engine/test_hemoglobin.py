@@ -6,17 +6,15 @@ from engine import hemoglobin
 from engine.arrays import exp
 from engine.lookup import Categorical
 from engine.uniforms import SMALLEST_UNIFORM
-from tests.support.models import central
 
 
 @pytest.mark.parametrize(("mean", "sd"), [(118, 18), (108, 22), (90, 35), (135, 8)])
 @pytest.mark.parametrize("is_gamma", [False, True])
 def test_interpolated_quantiles_hold_far_into_both_tails(mean, sd, is_gamma):
-    draw = central(hemoglobin_mean=np.full(10, mean), hemoglobin_sd=np.full(10, sd))
     tail = np.geomspace(SMALLEST_UNIFORM, 0.5, 20_000)
     percentiles = np.concatenate([tail, 1 - tail]).astype(np.float32)
     ours = hemoglobin.own_level(
-        hemoglobin.quantile_curves(draw),
+        hemoglobin.quantile_curves(np.full(10, mean), np.full(10, sd)),
         np.full(len(percentiles), 9),
         np.full(len(percentiles), is_gamma),
         hemoglobin.percentile_score(percentiles),

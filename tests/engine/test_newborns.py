@@ -91,7 +91,7 @@ def test_the_baseline_gives_back_the_input_mortality_in_every_draw(location):
     for draw in map(sampler.draw, range(100)):
         f, chances = Formulas(draw, DEFAULT), model_of(["baseline"], draw=draw).chances
         on_product = [1 - draw.ifa_coverage, draw.ifa_coverage]
-        baseline = np.einsum("p,b,pbc->c", on_product, f.births_by_age @ f.bmi_anemia, chances[:2])
+        baseline = np.einsum("p,b,pbc->c", on_product, f.births_by_bmi_anemia[0], chances[:2])
         assert baseline[-1] / baseline[0] == pytest.approx(draw.neonatal_mortality, rel=1e-7)
 
 
@@ -142,12 +142,12 @@ def test_the_engine_agrees_with_the_model_birth_by_birth(
     draw = replace(draw, lbwsg=own_categories(rng)) if has_own_categories else draw
     mixed = Scenario(Coverage(0.25, 0.25, 0.25), Coverage(0.25, 0.25, 0.25))
     model, size, seen = model_of([mixed], options, draw), 6000, []
-    plain = BirthByBirth(draw, options, bmi_anemia_shares_of_births(draw, options))
+    plain = BirthByBirth(draw, options, bmi_anemia_shares_of_births(draw.stacked(), options)[0])
 
     chances = np.array([[plain.chances(group, p) for group in range(4)] for p in range(4)])
     np.testing.assert_allclose(model.chances, chances, rtol=1e-6, atol=2.0**-32)
-    checked = np.stack(list(NewbornFormulas(Formulas(draw, options)).chances.values()), axis=-1)
-    np.testing.assert_allclose(checked.swapaxes(0, 1), chances, rtol=1e-9, atol=1e-15)
+    checked = NewbornFormulas(Formulas(draw, options)).chances[0]
+    np.testing.assert_allclose(checked.T, chances, rtol=1e-9, atol=1e-15)
 
     (women,), deaths = traces(model, size), Counter()
     luck = Uniforms(cohorts(1, size), 0, size)(Decision.NEWBORN_DEATH)

@@ -8,6 +8,7 @@ import pytest
 
 import gravida
 from gravida.folder.damage import DamagedError
+from gravida.folder.draws import draws_of
 from gravida.folder.folder import Folder
 from gravida.spec.loading import load_spec
 from gravida.steps.direct import run_direct
@@ -59,7 +60,7 @@ def test_a_reopened_folder_knows_its_provinces(run):
     assert folder.parents == {NORTH: "Uganda", SOUTH: "Uganda"}
     assert (north.province.share, north.province.code) == (0.4, "UG-N")
     assert north.differing == ["ifa_coverage", "antenatal_care_coverage", "hemoglobin_mean"]
-    assert folder.draw(NORTH, 0).hemoglobin_mean[2] == pytest.approx(100, abs=10)
+    assert draws_of(folder, NORTH).values["hemoglobin_mean"][0, 2] == pytest.approx(100, abs=10)
     assert any("may no longer add up to Uganda" in warning for warning in run.warnings)
 
 

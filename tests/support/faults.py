@@ -7,18 +7,17 @@ import numpy as np
 from engine import (
     birth_chances,
     causes,
-    cohort,
     course,
     hemoglobin,
     model,
     newborns,
+    pregnancy,
     simulate,
     weeks,
 )
 from engine.groups import Groups
 from engine.strata import LIVE_BIRTH, MMS
 from engine.tally import Tally
-from gravida.steps import direct
 
 
 def _after(patch, owner, name, change):
@@ -30,13 +29,13 @@ def partial_term_turns_into_births(patch):
     """A few of them, on MMS: those of one band, BMI and anemia."""
 
     def change(assignment, *_):
-        outcome, product = assignment.outcome, assignment.product
+        outcome, product = assignment.outcome.copy(), assignment.product
         outcome[:, 0] = np.where(product[:, 0] >= MMS, LIVE_BIRTH, 0)
         everyone = np.ones(product.shape, bool)
-        assignment.in_scenarios = Groups(everyone, product, outcome, assignment.bmi_anemia)
-        return assignment
+        groups = Groups(everyone, product, outcome, assignment.bmi_anemia)
+        return replace(assignment, outcome=outcome, in_scenarios=groups)
 
-    _after(patch, model, "Assignment", change)
+    _after(patch, model, "assign", change)
 
 
 def outcomes_counted_every_week(patch):
@@ -58,22 +57,14 @@ def interventions_counted_every_week(patch):
 
 
 def effect_sampled_per_woman(patch):
-    patch.setattr(direct, "BLOCK_WOMEN", 0)  # so one thread, as this patches as it goes
-    real_course, real_shift = course._Hazards.course, hemoglobin.ifa_shift
+    def change(_, hazards, *__):
+        hazards.ifa_has_acted *= 1 + 0.8 * (hazards.cohort.age % 1 - 0.5)  # the same mean
 
-    def each_her_own(hazards, treated):
-        spread = 1 + 0.8 * (hazards.cohort.age % 1 - 0.5)  # the same mean
-        with patch.context() as inner:
-            inner.setattr(hemoglobin, "ifa_shift", lambda *args: real_shift(*args) * spread)
-            return real_course(hazards, treated)
-
-    patch.setattr(course._Hazards, "course", each_her_own)
+    _after(patch, course._Hazards, "__init__", change)
 
 
 def ifa_not_centred(patch):
-    patch.setattr(
-        hemoglobin, "ifa_shift", lambda draw, treated: treated * draw.ifa_hemoglobin_shift
-    )
+    patch.setattr(hemoglobin, "ifa_shifts", lambda draws: [0, 1] * draws.ifa_hemoglobin_shift)
 
 
 def disorders_rr_on_hemorrhage(patch):
@@ -106,24 +97,27 @@ def short_postpartum(patch):
     patch.setattr(weeks, "POSTPARTUM_WEEKS", 5)
 
 
+def _without_shifts(effects):
+    shifts = ("grams", "ifa_weeks", "early_weeks", "late_weeks")
+    return replace(effects, **{name: 0 * getattr(effects, name) for name in shifts})
+
+
 def newborn_risk_from_the_unshifted_birth(patch):
     """In the expected values. The next fault does the same to the counts."""
-    real = model.overlaps
+    real = model.Overlaps
 
     def unshifted(draw, options, effects):
-        none = {name: 0 * getattr(effects, name) for name in ("grams", "ifa_weeks", "mms_weeks")}
-        return real(draw, options, replace(effects, **none))
+        return real(draw, options, _without_shifts(effects))
 
-    patch.setattr(model, "overlaps", unshifted)
+    patch.setattr(model, "Overlaps", unshifted)
 
 
 def newborn_deaths_counted_from_the_unshifted_birth(patch):
     real = Tally._add_newborn_deaths
 
     def unshifted(tally, *arguments):
-        whole, effects = tally.model, tally.model.birth_effects
-        none = {name: 0 * getattr(effects, name) for name in ("grams", "ifa_weeks", "mms_weeks")}
-        tally.model = replace(whole, birth_effects=replace(effects, **none))
+        whole = tally.model
+        tally.model = replace(whole, birth_effects=_without_shifts(whole.birth_effects))
         real(tally, *arguments)
         tally.model = whole
 
@@ -131,24 +125,21 @@ def newborn_deaths_counted_from_the_unshifted_birth(patch):
 
 
 def late_risk_calibrated_on_all_births(patch):
-    patch.setattr(newborns, "survivors", lambda births, q_early: births)
+    patch.setattr(newborns, "survivors", lambda babies, survives: babies)
 
 
 def late_target_not_for_survivors(patch):
-    _after(patch, newborns, "targets", lambda r, _: np.array([r[0], r[1] * (1 - r[0])]))
+    _after(patch, newborns, "targets", lambda r, _: np.stack([r[:, 0], r[:, 1] * (1 - r[:, 0])], 1))
 
 
 def averted_stillbirths_expected_to_survive(patch):
-    patch.setattr(direct, "BLOCK_WOMEN", 0)  # so one thread, as this patches as it goes
-    real = model.birth_chances
+    def change(_, chances, draws, overlaps):
+        stillbirth = pregnancy.stillbirth_risks(draws)
+        anyway = 1 - np.maximum(stillbirth, stillbirth[:, :1])
+        sexes = np.hstack([1 - draws.male_share, draws.male_share])
+        chances._live = np.einsum("dp,ds,sgw->dpsgw", anyway, sexes, overlaps.shares[0])
 
-    def chances(*arguments):
-        with patch.context() as inner:
-            _after(inner, birth_chances, "live_births", lambda live, _: live * [[1], [0]])
-            deaths = real(*arguments)[..., -1:]
-        return np.concatenate([real(*arguments)[..., :-1], deaths], axis=-1)
-
-    patch.setattr(model, "birth_chances", chances)
+    _after(patch, birth_chances.BirthChances, "__init__", change)
 
 
 def averted_stillbirths_never_counted_dead(patch):
@@ -159,7 +150,7 @@ def averted_stillbirths_never_counted_dead(patch):
 
 
 def newborn_sexes_swapped(patch):
-    _after(patch, newborns, "targets", lambda r, _: r[:, ::-1])
+    _after(patch, newborns, "targets", lambda r, _: r[..., ::-1])
 
 
 def newborn_relative_risks_of_the_other_sex(patch):
@@ -172,4 +163,4 @@ def arms_of_the_other_bmi_group(patch):
 
 
 def too_many_boys(patch):
-    _after(patch, cohort, "pregnancy_risks", lambda risks, *_: replace(risks, male_share=0.535))
+    _after(patch, model, "pregnancy_risks", lambda risks, *_: replace(risks, male_share=0.535))

@@ -39,7 +39,7 @@ def anemia_of(level, group):
 class WeekByWeek:
     def __init__(self, draw, options):
         self.d, self.options = draw, options
-        self.quantiles = hemoglobin.quantile_curves(draw)
+        self.quantiles = hemoglobin.quantile_curves(draw.hemoglobin_mean, draw.hemoglobin_sd)
         self.birth_rate = draw.fertility_rate * (1 + draw.stillbirth_ratio)
         self.partial_rate = draw.incidence["abortion_miscarriage"] + draw.incidence["ectopic"]
         self.pregnancy_rate = self.birth_rate + self.partial_rate

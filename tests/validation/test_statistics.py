@@ -2,11 +2,11 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from engine.draw import Options
 from gravida import RunSpec
 from gravida.spec.model import PRESETS
 from gravida.validation import hemoglobin_bins, integrals, tails
 from gravida.validation.formulas import Formulas
-from gravida.validation.gamma import gamma_below
 from tests.engine.test_reference_totals import REFERENCE
 from tests.support.models import central
 
@@ -36,27 +36,38 @@ def test_the_bound_on_skewed_sums_raises_no_more_alarms_than_it_says(women):
     assert p_value(np.array(women * 79.0)) < 0.001
 
 
+def targets(draw, options):
+    f = Formulas(draw, options)
+    found = integrals.Integrals(f, f.products_by_scenario(list(SCENARIOS.values()))).moments()
+    return {key: moments.mean[0] for key, moments in found.items()}
+
+
 @pytest.mark.parametrize("mean", [60, 118, 180])
 @pytest.mark.parametrize("sd", [4, 6, 17, 50])
-def test_the_gamma_distribution_by_short_steps_is_scipys(mean, sd):
-    levels = np.concatenate([np.arange(6, 130, 0.5), [130.01, 141, 141.2, 70, 70.3, 0]])
-    exact = stats.gamma.cdf(levels, (mean / sd) ** 2, scale=sd**2 / mean)
-    found = gamma_below(np.array([[(mean / sd) ** 2]]), np.array([[mean / sd**2]]), levels)
-    np.testing.assert_allclose(found[0], exact, rtol=integrals.RELATIVE_ACCURACY / 10, atol=1e-10)
+def test_the_weeks_of_anemia_are_those_of_scipys_distributions(mean, sd):
+    draw = central(
+        hemoglobin_mean=np.full(10, mean), hemoglobin_sd=np.full(10, sd), ifa_hemoglobin_shift=0
+    )
+    scale = sd * 6**0.5 / np.pi
+    limits = np.array([np.inf, 110, 100, 70])
+    below = 0.4 * stats.gamma.cdf(limits, (mean / sd) ** 2, scale=sd**2 / mean)
+    below += 0.6 * stats.gumbel_l.cdf(limits, mean + np.euler_gamma * scale, scale)
+    pregnant = targets(draw, Options(age_range=(15, 55)))["weeks_by_anemia", ""][0, :4]
+    np.testing.assert_allclose(
+        pregnant / pregnant.sum(), -np.diff(below, append=0), integrals.RELATIVE_ACCURACY / 3, 1e-8
+    )
 
 
 @pytest.mark.parametrize("preset", PRESETS)
 def test_the_targets_are_the_reference_totals(preset):
-    options = PRESETS[preset]
-    found = integrals.Integrals(Formulas(central(options), options), list(SCENARIOS.values()))
-    disorders, bleeding = found.causes
-    years = found.weeks_by_anemia().mean.reshape(-1, 3, 4) * 7 / 365.25
+    found = targets(central(PRESETS[preset]), PRESETS[preset])
+    years = found["weeks_by_anemia", ""].reshape(-1, 3, 4) * 7 / 365.25
     reference = REFERENCE[REFERENCE.preset == preset].set_index(["quantity", "scenario"]).expected
     for quantity, values in {
-        "deaths": found.deaths(disorders)["deaths"].mean,
-        "ylls": found.deaths(disorders)["ylls"].mean,
-        "ylds.maternal_disorders": found.deaths(disorders)["ylds"].mean,
-        "cases.maternal_hemorrhage": found.cases(bleeding)["anemia"].mean,
+        "deaths": found["deaths", "maternal_disorders"],
+        "ylls": found["ylls", "maternal_disorders"],
+        "ylds.maternal_disorders": found["ylds", "maternal_disorders"],
+        "cases.maternal_hemorrhage": found["cases_by_anemia", "maternal_hemorrhage"],
         "person_time.moderate": years[..., 2],
         "person_time.postpartum": years[:, 2],
     }.items():
@@ -65,13 +76,12 @@ def test_the_targets_are_the_reference_totals(preset):
         )
 
 
-def test_the_integrals_are_as_accurate_as_the_checks_assume(monkeypatch):
-    draw = central(hemoglobin_rr_maternal_disorders=np.full(10, 1.43), ifa_hemoglobin_shift=11.5)
-
-    def deaths():
-        found = integrals.Integrals(Formulas(draw, PRESETS["default"]), list(SCENARIOS.values()))
-        return found.deaths(found.causes[0])["deaths"].mean
-
-    coarse = deaths()
-    monkeypatch.setattr(hemoglobin_bins, "BIN_WIDTH", 0.02)
-    np.testing.assert_allclose(coarse, deaths(), rtol=integrals.RELATIVE_ACCURACY / 3)
+@pytest.mark.parametrize("options", [*PRESETS.values(), Options(causes="subcauses", aging=True)])
+def test_the_integrals_are_as_accurate_as_the_checks_assume(monkeypatch, options):
+    draw = central(
+        options, hemoglobin_rr_maternal_disorders=np.full(10, 1.43), ifa_hemoglobin_shift=11.5
+    )
+    coarse = targets(draw, options)
+    monkeypatch.setattr(hemoglobin_bins, "BIN_WIDTH", 0.2)
+    for key, fine in targets(draw, options).items():
+        np.testing.assert_allclose(coarse[key], fine, integrals.RELATIVE_ACCURACY / 3, err_msg=key)

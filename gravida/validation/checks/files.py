@@ -15,14 +15,16 @@ from gravida.errors import listing
 from gravida.folder import drawn
 from gravida.folder.births import BirthsFile, births_files, births_folder, checksum
 from gravida.folder.damage import DamagedError, reading
+from gravida.folder.draws import Draws, draws_of
 from gravida.folder.folder import Folder
 from gravida.folder.layout import as_text
-from gravida.folder.names import DRAWN_VALUES, SUMMARY
+from gravida.folder.names import ARMS, DRAWN_VALUES, SUMMARY
 from gravida.folder.stored import arms_of, read_frame, totals_of
 from gravida.summary.measures import MEASURES
 from gravida.summary.selections import totals_as_stored
 from gravida.summary.statistics import KEYS, National, summarize
 from gravida.validation.evidence import Evidence, Identity, InconclusiveError, Remark, table
+from gravida.validation.formulas import Formulas
 from gravida.validation.sample import describe_sample
 
 MAX_CHECKSUM_BYTES = 200_000_000  # of a run's births
@@ -47,9 +49,18 @@ class Files:
         except DamagedError as error:
             return cls(folder, location, written, str(error))
 
+    @property
+    def draws(self) -> Draws:
+        return draws_of(self.folder, self.location)
+
+    @cached_property
+    def central(self) -> Formulas:
+        """The formulas at the inputs' central values."""
+        return Formulas(self.draws.sampler.draw(None), self.folder.options)
+
     @cached_property
     def arms(self) -> dict[str, Floats]:
-        if not self.folder.has_arms:
+        if not self.folder.holds(ARMS):
             raise InconclusiveError("a folder of format 1 has no arms")
         return arms_of(self.folder, self.location)
 
@@ -72,7 +83,7 @@ def tables_intact(f: Files) -> Iterator[Remark]:
 
 def summary_matches_totals(f: Files) -> Iterator[Remark]:
     """The stored summary is what the totals of each seed give."""
-    spec, pregnancies = f.folder.spec, f.folder.pregnancies_per_year(f.location)
+    spec, pregnancies = f.folder.spec, f.draws.pregnancies_per_year
     expected = summarize(spec, f.location, National.of(spec, f.require_totals(), pregnancies))
     keys, numbers = list(KEYS), list(expected.columns[len(KEYS) :])
     with reading(f.folder.store, SUMMARY):
@@ -100,8 +111,8 @@ def totals_match_simulation(f: Files) -> Iterator[Remark]:
             f"a cohort of over {MAX_WOMEN_AGAIN:,} women is not simulated again"
         )
     cohort = Cohorts(f.location, spec.draw_ids[-1], spec.seed_ids[-1:], spec.population_size)
-    model = f.folder.model(f.location, cohort.draw, spec.scenario_names)
-    again = totals_as_stored(simulate(model, cohort), model, f.folder.has_arms)[0]
+    model = f.draws.model(cohort.draw, spec.scenario_names)
+    again = totals_as_stored(simulate(model, cohort), model, f.folder.has_expected_births)[0]
     wrong = int((~np.isclose(f.require_totals()[-1, -1], again, rtol=1e-7, atol=0)).sum())
     why = f"{wrong} of {again.size} totals of draw {cohort.draw}, seed {cohort.seeds[0]} differ"
     yield Remark("fail" if wrong else "pass", why, observed=wrong, expected=0)
@@ -112,8 +123,7 @@ def draws_follow_inputs(f: Files) -> Iterator[Remark]:
     folder = f.folder
     if not SAME_RESULTS_SINCE <= folder.manifest.result_version <= RESULT_VERSION:
         raise InconclusiveError(folder.version_gap)
-    sampler = folder.sampler(f.location)
-    today = sampler.drawn(folder.spec.draw_ids) if folder.is_finished else folder.drawn(f.location)
+    today = f.draws.sampler.drawn(folder.spec.draw_ids) if folder.is_finished else f.draws.values
     expected = drawn.as_table(folder.spec, f.location, today)["value"].to_numpy()
     with reading(folder.store, DRAWN_VALUES):
         stored = folder.located(DRAWN_VALUES).table(f.location)["value"].to_numpy()

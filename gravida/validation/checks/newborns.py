@@ -20,7 +20,7 @@ from gravida.validation.evidence import (
     Remark,
     table,
 )
-from gravida.validation.formulas import IS_LOW_BMI, Formulas, over
+from gravida.validation.formulas import IS_LOW_BMI, over
 from gravida.validation.newborn_formulas import GRAM_EDGES, WEEK_EDGES, NewbornFormulas
 from gravida.validation.sample import Sample
 from gravida.validation.tallies import Tallies, labels
@@ -72,12 +72,12 @@ def baseline_newborn_deaths_match_input(t: Tallies) -> Iterator[Evidence]:
     """Under baseline coverage, expected newborn deaths are the input mortality itself."""
     _require_newborns(t.options)
     arms = t.require_arms()
-    coverage = t.target(lambda f: [1 - f.draw.ifa_coverage, f.draw.ifa_coverage])
+    coverage = t.target(lambda f: f.on_ifa)
     deaths = arms["newborn_deaths"][:, :, : IFA + 1].sum(axis=(1, 3))[:, None]
     births = (arms["pregnancies"] - arms["partial_term"])[:, :, UNCOVERED].sum(axis=(1, 2))
     each_birth = (t.chances[:, -1, :, : IFA + 1] * coverage).sum(axis=2)[:, None]  # by bmi_anemia
-    mean = t.target(lambda f: f.draw.neonatal_mortality * (1 - f.stillbirth[UNCOVERED]))
-    shares = t.target(lambda f: f.births_by_age @ f.bmi_anemia)
+    mean = t.target(lambda f: f.draws.neonatal_mortality * (1 - f.stillbirth[:, [UNCOVERED]]))
+    shares = t.target(lambda f: f.births_by_bmi_anemia)
     yield Amount(
         observed=(deaths * coverage).sum(axis=2, keepdims=True),
         women=births[:, None, None],
@@ -94,7 +94,7 @@ def _newborn_deaths_by(t: Tallies, by: tuple[str, ...]) -> Count:
     observed = t.flat("newborn_deaths", *by)
 
     # [draw, scenario, bmi_anemia, product], as shares of all women
-    births = t.target(lambda f: f.cohort[:, 0] @ f.bmi_anemia)[..., None]
+    births = t.target(lambda f: f.by_bmi_anemia(f.cohort[..., 0]))[..., None]
     births = births * t.products[:, :, np.where(IS_LOW_BMI, 0, 1)]
     others = tuple(3 + axis for axis, stratum in enumerate(_STRATA) if stratum not in by)
     chances = t.newborn_deaths.sum(axis=others).reshape(len(observed), 16, -1)
@@ -125,7 +125,7 @@ def _risks(s: Sample, women: Columns, is_live: Flags) -> Floats:
     weeks, grams = (women[name].take(live) for name in ("gestational_age", "birth_weight"))
     row = np.fmin(np.fmax(weeks.astype(float) - 20, 0) * 4, len(WEEK_EDGES) - 2).astype(int)
     column = np.fmin(np.fmax(grams.astype(float), 0) / 25, len(GRAM_EDGES) - 2).astype(int)
-    by_period = s.newborns.risks
+    by_period = s.newborn_risks
     square = np.ravel_multi_index(
         (women["sex"].take(live), row, column), by_period.shape[1:], "wrap"
     )
@@ -174,11 +174,9 @@ def newborn_relative_risks(f: Files) -> Iterator[Remark]:
     """Newborn deaths on MMS against IFA, beside what trials found."""
     if not f.folder.options.newborns:
         return
-    central = Formulas(f.folder.sampler(f.location).draw(None), f.folder.options)
-    newborns = NewbornFormulas(central)
-    weights = central.births_by_age @ central.bmi_anemia
-    deaths = np.einsum("b,bpsdxy->ps", weights, newborns.deaths)
-    live = newborns.live_births.sum(axis=(2, 3))
+    newborns = NewbornFormulas(f.central)
+    deaths = np.einsum("db,dbpsexy->ps", f.central.births_by_bmi_anemia, newborns.deaths)
+    live = np.einsum("dspgr->ps", newborns.live_births)
     for (who, (published, source)), sexes in zip(
         _TRIALS.items(), [[0], [1], list(range(len(SEXES)))], strict=True
     ):

@@ -12,7 +12,7 @@ from gravida.inputs.published import published
 from gravida.summary.measures import MEASURES
 from gravida.validation.checks.files import Files
 from gravida.validation.evidence import Remark, table
-from gravida.validation.formulas import AGES, ANEMIA_WEIGHTS, COMPONENT_SHARES, Formulas
+from gravida.validation.formulas import AGES, ANEMIA_WEIGHTS, Formulas
 
 # (scenario, against, weeks): the relative risk that IHME fitted the gestation shifts to
 _PRETERM_RRS = {
@@ -21,10 +21,6 @@ _PRETERM_RRS = {
     ("mms", "ifa", 32): 0.81,
 }
 _PRODUCT = {"zero_coverage": UNCOVERED, "ifa": IFA, "mms": MMS}
-
-
-def _central(f: Files) -> Formulas:
-    return Formulas(f.folder.sampler(f.location).draw(None), f.folder.options)
 
 
 def _total(f: Files, scenario: str, measure: str) -> float:
@@ -43,10 +39,9 @@ def published_figures(f: Files) -> Iterator[Remark]:
     if not published(f.location, "live_births"):
         yield Remark("info", f"Gravida holds no published figures for {f.location}")
         return
-    central = _central(f)
-    yield from _national(f, central)
+    yield from _national(f, f.central)
     if published(f.location, "anemia_prevalence_any", AGES[0]):
-        yield from _anemia_by_age(f, central)
+        yield from _anemia_by_age(f, f.central)
     theirs, share = published(f.location, "preterm_share"), _preterm_share(f, "baseline")
     if theirs and np.isfinite(share):
         why = "the run's live births against GBD"
@@ -55,12 +50,13 @@ def published_figures(f: Files) -> Iterator[Remark]:
 
 def _below(central: Formulas, levels: Floats) -> Floats:
     """[age group, level]: the share of women whose hemoglobin is under it."""
-    return np.tensordot(COMPONENT_SHARES, central.hemoglobin_below(levels), 1)
+    below: Floats = central.hemoglobin_below(levels).sum(axis=(0, 1))
+    return below
 
 
 def _national(f: Files, central: Formulas) -> Iterator[Remark]:
     inputs, causes = f.folder.inputs[f.location], f.folder.options.causes
-    anemic = central.cohort.sum(axis=1) @ _below(central, np.array([110.0]))[:, 0]
+    anemic = central.cohort[0].sum(axis=1) @ _below(central, np.array([110.0]))[:, 0]
     ours = {
         "maternal_mortality_ratio": (implied.maternal_mortality_ratio(inputs, causes), "the UN's"),
         "live_births": (implied.live_births(inputs), "the UN's"),
@@ -81,7 +77,7 @@ def _anemia_by_age(f: Files, central: Formulas) -> Iterator[Remark]:
     anemic = _below(central, np.array([110.0, 100, 70]))  # GBD uses these limits at every age
     levels = np.arange(6, 120.1, 0.25)
     below = _below(central, levels)
-    rr = central.draw.hemoglobin_rr_maternal_disorders[:, None] ** ((120 - levels) / 10)
+    rr = central.draws.hemoglobin_rr_maternal_disorders.T ** ((120 - levels) / 10)
     mean_rr = 1 - ((below[:, 1:] + below[:, :-1]) / 2 * np.diff(rr)).sum(axis=1)
     ours = {
         "anemia_prevalence_any": anemic[:, 0],
@@ -89,7 +85,7 @@ def _anemia_by_age(f: Files, central: Formulas) -> Iterator[Remark]:
         "anemia_yld_rate": anemic @ np.diff(ANEMIA_WEIGHTS),
         "hemoglobin_paf_maternal_disorders": 1 - 1 / mean_rr,
     }
-    weights = central.cohort.sum(axis=1)[:-1]
+    weights = central.cohort[0].sum(axis=1)[:-1]
     for name, values in ours.items():
         theirs = [published(f.location, name, age) for age in AGES[:-1]]
         expected = weights @ np.array([each.mean for each in theirs if each])
@@ -102,14 +98,13 @@ def preterm_relative_risks(f: Files) -> Iterator[Remark]:
     if not f.folder.options.birth_effects:
         yield Remark("info", "no preterm RRs, as the run has birth_effects off")
         return
-    central = _central(f)
     for (scenario, against, weeks), fitted in _PRETERM_RRS.items():
         rr, why = (
             _preterm_share(f, scenario) / (_preterm_share(f, against) or np.nan),
             "from the run's live births",
         )
         if weeks != 37 or not np.isfinite(rr):
-            shares = central.born_before(weeks)
+            (shares,) = f.central.born_before(weeks)
             rr, why = (
                 shares[_PRODUCT[scenario]] / (shares[_PRODUCT[against]] or np.nan),
                 "from the central inputs",

@@ -7,7 +7,7 @@ import numpy as np
 from engine.arrays import Floats
 from engine.strata import OUTCOMES, PRODUCTS
 from gravida.validation.evidence import Amount, Count, Evidence, Identity, table
-from gravida.validation.formulas import AGES, IS_LOW_BMI, YEARS_PER_WEEK, over
+from gravida.validation.formulas import AGES, IS_LOW_BMI, LAST_WEEK, YEARS_PER_WEEK, over
 from gravida.validation.tallies import Tallies, labels
 
 BIRTHS, STILLBIRTHS = OUTCOMES[1:], OUTCOMES[2:]
@@ -29,7 +29,7 @@ def counted_once_in_interventions(t: Tallies) -> Iterator[Evidence]:
 
 def age_structure(t: Tallies) -> Iterator[Evidence]:
     """Ages follow population times pregnancy rate."""
-    shares = t.target(lambda f: f.cohort.sum(axis=1))
+    shares = t.target(lambda f: f.cohort.sum(axis=2))
     yield Count(
         observed=t.flat("pregnancies", "age_group"),
         women=t.women,
@@ -61,7 +61,9 @@ def partial_term_share(t: Tallies) -> Iterator[Evidence]:
         observed=t.flat("pregnancies", *by, pregnancy_outcome="partial_term"),
         women=t.flat("pregnancies", *by),
         mean=t.target(
-            lambda f: over(f.cohort[:, 1], f.cohort.sum(axis=1)) if by else f.cohort[:, 1].sum()
+            lambda f: (
+                over(f.cohort[..., 1], f.cohort.sum(axis=2)) if by else f.cohort[..., 1].sum(1)
+            )
         ),
         strata=labels(*by),
         total="apart" if by else None,
@@ -84,13 +86,15 @@ def antepartum_share(t: Tallies) -> Iterator[Evidence]:
     yield Count(
         observed=t.flat("pregnancies", pregnancy_outcome="antepartum_stillbirth"),
         women=t.flat("pregnancies", pregnancy_outcome=STILLBIRTHS),
-        mean=t.target(lambda f: f.draw.antepartum_share),
+        mean=t.target(lambda f: f.draws.antepartum_share),
     )
 
 
 def _weeks_pregnant(t: Tallies, kind: int, outcomes: tuple[str, ...]) -> Amount:
+    weeks = np.arange(LAST_WEEK)
+
     def moment(power: int) -> Floats:
-        return t.target(lambda f: f.birth_week[kind] @ np.arange(f.birth_week.shape[1]) ** power)
+        return t.target(lambda f: f.birth_week[:, kind] @ weeks**power)
 
     years = t.flat("person_time", pregnancy_state="pregnant", pregnancy_outcome=outcomes)
     return Amount(
@@ -98,7 +102,7 @@ def _weeks_pregnant(t: Tallies, kind: int, outcomes: tuple[str, ...]) -> Amount:
         women=t.flat("pregnancies", pregnancy_outcome=outcomes),
         mean=moment(1),
         mean_square=moment(2),
-        ceiling=t.target(lambda f: np.flatnonzero(f.birth_week[kind] > 1e-12).max()),
+        ceiling=t.target(lambda f: (weeks * (f.birth_week[:, kind] > 1e-12)).max(axis=1)),
         slack=1e-5,  # single precision rounds a few gestations onto a whole week
     )
 
@@ -149,7 +153,7 @@ def low_birth_weight_share(t: Tallies) -> Iterator[Evidence]:
     yield Count(
         observed=t.flat("pregnancies", *by, pregnancy_outcome=BIRTHS, low_birth_weight=True),
         women=t.flat("pregnancies", *by, pregnancy_outcome=BIRTHS),
-        mean=t.target(lambda f: f.sampled_below("grams", 2500 - f.weight_shifts).ravel()),
+        mean=t.target(lambda f: f.sampled_below("grams", 2500 - f.weight_shifts)),
         strata=labels(*by),
         total="apart",
     )
@@ -160,7 +164,7 @@ def low_bmi_by_hemoglobin(t: Tallies) -> Iterator[Evidence]:
     yield Count(
         observed=t.flat("pregnancies", "bmi_anemia"),
         women=t.women,
-        mean=t.target(lambda f: f.cohort.sum(axis=1) @ f.bmi_anemia),
+        mean=t.target(lambda f: f.by_bmi_anemia(f.cohort.sum(axis=2))),
         strata=labels("bmi_anemia"),
     )
 

@@ -44,7 +44,7 @@ def nothing_stray(w: Whole) -> Iterator[Remark]:
 
 def files_intact(w: Whole) -> Iterator[Remark]:
     """The other results are the very files that run.json names."""
-    if not w.folder.has_arms:
+    if not w.folder.holds(names.ARMS):
         raise InconclusiveError("a folder of format 1 does not name its files")
     # The tables have their own check, and the checks are about to be written again.
     others = {names.VALIDATION, *map(names.table_file, w.folder.tables)}
@@ -55,7 +55,7 @@ def files_intact(w: Whole) -> Iterator[Remark]:
 
 def combined_adds_up(w: Whole) -> Iterator[Remark]:
     """The national means of all locations, and of each parent, are the sums of their parts'."""
-    if not w.folder.has_arms:
+    if not w.folder.holds(names.COMBINED):
         raise InconclusiveError("a folder of format 1 has no total over its locations")
     summary, combined = (read_frame(w.folder, name) for name in (names.SUMMARY, names.COMBINED))
     with reading(w.folder.store, names.COMBINED):

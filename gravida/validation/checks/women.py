@@ -6,7 +6,7 @@ import numpy as np
 
 from engine.arrays import Flags, Floats
 from engine.births import Columns
-from engine.strata import LIVE_BIRTH, PARTIAL_TERM, SEXES, UNCOVERED
+from engine.strata import LIVE_BIRTH, PARTIAL_TERM, PRODUCTS, SEXES, UNCOVERED
 from gravida.validation.evidence import (
     Amount,
     Count,
@@ -37,15 +37,15 @@ def _near(observed: Floats, expected: Floats, tolerance: float) -> Flags:
 
 
 def _shift_at_birth(s: Sample, women: Columns) -> Floats:
-    treated = (women["intervention"] != UNCOVERED).astype(int)
-    shift: Floats = s.formulas.hemoglobin_shifts[treated] * (women["weeks_pregnant"] >= 8)
+    treated = women["intervention"] != UNCOVERED
+    shift: Floats = s.formulas.hemoglobin_shifts[0].take(treated) * (women["weeks_pregnant"] >= 8)
     return shift
 
 
 def male_share(s: Sample) -> Iterator[Evidence]:
     """The share of births that are male is the input's."""
     sex = s.women[0]["sex"][s.is_birth]
-    yield Count(observed=sex.sum(), women=len(sex), mean=s.formulas.draw.male_share, scenarios=ALL)
+    yield Count(observed=sex.sum(), women=len(sex), mean=s.formulas.draws.male_share, scenarios=ALL)
 
 
 def partial_term_range(s: Sample) -> Iterator[Evidence]:
@@ -69,13 +69,13 @@ def _is_within(values: Floats, spans: Floats) -> Flags:
 
 def lbwsg_categories(s: Sample) -> Iterator[Evidence]:
     """Before the shifts, births of each sex fall in each category in the input's share."""
-    lbwsg, w = s.formulas.draw.lbwsg, s.women[0]
+    lbwsg, w = s.formulas.draws.lbwsg, s.women[0]
     for code, sex in enumerate(SEXES):
         born = s.is_birth & (w["sex"] == code)
         weeks, grams = (w[f"sampled_{name}"][born] for name in ("gestational_age", "birth_weight"))
         (ga_start, ga_end), (bw_start, bw_end) = lbwsg.weeks[code].T, lbwsg.grams[code].T
         inside = _is_within(weeks, lbwsg.weeks[code]) & _is_within(grams, lbwsg.grams[code])
-        shares = s.formulas.kinds_of_birth[:, code] @ s.formulas.sizes.by_category[:, code]
+        shares = s.formulas.kinds_of_birth[0, :, code] @ s.formulas.sizes.by_category[:, code]
         names = [
             f"{a:g}-{b:g} weeks, {c:g}-{d:g} g"
             for a, b, c, d in zip(ga_start, ga_end, bw_start, bw_end, strict=True)
@@ -104,9 +104,8 @@ def birth_weight_shifts(s: Sample) -> Iterator[Evidence]:
     lightest = 100 * s.formulas.options.birth_effects
 
     def rule(w: Columns) -> tuple[Flags, Flags]:
-        shifted = (
-            w["sampled_birth_weight"] + s.formulas.weight_shifts[w["bmi_anemia"], w["intervention"]]
-        )
+        shift = s.formulas.weight_shifts.take(w["bmi_anemia"] * len(PRODUCTS) + w["intervention"])
+        shifted = w["sampled_birth_weight"] + shift
         return s.is_birth, _near(w["birth_weight"], np.maximum(shifted, lightest), GRAMS)
 
     yield rule_for_each(s, rule)
@@ -116,7 +115,7 @@ def gestation_shifts(s: Sample) -> Iterator[Evidence]:
     """Every gestation is shifted by exactly the draw's effects."""
 
     def rule(w: Columns) -> tuple[Flags, Flags]:
-        turn, early, late = (each[w["intervention"]] for each in s.formulas.gestation_shifts)
+        turn, early, late = (each.take(w["intervention"]) for each in s.formulas.gestation_shifts)
         sampled = w["sampled_gestational_age"]
         shifted = sampled + np.where(sampled < turn, early, late)
         return s.is_birth & ~_near(sampled, turn, WEEKS), _near(
@@ -131,14 +130,13 @@ def baseline_means_unshifted(s: Sample) -> Iterator[Evidence]:
     f, w = s.formulas, s.baseline
     if not f.options.birth_effects:
         raise InconclusiveError("the run has birth_effects off")
-    on_product = np.array([1 - f.draw.ifa_coverage, f.draw.ifa_coverage])
-    weights = np.outer(f.births_by_age @ f.bmi_anemia, on_product)
+    weights, grams = np.outer(f.births_by_bmi_anemia, f.on_ifa), f.weight_shifts[0, :, :2]
     # Only a birth that the shift would take under 100 g moves by less than it.
-    lightest = f.weight_shifts[:, :2].min()
-    floored = float(f.sampled_below("grams", 100 - lightest)) * (100 - lightest)
+    most = 100 - grams.min(keepdims=True)
+    floored = (f.sampled_below("grams", most) * most).item()
     for name, shifts, shares, slack in [
-        ("birth_weight", f.weight_shifts[:, :2], weights, GRAMS + floored),
-        ("gestational_age", f.gestation_shifts[2][:2], on_product, WEEKS),
+        ("birth_weight", grams, weights, GRAMS + floored),
+        ("gestational_age", f.gestation_shifts[2][:, :2], f.on_ifa, WEEKS),
     ]:
         # Measured from the lowest shift, so that no term is negative.
         change = (w[name].astype(float) - w[f"sampled_{name}"])[s.is_birth] - shifts.min()
@@ -184,7 +182,7 @@ def hemorrhage_loss(s: Sample) -> Iterator[Evidence]:
     yield rule_for_each(s, rule)
     is_clear, fits = _after_losses(s, s.baseline)
     bled = is_clear & (s.baseline["cases_maternal_hemorrhage"] > 0)
-    share = s.formulas.draw.moderate_hemorrhage_share
+    share = s.formulas.draws.moderate_hemorrhage_share
     yield Count(
         observed=fits[1, bled].sum(),
         women=bled.sum(),
@@ -210,7 +208,7 @@ def same_women_in_every_scenario(s: Sample) -> Iterator[Evidence]:
 
 def protection_from_stillbirth(s: Sample) -> Iterator[Evidence]:
     """A product with no higher risk only turns stillbirths into live births."""
-    risk, unaided = s.formulas.stillbirth, s.baseline["unaided_outcome"]
+    risk, unaided = s.formulas.stillbirth[0], s.baseline["unaided_outcome"]
 
     def rule(w: Columns) -> tuple[Flags, Flags]:
         outcome = w["pregnancy_outcome"]
@@ -224,7 +222,7 @@ def protection_from_stillbirth(s: Sample) -> Iterator[Evidence]:
 def protection_from_death(s: Sample) -> Iterator[Evidence]:
     """No woman who survives the baseline dies with the same or a higher hemoglobin."""
     is_protective = (
-        s.formulas.draw.hemoglobin_rr_maternal_disorders[s.baseline["age_group_at_birth"]] >= 1
+        s.formulas.draws.hemoglobin_rr_maternal_disorders[0, s.baseline["age_group_at_birth"]] >= 1
     )
 
     def rule(w: Columns) -> tuple[Flags, Flags]:
