@@ -73,10 +73,11 @@ def birth_effects(draws: Draw, options: Options, bmi_anemia: Floats) -> BirthEff
             np.zeros_like(draws.ifa_coverage),
         ]
     )
-    bep: Floats = np.where(
-        HAS_LOW_BMI, draws.bep_birth_weight_shift_low_bmi, draws.bep_birth_weight_shift_normal_bmi
+    by_bmi = np.hstack(
+        [draws.bep_birth_weight_shift_normal_bmi, draws.bep_birth_weight_shift_low_bmi]
     )
-    micronutrients: Floats = (
+    bep = by_bmi.take(HAS_LOW_BMI, axis=1)
+    micronutrients = (
         over_baseline * draws.ifa_birth_weight_shift + has_mms * draws.mms_birth_weight_shift
     )
     mean_gap = (gaps * bmi_anemia).sum(axis=1, keepdims=True)
