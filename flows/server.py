@@ -1,4 +1,7 @@
-"""The Prefect server of a command: the configured one, or one that lasts as long as it does."""
+"""The Prefect server of a command: the configured one, or one that lasts as long as it does.
+
+Prefect is imported late here, so that a server can be launched before that.
+"""
 
 import ipaddress
 import os
@@ -8,14 +11,8 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from urllib.parse import urlsplit
-
-import httpx
-from prefect.client.orchestration import get_client
-from prefect.events.worker import EventsWorker
-from prefect.logging.handlers import APILogWorker
-from prefect.settings import PREFECT_API_URL, get_current_settings, temporary_settings
 
 from gravida.errors import GravidaError, InputError
 
@@ -29,6 +26,9 @@ _TEMPORARY = {
 
 def configured_api() -> str | None:
     """Its URL, once it has answered."""
+    from prefect.client.orchestration import get_client
+    from prefect.settings import get_current_settings
+
     url = get_current_settings().api.url
     if url:
         try:
@@ -67,45 +67,64 @@ def web_address(host: str, port: int) -> str:
     return f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
 
 
-@contextmanager
-def own_server(
-    host: str,
-    port: int,
-    kind: str,
-    environment: Mapping[str, str],
-    meanwhile: Callable[[], object] = lambda: None,
-) -> Iterator[None]:
-    """Starts a server, and makes it Prefect's for the length of the block."""
-    address = web_address(host, port)
-    # No other site that is open in the user's browser may call it.
-    variables = {"PREFECT_SERVER_CORS_ALLOWED_ORIGINS": address, **os.environ, **environment}
-    command = [sys.executable, "-P", "-m", "flows.server_process", host, str(port), kind]
-    with (
-        tempfile.TemporaryFile() as log,
-        # In a session of its own, where the terminal's signals do not reach it.
-        subprocess.Popen(
-            command,
+class ServerProcess(ExitStack):
+    """A Prefect server's process. It imports at once, but touches nothing until `serving`."""
+
+    def __init__(self, host: str, port: int, kind: str, environment: Mapping[str, str]) -> None:
+        super().__init__()
+        self._address = web_address(host, port)
+        self._log = self.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
+        # No other site that is open in the user's browser may call it.
+        origins = {"PREFECT_SERVER_CORS_ALLOWED_ORIGINS": self._address}
+        self._process = subprocess.Popen(
+            [sys.executable, "-P", "-m", "flows.server_process", host, str(port), kind, "wait"],
+            bufsize=0,
             stdin=subprocess.PIPE,
-            stdout=log,
-            stderr=log,
-            env=variables,
-            start_new_session=True,
-        ) as server,
-    ):
-        meanwhile()
-        deadline = time.monotonic() + START_SECONDS
-        while not _is_listening(address):
-            if server.poll() is not None or time.monotonic() > deadline:
-                log.seek(0)
-                last_words = b" ".join(log.read().splitlines()[-3:]).decode(errors="replace")
-                raise GravidaError(f"the Prefect server did not start: {last_words}")
-            time.sleep(0.1)
-        with temporary_settings({PREFECT_API_URL: f"{address}/api"}):
-            try:
-                yield
-            finally:
-                EventsWorker.drain_all(timeout=5)
-                APILogWorker.drain_all(timeout=5)
+            stdout=self._log,
+            stderr=self._log,
+            env={**origins, **os.environ, **environment},
+            start_new_session=True,  # where the terminal's signals do not reach it
+        )
+        self.enter_context(self._process)
+
+    @classmethod
+    def temporary(cls) -> "ServerProcess":
+        return cls(LOOPBACK, free_port(), "temporary", _TEMPORARY)
+
+    @contextmanager
+    def serving(self, meanwhile: Callable[[], object] = lambda: None) -> Iterator[None]:
+        """Makes it Prefect's server for the length of the block, and then tells it to stop."""
+        from prefect.events.worker import EventsWorker
+        from prefect.logging.handlers import APILogWorker
+        from prefect.settings import PREFECT_API_URL, temporary_settings
+
+        assert self._process.stdin
+        with self._process.stdin as pipe:
+            with suppress(OSError):  # it has died, and its log will say why
+                pipe.write(b"\n")
+            meanwhile()
+            deadline = time.monotonic() + START_SECONDS
+            while not _is_listening(self._address):
+                if self._process.poll() is not None or time.monotonic() > deadline:
+                    self._log.seek(0)
+                    words = b" ".join(self._log.read().splitlines()[-3:]).decode(errors="replace")
+                    raise GravidaError(f"the Prefect server did not start: {words}")
+                time.sleep(0.05)
+            with temporary_settings({PREFECT_API_URL: f"{self._address}/api"}):
+                try:
+                    yield
+                finally:
+                    EventsWorker.drain_all(timeout=5)
+                    APILogWorker.drain_all(timeout=5)
+
+
+launched_early: list[ServerProcess] = []  # by `head_start.early_server`, which also waits for it
+
+
+@contextmanager
+def own_server(host: str, port: int, kind: str, environment: Mapping[str, str]) -> Iterator[None]:
+    with ServerProcess(host, port, kind, environment) as server, server.serving():
+        yield
 
 
 def _is_listening(address: str) -> bool:
@@ -121,11 +140,15 @@ def _is_listening(address: str) -> bool:
 
 @contextmanager
 def server_for_one_run(meanwhile: Callable[[], object]) -> Iterator[None]:
+    import httpx
+
     with ExitStack() as stack:
+        early = launched_early.pop() if launched_early else None
         if not configured_api():
-            stack.enter_context(
-                own_server(LOOPBACK, free_port(), "temporary", _TEMPORARY, meanwhile)
-            )
+            server = early or stack.enter_context(ServerProcess.temporary())
+            stack.enter_context(server.serving(meanwhile))
+        elif early:
+            early.close()
         try:
             yield
         except httpx.HTTPError as error:

@@ -1,6 +1,8 @@
 """A Prefect server that stops when its standard input closes, so it never outlives its parent.
 
-python -m flows.server_process HOST PORT temporary|full
+python -m flows.server_process HOST PORT temporary|full [wait]
+
+With `wait`, it opens its database and port only once it has read a byte from its standard input.
 """
 
 import gc
@@ -40,24 +42,29 @@ def prefect_app(kind: str) -> Any:
     return repeating_when_busy(app)
 
 
-def main(host: str, port: str, kind: str) -> None:
+def main(host: str, port: str, kind: str, wait: str = "") -> None:
     # On Windows, Ctrl-C reaches it too. It has to stay, to record the run as crashed.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     servers: list[uvicorn.Server] = []
-    from_parent = _moved_standard_input()
+    from_parent, told = _moved_standard_input(), threading.Event()
 
     def stop_with_parent() -> None:
-        os.read(from_parent, 1)
+        while os.read(from_parent, 1):
+            told.set()
         for server in servers:
             server.should_exit = True
             time.sleep(GRACE_SECONDS)
         os._exit(0)
 
     threading.Thread(target=stop_with_parent, daemon=True).start()
-    gc.set_threshold(100_000)  # starting makes many objects and little garbage
+    gc.disable()  # starting makes many objects and little garbage
     config = uvicorn.Config(
         prefect_app(kind), host, int(port), log_level="error", timeout_graceful_shutdown=1
     )
+    gc.freeze()
+    gc.enable()
+    if wait:
+        told.wait()
     servers.append(_Server(config))
     servers[0].run()
     os._exit(0)  # tearing the interpreter down takes a second, and saves nothing

@@ -9,7 +9,7 @@ import sys
 import threading
 import warnings
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 
 from gravida import refuse_shadowing
 from gravida.errors import GravidaError
@@ -72,7 +72,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
             parsed, "direct", False
         )
         refuse_shadowing("engine", *(("tasks", "flows") if uses_prefect else ()))
-        with warnings.catch_warnings(), _ctrl_c_stays_ctrl_c():
+        with warnings.catch_warnings(), _ctrl_c_stays_ctrl_c(), ExitStack() as stack:
+            if uses_prefect and parsed.handler == "runs:run":
+                from flows.head_start import early_server
+
+                stack.enter_context(early_server())
             warnings.filterwarnings("ignore", "Glyph .* missing")  # a browser draws the plots' text
             pkgutil.resolve_name(f"gravida_cli.{parsed.handler}")(parsed)
         sys.stdout.flush()

@@ -70,9 +70,12 @@ def _run_flow(job: Job, show: Progress) -> None:
     # Prefect's logs still reach its UI.
     os.environ.setdefault("PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL", "CRITICAL")
     os.environ.setdefault("DASK_LOGGING__DISTRIBUTED", "critical")
+    from flows.head_start import early_workers
     from flows.server import server_for_one_run
 
-    if job.spec.execution.cluster != "local" and not job.spec.execution.is_address:
+    if job.spec.execution.cluster == "local":
+        early_workers()
+    elif not job.spec.execution.is_address:
         from flows.cluster_classes import cluster_class
 
         cluster_class(job.spec.execution)  # a misspelt one is refused before the server starts
@@ -149,9 +152,8 @@ def export(flags: Namespace) -> None:
 
     folder, target = Folder.open(Store.reach(flags.run)).require_finished(), absolute(flags.out)
     own = (names.BIRTHS, names.INPUTS, names.DECISION, "tables", "work")
-    if target == folder.store.url or f"{target}/".startswith(
-        tuple(f"{folder.store.url}/{n}/" for n in own)
-    ):
+    inside = folder.store.name_of(target)
+    if inside is not None and inside.partition("/")[0] in ("", *own):
         raise InputError(f"--out {flags.out}: that is among the run's own files")
     if folder.manifest.state != "complete":
         terminal.note("Warning: this run failed validation.")

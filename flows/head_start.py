@@ -1,0 +1,38 @@
+"""Getting a command's other processes through their imports while it is busy with its own."""
+
+import multiprocessing
+import os
+import sys
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+
+from flows.server import ServerProcess, launched_early
+
+_WORKERS_IMPORT = [
+    *("flows.worker_setup", "gravida.steps.groups", "tasks.simulation"),
+    *("prefect_dask", "prefect.task_engine"),
+]
+
+
+@contextmanager
+def early_server() -> Iterator[None]:
+    """Launches a temporary server's process, in case Prefect turns out to have no server."""
+    with ExitStack() as stack:
+        if not os.environ.get("PREFECT_API_URL"):
+            launched_early.append(stack.enter_context(ServerProcess.temporary()))
+            stack.callback(launched_early.clear)
+        yield
+
+
+def early_workers() -> None:
+    """Has one process start on the imports of the local workers, which Dask then forks from it.
+
+    Call it before Dask is imported. Only Linux forks safely; elsewhere each worker imports.
+    """
+    method = "DASK_DISTRIBUTED__WORKER__MULTIPROCESSING_METHOD"
+    if sys.platform == "linux" and os.environ.setdefault(method, "forkserver") == "forkserver":
+        from multiprocessing import forkserver
+
+        os.environ["PYTHONSAFEPATH"] = "1"  # or it would import a user's own tasks.py
+        multiprocessing.set_forkserver_preload(_WORKERS_IMPORT)
+        forkserver.ensure_running()
