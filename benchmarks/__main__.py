@@ -3,7 +3,7 @@ import os
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # as the command does
 
-from benchmarks import commands, countries, kernel, release, steps
+from benchmarks import commands, countries, kernel, provinces, release, steps
 
 AGAINST_THE_RELEASE = {
     "eight": release.eight_countries,
@@ -18,6 +18,8 @@ PARTS = AGAINST_THE_RELEASE | {
     "startup": commands.startup,
     "growth": commands.growth,
     "production": commands.production,
+    "districts": provinces.districts,
+    "states": provinces.states,
 }
 
 parser = argparse.ArgumentParser("python -m benchmarks", description="Prints a Markdown table.")

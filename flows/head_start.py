@@ -3,15 +3,10 @@
 import multiprocessing
 import os
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 
 from flows.server import ServerProcess, launched_early
-
-_WORKERS_IMPORT = [
-    *("flows.worker_setup", "gravida.steps.groups", "tasks.simulation"),
-    *("prefect_dask", "prefect.task_engine"),
-]
 
 
 @contextmanager
@@ -24,7 +19,7 @@ def early_server() -> Iterator[None]:
         yield
 
 
-def early_workers() -> None:
+def early_workers(modules: Sequence[str]) -> None:
     """Has one process start on the imports of the local workers, which Dask then forks from it.
 
     Call it before Dask is imported. Only Linux forks safely; elsewhere each worker imports.
@@ -34,5 +29,5 @@ def early_workers() -> None:
         from multiprocessing import forkserver
 
         os.environ["PYTHONSAFEPATH"] = "1"  # or it would import a user's own tasks.py
-        multiprocessing.set_forkserver_preload(_WORKERS_IMPORT)
+        multiprocessing.set_forkserver_preload(["flows.worker_setup", *modules])
         forkserver.ensure_running()

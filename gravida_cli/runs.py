@@ -5,7 +5,7 @@ from argparse import Namespace
 from contextlib import ExitStack
 from importlib import import_module
 
-from gravida.errors import GravidaError, InputError, StorageError, ValidationFailedError, listing
+from gravida.errors import GravidaError, InputError, ValidationFailedError, listing
 from gravida.folder import names
 from gravida.folder.damage import DamagedError
 from gravida.folder.folder import Folder
@@ -19,7 +19,7 @@ from gravida.steps.direct import run_direct
 from gravida.steps.sequence import Progress
 from gravida.steps.start import Job
 from gravida.steps.status import status as status_of
-from gravida.storage.store import Store, absolute
+from gravida.storage.store import Store
 from gravida.validation.sample import describe_sample
 from gravida_cli import terminal
 from gravida_cli.results import show_checks, show_results
@@ -73,14 +73,16 @@ def _run_flow(job: Job, show: Progress) -> None:
     from flows.head_start import early_workers
     from flows.server import server_for_one_run
 
+    slow = ["flows.simulation", "gravida.report.page"]
     if job.spec.execution.cluster == "local":
-        early_workers()
+        draws_plots = len(job.spec.locations) <= formatting.FEW_LOCATIONS
+        early_workers(slow if draws_plots else slow[:1])
     elif not job.spec.execution.is_address:
         from flows.cluster_classes import cluster_class
 
-        cluster_class(job.spec.execution)  # a misspelt one is refused before the server starts
+        cluster_class(job.spec.execution)  # a misspelt one is refused before the server is ready
 
-    slow = ("flows.simulation", "gravida.report.page")
+    slow.append("fastapi.encoders")  # which Prefect would import as the flow starts
     with server_for_one_run(meanwhile=lambda: [import_module(name) for name in slow]):
         from flows.simulation import on_progress, simulate
 
@@ -144,33 +146,3 @@ def validate(flags: Namespace) -> None:
             finish.conclude(folder, checks)
             raise GravidaError(str(error)) from None  # damage that no check looks for
         finish.conclude(folder, checks)
-
-
-def export(flags: Namespace) -> None:
-    from gravida.export.spreadsheets import export_csv, export_xlsx
-    from gravida.export.vivarium import export_vivarium
-
-    folder, target = Folder.open(Store.reach(flags.run)).require_finished(), absolute(flags.out)
-    own = (names.BIRTHS, names.INPUTS, names.DECISION, "tables", "work")
-    inside = folder.store.name_of(target)
-    if inside is not None and inside.partition("/")[0] in ("", *own):
-        raise InputError(f"--out {flags.out}: that is among the run's own files")
-    if folder.manifest.state != "complete":
-        terminal.note("Warning: this run failed validation.")
-    is_file = flags.to == "xlsx" and target.lower().endswith(".xlsx")
-    place, name = os.path.split(target) if is_file else (target, "results.xlsx")
-    out = Store.reach(place, scratch="")
-    if out.size("") is not None:
-        raise InputError(f"--out {flags.out}: {place} is a file, where a folder is needed")
-    try:
-        if flags.to == "xlsx":
-            for table in export_xlsx(folder, out, name):
-                terminal.note(f"Left out {table}, which is too long for a sheet. CSV has it.")
-        elif flags.to == "csv":
-            export_csv(folder, out)
-        else:
-            with terminal.progress_bar("exporting") as show:
-                export_vivarium(folder, out, show)
-    except StorageError as error:
-        raise GravidaError(f"the export failed: {error}") from None
-    terminal.say(f"Exported to {out.address(name) if flags.to == 'xlsx' else target}")
