@@ -85,7 +85,7 @@ def births_folder(location: str) -> str:
 
 
 def file_name(block: Block, scenario: str) -> str:
-    """The same cells always have the same name, so a task that runs twice overwrites itself."""
+    """Names the file by its cells, so that a task that runs twice writes over its own."""
     seeds = hashlib.sha256(repr(block.seeds).encode()).hexdigest()[:12]
     folder = f"{births_folder(block.location)}/scenario={quote(scenario, '')}/draw={block.draw}"
     return f"{folder}/{block.seeds[0]:010d}-{seeds}.parquet"
@@ -131,7 +131,7 @@ class BirthsWriter:
 
 @contextmanager
 def writing_births(folder: Folder, block: Block, model: Model) -> Iterator[BirthsWriter]:
-    """The files appear when the `with` block ends without an error."""
+    """Gives a writer of the block's births. The files appear only if no error is raised."""
     names = [file_name(block, scenario) for scenario in block.scenarios]
     with ExitStack() as staged:
         paths = [staged.enter_context(folder.store.staged(name)) for name in names]

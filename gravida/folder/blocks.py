@@ -17,7 +17,7 @@ BLOCK_CELLS = 1_200
 
 @dataclass(frozen=True)
 class Block:
-    """Some seeds by some scenarios of one draw: what one work file holds."""
+    """The cells that are simulated together: some seeds by some scenarios of one draw."""
 
     location: str
     draw: int

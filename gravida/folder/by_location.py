@@ -49,7 +49,7 @@ class _Ranges(io.RawIOBase):
 
 
 class LocatedFile:
-    """The statistics of its row groups say which of them can hold a location and a draw."""
+    """Reads one location at a time, skipping the row groups whose statistics rule it out."""
 
     def __init__(self, store: Store, name: str) -> None:
         size = store.size(name)
@@ -72,7 +72,7 @@ class LocatedFile:
     def batches(
         self, location: str, columns: list[str] | None = None, draws: Sequence[int] | None = None
     ) -> Iterator[Any]:
-        """With `draws`, only the rows from the first of them to the last."""
+        """Yields the location's rows; with `draws`, only those from the first draw to the last."""
         if columns is not None:
             columns = list(dict.fromkeys(["location", *["draw"] * bool(draws), *columns]))
         for group, (places, ids) in enumerate(zip(self._locations, self._draws, strict=True)):
@@ -102,7 +102,7 @@ def _span(group: pq.RowGroupMetaData) -> tuple[int, int]:
 
 
 def positions(column: Any, values: Sequence[Any]) -> Indices:
-    """The position of each entry among `values`, or -1."""
+    """Finds each of the column's entries among `values`. One that is not there gets -1."""
     if column.null_count:
         raise ValueError("a row has a blank key")
     position = {value: code for code, value in enumerate(values)}

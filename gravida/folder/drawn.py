@@ -31,7 +31,8 @@ def as_table(spec: RunSpec, location: str, drawn: Drawn) -> pa.Table:
 
 
 def from_table(spec: RunSpec, table: pa.Table, widths: dict[str, int]) -> Drawn:
-    """`widths` gives each parameter's number of values. Other ages take the nearest stored one."""
+    """Undoes `as_table`. `widths` gives each parameter's number of values in a draw; an age that
+    the run left out takes the nearest that is stored."""
     ages, names = ages_needed(spec.model.for_engine()), list(widths)
     values = np.full((len(names), len(spec.draw_ids), len(ages)), np.nan)
     for batch in table.to_batches():

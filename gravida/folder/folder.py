@@ -13,7 +13,7 @@ from gravida.errors import GravidaError, InputError, listing
 from gravida.folder.by_location import LocatedFile
 from gravida.folder.damage import HOW_TO_MEND, DamagedError, stamp, stamp_of
 from gravida.folder.manifest import FINISHED, Manifest, parse_manifest
-from gravida.folder.names import ARMS, COMBINED, INPUTS, MANIFEST
+from gravida.folder.names import ARMS, INPUTS, MANIFEST
 from gravida.folder.repeating import repeat_command
 from gravida.inputs import economic
 from gravida.inputs.figures import LocationInputs
@@ -42,7 +42,10 @@ class _OnDemand(Mapping[str, LocationInputs]):
 
 
 class Folder:
-    """Whatever belongs to one location is read when it is first asked for."""
+    """An open run folder: its spec, its figures, and whether its files are the ones it wrote.
+
+    A location's figures are read when they are first asked for.
+    """
 
     def __init__(self, store: Store, manifest: Manifest) -> None:
         self.store, self.manifest, self.spec = store, manifest, manifest.spec
@@ -50,8 +53,8 @@ class Folder:
         self.measures = measures_of(self.options)
         self.tables = tuple(t for t in TABLES if t != "newborn_deaths" or self.options.newborns)
         self.scenarios = {name: each.for_engine() for name, each in self.spec.definitions.items()}
+        self.has_expected_births = manifest.format.has_expected_births
         self.inputs: Mapping[str, LocationInputs] = _OnDemand(self.spec.locations, self._inputs)
-        self._position = {draw: position for position, draw in enumerate(self.spec.draw_ids)}
         self.located = cache(lambda name: LocatedFile(store, self.file(name)))
         self.identity = cache(self._identity)
 
@@ -75,7 +78,7 @@ class Folder:
         return self.manifest.state in FINISHED
 
     def require_finished(self, confirm: bool = True) -> "Folder":
-        """With `confirm`, its results must also be the files that `run.json` names."""
+        """Raises unless the run is finished and, with `confirm`, its results are unchanged."""
         if not self.is_finished:
             raise GravidaError(
                 f"{self.store.url}: the run is not finished. See `gravida status`, and run the "
@@ -87,20 +90,20 @@ class Folder:
         return self
 
     def stamps(self, names: Iterable[str]) -> dict[str, str]:
-        """Of those files that are there."""
+        """Stamps each of these files that is there."""
         names = list(names)
         with ThreadPoolExecutor(8 if self.store.remote else 1) as pool:
             found = list(pool.map(partial(stamp, self.store), names))
         return {name: each for name, each in zip(names, found, strict=True) if each is not None}
 
     def changed(self, names: Iterable[str]) -> list[str]:
-        """Those that are missing, or not the files that `run.json` names."""
+        """Lists the files that are missing, or are not those that `run.json` names."""
         named = {name: self.manifest.files[name] for name in names if name in self.manifest.files}
         found = self.stamps(named)
         return [name for name in named if found.get(name) != named[name]]
 
     def stale(self) -> list[str]:
-        """The copies for people that are there, but are not those that `run.json` names."""
+        """Lists summary.csv and report.html if they are there, but not as the run wrote them."""
         copies, store = self.manifest.copies, self.store
         there = (name for name in copies if store.size(name) is not None)
         return [name for name in there if stamp_of(store.read(name)) != copies[name]]
@@ -115,7 +118,7 @@ class Folder:
             raise DamagedError(f"{self.store.address(name)} is {what}. {HOW_TO_MEND}")
 
     def with_edited_prices(self, locations: Iterable[str]) -> list[str]:
-        """Those whose economic figures or settings are not the ones that the decision used."""
+        """Lists the locations whose prices or settings are not those that the decision used."""
         recorded, economics = self.manifest.economics_fingerprint, self.spec.economics
         return [
             name
@@ -134,17 +137,7 @@ class Folder:
 
     def holds(self, name: str) -> bool:
         """Whether the run has this file of results, or will have. An older format lacks some."""
-        return self.has_expected_births or name not in (ARMS, COMBINED)
-
-    @property
-    def has_expected_births(self) -> bool:
-        """Format 1 counted the births in its measures."""
-        return self.manifest.format_version >= 2
-
-    @property
-    def has_arms(self) -> bool:
-        """With them came `combined`, the decision, and expected values of the birth measures."""
-        return self.manifest.format_version >= 2
+        return name not in self.manifest.format.lacks
 
     @property
     def repeat_command(self) -> str:
@@ -152,7 +145,7 @@ class Folder:
 
     @property
     def other_version(self) -> str | None:
-        """Why its women cannot be simulated again, if they cannot."""
+        """Says why this engine cannot simulate the run's women again. None if it can."""
         if SAME_WOMEN_SINCE <= self.manifest.result_version <= RESULT_VERSION:
             return None
         return self.version_gap
@@ -192,7 +185,7 @@ class Folder:
         return lenders(self.spec)
 
     def _identity(self, location: str, scenarios: tuple[str, ...]) -> str:
-        """Equal for two runs exactly when their work on these cells is interchangeable."""
+        """Hashes all that decides these cells' results, so that another run's work is not used."""
         spec = self.spec
         everything = [
             min(self.manifest.result_version, SAME_RESULTS_SINCE),

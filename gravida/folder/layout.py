@@ -21,7 +21,10 @@ Keys = dict[str, Sequence[Any]]  # the columns between location and the numbers,
 
 @dataclass(frozen=True)
 class Layout:
-    """A row's number is its place in an array of `shape`: draw, scenario, maybe seed, strata."""
+    """The keys of one stored table, which give each of a location's rows a number.
+
+    The number is the row's place in an array of draw, scenario, maybe seed, and the strata.
+    """
 
     table: str
     strata: tuple[str, ...]
@@ -44,11 +47,11 @@ class Layout:
 
     @property
     def size(self) -> int:
-        """The combinations of its strata."""
+        """How many combinations its strata have."""
         return size_of(self.strata)
 
     def from_engine(self) -> Indices:
-        """Where each of the engine's combinations of strata goes; -1 for nowhere."""
+        """Maps each of the engine's combinations of strata to ours, or to -1 if it is left out."""
         strata = TABLES[self.table]
         places = summed_into(strata, self.strata)
         if self.table == "ylds" and "cause" not in self.strata:
@@ -57,7 +60,7 @@ class Layout:
         return places
 
     def codes(self, rows: Indices) -> list[Any]:
-        """For each key, the position of each row's value."""
+        """Turns rows' numbers into their keys: for each key, the position of each row's value."""
         outer, inner = rows // self.size, _codes_by_stratum(self.strata)
         within, outer_shape = rows - outer * self.size, self.shape[: len(self.keys) - len(inner)]
         first = int(outer[0]) if len(rows) else 0
@@ -102,7 +105,7 @@ def arms_keys(spec: RunSpec) -> Keys:
 def as_table(
     location: str, keys: Keys, codes: Sequence[Any], numbers: Mapping[str, Floats]
 ) -> pa.Table:
-    """`codes` has, for each key, the position of each row's value. Text is stored as categories."""
+    """Builds a location's rows. `codes` has, for each key, the position of each row's value."""
     place = np.zeros(len(codes[0]), np.int32)
     columns = {
         name: pa.DictionaryArray.from_arrays(code.astype(np.int32, copy=False), values, safe=False)
@@ -117,20 +120,20 @@ def as_table(
 
 
 def never_blank(columns: Mapping[str, Any]) -> pa.Table:
-    """Parquet then need not mark which values are there, which is a third of its work."""
+    """Builds a table whose columns cannot be blank, which saves Parquet a third of its work."""
     table = pa.table(columns)
     schema = pa.schema([field.with_nullable(False) for field in table.schema])
     return pa.Table.from_arrays(table.columns, schema=schema)
 
 
 def draw_groups(spec: RunSpec) -> Iterator[tuple[int, ...]]:
-    """Tables are written and checked some draws at a time, so memory does not grow with them."""
+    """Splits the draws into those written or checked together, so that memory stays flat."""
     per_draw = len(spec.scenarios) * (len(spec.seed_ids) if spec.outputs.by_seed else 1)
     return in_runs_of(spec.draw_ids, max(1, GROUP_CELLS // per_draw))
 
 
 def fingerprint(rows: Indices, columns: list[Floats]) -> int:
-    """A sum over rows, so it is the same for the same rows in any order or file.
+    """Hashes some rows. It is a sum, so the same rows give the same in any order or file.
 
     `rows` are numbers in a layout. Add the results for groups of rows, and finish with `as_text`.
     """

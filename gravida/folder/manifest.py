@@ -3,18 +3,29 @@
 import json
 import platform
 from importlib import metadata
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 from pydantic import BaseModel, ValidationError
 
 from engine import RESULT_VERSION
 from gravida import __version__
 from gravida.errors import InputError
+from gravida.folder import names
 from gravida.inputs.accounts import FileUse
 from gravida.spec.fields import STORED
 from gravida.spec.run_spec import RunSpec
 
 FORMAT_VERSION = 3
+
+
+class Format(NamedTuple):
+    """How a folder of one version differs from today's. A key that it lacks has a default."""
+
+    lacks: tuple[str, ...] = ()  # files of results
+    has_expected_births: bool = True  # or else its measures count them
+
+
+_OLDER = {1: Format(lacks=(names.ARMS, names.COMBINED), has_expected_births=False)}
 
 State = Literal["running", "incomplete", "complete", "failed_validation"]
 FINISHED = ("complete", "failed_validation")
@@ -41,6 +52,10 @@ class Manifest(BaseModel):
     files: dict[str, str] = {}  # the stamp of each file of results that Gravida reads back
     copies: dict[str, str] = {}  # the same for those that only people read
 
+    @property
+    def format(self) -> Format:
+        return _OLDER.get(self.format_version, Format())
+
 
 def parse_manifest(content: bytes, address: str) -> Manifest:
     try:
@@ -53,7 +68,7 @@ def parse_manifest(content: bytes, address: str) -> Manifest:
 
 
 def _in_todays_words(document: dict[str, Any]) -> dict[str, Any]:
-    """An option that a format did not have takes the value that its runs had in effect."""
+    """Gives an option that an older format lacked the value that its runs had in effect."""
     if document["format_version"] == 1:
         document["spec"]["model"]["newborns"] = False
     return document

@@ -54,7 +54,7 @@ class Entries(NamedTuple):
 
 
 def entries_of(results: Iterable[Results]) -> dict[str, Entries]:
-    """A block's arrays by name, from its results: one for all its seeds, or one for each.
+    """Turns a block's results, of all its seeds or of each in turn, into its arrays by name.
 
     A table is [seed, scenario, *strata], with one seed for all unless `outputs.by_seed`.
     """
@@ -153,7 +153,7 @@ def _parts_in(store: Store, file: str) -> list[Part]:
 
 
 def read_parts(store: Store, parts: Sequence[Part]) -> list[dict[str, Entries]]:
-    """For each part, its arrays by name."""
+    """Gives each part's arrays by name, from memory or else from its work file."""
     files = {}
     for file in dict.fromkeys(part.file for part in parts if not part.arrays):
         files[file] = [column.to_numpy() for column in parquet_table(store.read(file)).columns]

@@ -46,7 +46,7 @@ def _row_numbers(batch: pa.RecordBatch, keys: Keys) -> Indices:
 def _as_array(
     folder: Folder, name: str, location: str, keys: Keys, columns: Sequence[str], absent: float
 ) -> Floats:
-    """[column, *keys]"""
+    """Reads a location's rows into an array of [column, *keys]."""
     values = np.full((len(columns), *map(len, keys.values())), absent)
     with reading(folder.store, name):
         for batch in folder.located(name).batches(location):
@@ -57,13 +57,13 @@ def _as_array(
 
 
 def totals_of(folder: Folder, location: str) -> Floats:
-    """[draw, seed, scenario, measure]. What the file lacks is NaN."""
+    """Reads the totals as [draw, seed, scenario, measure]. What the file lacks is NaN."""
     keys = totals_keys(folder.spec)
     return np.moveaxis(_as_array(folder, TOTALS, location, keys, folder.measures, np.nan), 0, -1)
 
 
 def arms_of(folder: Folder, location: str) -> dict[str, Floats]:
-    """By column: [draw, BMI group, product, age group]."""
+    """Reads each column of the arms as [draw, BMI group, product, age group]."""
     columns = (*ARM_COUNTS, *folder.measures)
     values = _as_array(folder, ARMS, location, arms_keys(folder.spec), columns, 0.0)
     return dict(zip(columns, values, strict=True))
@@ -84,7 +84,7 @@ class Rows:
         return len(self.combination)
 
     def sums(self, by: tuple[str, ...], column: str) -> Floats:
-        """[draw, scenario, *by]"""
+        """Sums a column over its other strata, to [draw, scenario, *by]."""
         places = summed_into(self.strata, by).take(self.combination)
         places += self.draw_and_scenario * size_of(by)
         shape = (*self.shape, *(len(STRATA[stratum]) for stratum in by))
@@ -125,7 +125,7 @@ def rows_of(folder: Folder, table: str, location: str, draws: Sequence[int]) -> 
 def table_sums(
     folder: Folder, table: str, location: str, by: list[str], column: str = "value"
 ) -> Floats | None:
-    """[scenario, *by] over all draws; None if one of `by` was dropped."""
+    """Sums a table over all draws, to [scenario, *by]. None if one of `by` was dropped."""
     keys, name = Layout.of(table, folder.spec).keys, table_file(table)
     if not set(by) <= set(keys):
         return None

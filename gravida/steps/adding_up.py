@@ -1,4 +1,4 @@
-"""From the entries of some blocks to the rows of a table."""
+"""Adding up the entries of some blocks into the rows of a table."""
 
 from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
@@ -14,7 +14,7 @@ from gravida.spec.run_spec import RunSpec
 
 
 class Positions(NamedTuple):
-    """Of a block's draw, seeds and scenarios, among the run's."""
+    """Where a block's draw, seeds and scenarios stand in the run's lists of them."""
 
     draw: int
     seeds: Indices
@@ -35,7 +35,7 @@ Blocks = Sequence[tuple[Positions, Mapping[str, Entries]]]
 
 
 def table_rows(layout: Layout, blocks: Blocks) -> tuple[Indices, dict[str, Floats]]:
-    """The numbers of the rows in order, and each column's values."""
+    """Sums the blocks into one table. Returns its rows' numbers, in order, and their values."""
     found = {column: _placed(layout, blocks, column) for column in layout.columns}
     rows = np.concatenate([each.place for each in found.values()])
     if len(found) == 1 and (rows[1:] > rows[:-1]).all():  # the usual case needs no sorting
@@ -50,7 +50,7 @@ def table_rows(layout: Layout, blocks: Blocks) -> tuple[Indices, dict[str, Float
 
 
 def _placed(layout: Layout, blocks: Blocks, column: str) -> Entries:
-    """With the numbers of their rows for their places."""
+    """Gathers one column's entries, with each placed at the number of its row in the layout."""
     kept, size, seeds = layout.from_engine(), layout.size, len(layout.keys.get("seed", ()))
     scenarios, found = len(layout.keys["scenario"]), []
     for at, arrays in blocks:

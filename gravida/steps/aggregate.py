@@ -1,4 +1,4 @@
-"""From the parts of one location to its rows of each file of results."""
+"""Adding up one location's parts, and writing its rows of each file of results."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -37,7 +37,7 @@ from gravida.summary.statistics import National, summarize
 
 @dataclass(frozen=True)
 class Aggregated:
-    """What is kept in memory of one location. The rest is in the files."""
+    """What the driver needs to sum up a location, without reading its files."""
 
     national: National
     summary_csv: bytes
@@ -77,7 +77,7 @@ def summary_as_csv(summary: pd.DataFrame) -> bytes:
 def _write_tables(
     folder: Pieces, location: str, done: Sequence[Part]
 ) -> tuple[Floats, Floats, dict[str, int]]:
-    """Returns the totals and the arms, by their keys and quantity, and the tables' fingerprints."""
+    """Writes the tables, and returns the totals, the arms and each table's fingerprint."""
     spec, by_draw = folder.spec, defaultdict(list)
     for part in done:
         by_draw[part.block.draw].append(part)

@@ -1,4 +1,4 @@
-"""The driver's steps: joining each location's small results, and ending the run."""
+"""What the driver writes at the end of a run, and how run.json comes to name it."""
 
 from collections.abc import Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -39,7 +39,7 @@ def require_no_failures(folder: Folder, failures: Sequence[str]) -> None:
 
 
 def _write(folder: Folder, frames: Mapping[str, pd.DataFrame], also: Sequence[str] = ()) -> None:
-    """Writes them, and has run.json name them and the files in `also`."""
+    """Writes the frames, and has run.json name them and the files in `also`."""
     for name, frame in frames.items():
         folder.store.write(name, frame.to_parquet(index=False, compression="zstd"))
     folder.save(files=folder.manifest.files | folder.stamps([*frames, *also]))
@@ -64,7 +64,7 @@ def record_summary(folder: Folder, found: Mapping[str, Aggregated]) -> None:
 
 
 def record_checks(folder: Folder, checks: pd.DataFrame) -> None:
-    """Tables that hold the right rows are the run's, however they were saved since."""
+    """Writes the checks. Tables with the right rows are stamped anew, as they may be re-saved."""
     is_intact = "tables_intact" not in failed_checks(checks)
     tables = [names.table_file(table) for table in folder.tables] if is_intact else []
     _write(folder, {names.VALIDATION: checks}, tables)

@@ -72,8 +72,8 @@ def _seconds_to_check(spec: RunSpec) -> float:
 
 
 def _shared_out(items: Sequence[T], tasks: float, workers: int) -> list[tuple[T, ...]]:
-    """In about so many tasks: rounds of one for each worker, each round smaller than the last, so
-    that no worker is left with a long task while the others wait."""
+    """Splits the items into about `tasks` shares, in rounds of one for each worker. Each round is
+    smaller than the last, so that no worker is left with a long task while the others wait."""
     rounds = max(1, min(math.ceil(tasks / workers), MAX_TASKS // workers))
     sizes = [size for size in range(rounds, 0, -1) for _ in range(workers)]
     edges = [len(items) * done // sum(sizes) for done in accumulate(sizes, initial=0)]

@@ -12,7 +12,7 @@ def code_version() -> str:
 
 
 def why_not_ready(lease: Lease, version: str, first_contact: bool = False) -> str | None:
-    """The words that follow the worker's name."""
+    """Says why this worker cannot join the run, as the end of "the worker ...". None if it can."""
     if code_version() != version:
         return f"has Gravida {code_version()}, but the run has {version}"
     try:

@@ -1,4 +1,4 @@
-"""Starting a run: everything that can be refused is, before anything is written."""
+"""Starting a run. Whatever is going to be refused is refused before anything is written."""
 
 import os
 import uuid
@@ -100,7 +100,7 @@ class Job:
 
 
 def _run_in(store: Store) -> Folder | None:
-    """None for a new or empty folder. One that holds anything but a run is refused."""
+    """Opens the run that the folder holds, if any. A folder of anything else is refused."""
     if store.size("") is not None:
         raise InputError(f"{store.url} is a file. A run needs a folder")
     if store.size(names.MANIFEST) is not None:

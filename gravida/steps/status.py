@@ -42,7 +42,7 @@ def status(folder: Folder) -> Status:
 
 
 def _with_births(folder: Folder) -> list[Block]:
-    """Every draw of a finished run, but those that have lost a file of births."""
+    """Lists a finished run's draws as blocks, but for those that have lost a file of births."""
     spec, sizes, listed = folder.spec, folder.store.files(BIRTHS), []
     with suppress(*UNREADABLE):  # the index is then reported as changed
         listed = read_index(folder.store)

@@ -34,12 +34,12 @@ ARM_COUNTS = ("pregnancies", "partial_term")  # an arm has these before its meas
 
 
 def measures_of(options: Options) -> tuple[str, ...]:
-    """Those of newborns come last, so a measure has the same position in every run."""
+    """Lists a run's measures. Newborns' come last, so each has one position in every run."""
     return MEASURES if options.newborns else tuple(_OF_EVERY_RUN)
 
 
 def as_measures(quantities: Floats, years_at_birth: Floats | float, names: Sequence[str]) -> Floats:
-    """[..., quantity] to [..., name]."""
+    """Works out the named measures: from [..., quantity] to [..., name]."""
     m = dict(zip(QUANTITIES, np.moveaxis(quantities, -1, 0), strict=True))
     stillbirth_years = m["stillbirths"] * years_at_birth
     m["anemia_person_years"] = m["anemia_weeks"] * WEEK

@@ -22,7 +22,7 @@ class Selection:
     where: Mapping[str, Any] = field(default_factory=dict)
 
     def total(self, tables: Tables) -> Floats:
-        """By scenario."""
+        """Sums the selected rows, for each scenario."""
         values = tables[self.table, self.column]
         for axis, stratum in enumerate(TABLES[self.table], start=1):
             if stratum in self.where:
@@ -32,7 +32,7 @@ class Selection:
 
 
 def of_mothers(options: Options) -> dict[str, Selection]:
-    """These measures are sums of the tables."""
+    """Says which rows of the tables add up to each of the mother's measures."""
     disorders = MATERNAL_CAUSES[:1] if options.causes == "composite" else MATERNAL_CAUSES[1:-1]
     return {
         "deaths": Selection("deaths", "expected"),
@@ -45,7 +45,7 @@ def of_mothers(options: Options) -> dict[str, Selection]:
 
 
 def of_births(options: Options) -> dict[str, Selection]:
-    """The tables count these, where the summary has their expected values."""
+    """Says which rows count each birth measure. The summary has their expected values instead."""
     live = {"pregnancy_outcome": ("live_birth",)}
     counted = {
         "live_births": Selection("pregnancies", where=live),
@@ -59,7 +59,10 @@ def of_births(options: Options) -> dict[str, Selection]:
 
 
 def totals_as_stored(results: Results, model: Model, expected_births: bool) -> Floats:
-    """[seed, scenario, measure]. Format 1 has counts of the birth measures, and then one seed."""
+    """Gives the totals as a folder would store them: [seed, scenario, measure].
+
+    Without `expected_births`, as in format 1, births are counts, and `results` must be one seed's.
+    """
     quantities = results.totals.copy()
     for name, selection in ({} if expected_births else of_births(model.options)).items():
         quantities[..., QUANTITIES.index(name)] = selection.total(results.tables)

@@ -24,7 +24,7 @@ class National:
 
     @classmethod
     def of(cls, spec: RunSpec, totals: Floats, pregnancies: Floats) -> "National":
-        """`totals` is [draw, seed, scenario, measure]."""
+        """Scales the cohorts' totals, [draw, seed, scenario, measure], to a year's pregnancies."""
         level = totals / spec.population_size * pregnancies[:, None, None, None]
         reference = level[:, :, [spec.scenario_names.index(spec.reference)]]
         by_seed, seeds = np.stack([level, reference - level]), totals.shape[1]
