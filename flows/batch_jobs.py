@@ -87,9 +87,9 @@ class Jobs:
     def tend(self, cluster: Any, limit: float) -> str | None:
         """Replaces or drops the jobs that have ended. Once none is left, returns why."""
         now, names = time.monotonic(), list(cluster.worker_spec)
-        workers = [f"{each['name']}-" for each in list(cluster.scheduler_info["workers"].values())]
+        workers = {str(each["name"]) for each in list(cluster.scheduler_info["workers"].values())}
         # A job with several processes adds a number to its name for each.
-        connected = [name for name in names if any(w.startswith(f"{name}-") for w in workers)]
+        connected = (workers | {name.rpartition("-")[0] for name in workers}).intersection(names)
         self._last_seen |= dict.fromkeys(connected, now)
 
         # Within this time, a nanny may start its worker again.

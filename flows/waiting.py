@@ -111,7 +111,7 @@ class Tasks(AbstractContextManager["Tasks[Label]"], Generic[Label]):
     def _next_to_end(self) -> tuple[str, Any]:
         started, idle_since = time.monotonic(), None
         while True:
-            if self._ended.empty() and (why := why_no_job_is_left(self._client)):
+            if (why := why_no_job_is_left(self._client)) and self._ended.empty():
                 raise lost_cluster(why)
             with suppress(queue.Empty):
                 return self._ended.get(timeout=LOOK_SECONDS)

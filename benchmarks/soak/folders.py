@@ -3,6 +3,7 @@
 import io
 import json
 from collections import defaultdict
+from contextlib import suppress
 
 import pandas as pd
 
@@ -15,14 +16,22 @@ _NOT_COMPARED = ("work/", "run.json", "births_index.json")
 Contents = dict[str, pd.DataFrame | bytes]
 
 
-def finished_draws(url: str) -> int | None:
-    """How many draws the folder claims to have finished. None if it makes no such claim."""
-    try:
-        manifest = json.loads(Store(url).read("run.json"))
-    except FileNotFoundError:
-        return None
-    is_finished = manifest["state"] in ("complete", "failed_validation")
-    return len(manifest["spec"]["draws"]) if is_finished else None
+def problems_of(url: str, undisturbed: dict[int, Contents]) -> list[str] | None:
+    """How a folder differs from the undisturbed run of as many draws as it claims to have finished.
+
+    None if it makes no such claim, or a run takes the claim back while it is being read.
+    """
+    store = Store(url)
+    with suppress(FileNotFoundError):
+        claim = store.read("run.json")
+        manifest = json.loads(claim)
+        if manifest["state"] in ("complete", "failed_validation"):
+            try:
+                found = differences(url, undisturbed[len(manifest["spec"]["draws"])])
+            except FileNotFoundError as error:
+                found = [str(error)]
+            return found if store.read("run.json") == claim else None
+    return None
 
 
 def contents(url: str) -> Contents:

@@ -5,170 +5,114 @@ import random
 import re
 import signal
 import time
-from collections.abc import Callable
-from contextlib import ExitStack, suppress
-from dataclasses import dataclass, field
+from contextlib import ExitStack
+from dataclasses import dataclass
 from pathlib import Path
 
-import psutil
-
-from benchmarks.soak.folders import Contents, differences, finished_draws
-from benchmarks.soak.processes import DaskCluster, Process
-from benchmarks.soak.s3_server import S3Server
+from benchmarks.soak.folders import Contents, problems_of
+from benchmarks.soak.forked import Forked
+from benchmarks.soak.processes import Process
+from benchmarks.soak.rig import Rig
+from gravida.steps.sequence import STEPS
 from gravida.storage.store import Store
 
 SPEC = {"locations": ["Ethiopia", "Nigeria"], "seeds": 2, "population_size": 2000}
 SPEC |= {"scenarios": ["baseline", "mms"]}
-DRAWS, RIVAL_DRAWS = 4, 5  # a rival expands the run, so that a stale table would be wrong
-STARTING = "starting"  # from taking the folder until the first step
+# Each expands the one before, so that a stale table would be wrong.
+EARLIER_DRAWS, DRAWS, RIVAL_DRAWS = 2, 4, 5
+TITLES = ("starting", *(step.title for step in STEPS))
 
-# All that a disturbed run may end with, other than success.
-_EXCUSES = ("another run is writing here", "another run has taken this folder over")
+# What any run may end with, as a rival may come at any time. A fault may add its own.
+_ABOUT_RIVALS = ("another run is writing here", "another run has taken this folder over")
 
 
-@dataclass
-class Rig:
-    """What all lives share."""
+@dataclass(frozen=True)
+class Setting:
+    """How one life's runs are made."""
 
-    folder: Path
-    s3: S3Server
-    dask: DaskCluster
-    workers: list[Process]
-    undisturbed: dict[int, Contents] = field(default_factory=dict)  # by the number of draws
+    storage: str  # "disk", "S3", or a store that the proxy plays
+    is_local: bool  # the real command with a local cluster, and not a fork on the rig's workers
+    has_small_tasks: bool  # or one task takes a whole location
+    expands: bool  # it begins in the folder of a smaller, finished run
 
 
 class Life(ExitStack):
     """What goes wrong is an `AssertionError`. So is a wait of over three minutes."""
 
-    def __init__(self, rig: Rig, url: str, is_local: bool, chance: random.Random) -> None:
+    driver: Process
+
+    def __init__(
+        self,
+        rig: Rig,
+        name: str,
+        setting: Setting,
+        undisturbed: dict[int, Contents],
+        chance: random.Random,
+    ) -> None:
         super().__init__()
-        self.rig, self.url, self.is_local, self.chance = rig, url, is_local, chance
-        self._earlier_leases = 0
-        self.driver = self.resume()
+        self.rig, self.setting, self.chance, self._undisturbed = rig, setting, chance, undisturbed
+        root = rig.folder if setting.storage == "disk" else f"s3://{rig.s3.BUCKET}"
+        self.url, self.folder = f"{root}/{name}", rig.folder / f"{name}-logs"
+        self.folder.mkdir()
+        self.excuses: list[str] = []  # of the driver that is running
+        self.refusals: list[str] = []  # that runs have ended with
 
-    def _start(self, draws: int, *flags: str) -> Process:
-        cluster = "local" if self.is_local else self.rig.dask.address
-        execution = {"cluster": cluster, "workers": 2, "cells_per_task": 4}
-        spec = self.rig.folder / f"spec-{time.monotonic_ns()}.yaml"
-        spec.write_text(json.dumps(SPEC | {"draws": draws, "execution": execution}))
-        command = ("run", spec, "--out", self.url, *flags)
-        return self.enter_context(Process(self.rig.folder, "gravida", *command))
+    def copy_in(self, earlier: Path) -> None:
+        source, target = Store(earlier), Store(self.url)
+        for name in source.files():
+            target.write(name, source.read(name))
 
-    def _leases(self) -> int:
-        return len(Store(self.url).files("work/leases"))
+    def start(self, draws: int, *flags: str) -> Process:
+        execution = {"cluster": "local" if self.setting.is_local else self.rig.address}
+        sizes = {"workers": 2, "cells_per_task": 4 if self.setting.has_small_tasks else None}
+        spec = self.folder / f"spec-{time.monotonic_ns()}.yaml"
+        spec.write_text(json.dumps(SPEC | {"draws": draws, "execution": execution | sizes}))
+        words, environment = ("run", spec, "--out", self.url, *flags), self.rig.environment
+        if self.setting.is_local and not flags:
+            return self.enter_context(Process(self.folder, "gravida", *words, **environment))
+        return self.enter_context(
+            Forked(self.folder, "gravida_cli.main:main", *words, **environment)
+        )
 
     def resume(self) -> Process:
-        self._earlier_leases = self._leases()
-        self.driver = self._start(DRAWS)
+        self.driver, self.excuses = self.start(DRAWS), []
         return self.driver
 
-    @property
-    def is_running(self) -> bool:
-        self.driver.look()
-        return self.driver.popen.poll() is None
+    def step(self) -> str | None:
+        """The last that the driver has begun. None before the first, and after the run."""
+        printed = self.driver.output
+        if self.driver.exit_code is not None or re.search("^Results:|^gravida: ", printed, re.M):
+            return None
+        shown = re.findall(r"^(.+) \([\d,]+ of [\d,]+ cells done\)$", printed, re.M)
+        return shown[-1] if shown else TITLES[0] if "It will write" in printed else None
 
-    def steps(self) -> list[str]:
-        """Those that the driver has begun."""
-        shown = re.findall(r"^(.+) \([\d,]+ of [\d,]+ cells done\)$", self.driver.output, re.M)
-        return [STARTING, *shown] if shown or self._leases() > self._earlier_leases else []
+    def reach(self, title: str) -> None:
+        """Waits for this step or a later one, or for the driver to end."""
+        later = TITLES[TITLES.index(title) :]
+        self.driver.wait_until(
+            lambda: self.driver.exit_code is not None or self.step() in later, title, 0.03
+        )
 
-    def reach(self, step: str) -> None:
-        self.driver.wait_until(lambda: not self.is_running or step in self.steps(), step)
-
-    def see_out(self, run: Process) -> int:
+    def see_out(self, run: Process, *excuses: str) -> int:
         """It ends, leaves no process, and gives a good reason if it fails."""
         code, printed = run.finish(), run.output
-        is_excused = code in (1, 2) and any(excuse in printed for excuse in _EXCUSES)
-        assert code in (0, -signal.SIGKILL) or is_excused, f"exit code {code}:\n{printed}"
         assert "Traceback" not in printed, printed
+        if code not in (0, -signal.SIGKILL):
+            allowed = [*_ABOUT_RIVALS, *excuses, *(self.excuses if run is self.driver else [])]
+            given = [excuse for excuse in allowed if excuse in printed]
+            assert code in (1, 2, 130), f"exit code {code}:\n{printed}"
+            assert given, f"exit code {code}:\n{printed}"
+            self.refusals.append(given[0])
         return code
 
     def check(self) -> bool:
-        """Whether it claims to be finished. If it does, it must be right."""
-        draws = finished_draws(self.url)
-        if draws is not None:
-            wrong = differences(self.url, self.rig.undisturbed[draws])
-            assert not wrong, f"it claims to be finished, but differs in {wrong}"
-        return draws is not None
+        """Whether the folder claims to be finished. If it does, it must be right."""
+        wrong = problems_of(self.url, self._undisturbed)
+        assert not wrong, f"it claims to be finished, but differs in {wrong}"
+        return wrong is not None
 
     def finish(self) -> None:
         if self.see_out(self.driver) != 0:
+            self.check()
             assert self.see_out(self.resume()) == 0, self.driver.output
         assert self.check(), "it is not finished after resuming"
-
-    def _pause(self, send: Callable[[signal.Signals], None]) -> None:
-        send(signal.SIGSTOP)
-        time.sleep(self.chance.uniform(1, 8))  # a lease lasts five seconds
-        send(signal.SIGCONT)
-
-    def _a_worker(self) -> psutil.Process | None:
-        """One that runs tasks, not the nanny that starts it again."""
-        found = []
-        for parent in [self.driver] if self.is_local else self.rig.workers:
-            for process in sorted(parent.look(), key=lambda process: process.pid):
-                with suppress(psutil.Error):
-                    if "spawn_main" in " ".join(process.cmdline()):
-                        found.append(process)
-        return self.chance.choice(found) if found else None
-
-    # The faults. Each returns whether it found something to strike.
-
-    def kill_driver(self) -> bool:
-        self.driver.popen.kill()
-        return self.see_out(self.driver) == -signal.SIGKILL
-
-    def pause_driver(self) -> bool:
-        self._pause(self.driver.popen.send_signal)
-        return True
-
-    def kill_worker(self) -> bool:
-        with suppress(psutil.NoSuchProcess):
-            if worker := self._a_worker():
-                worker.kill()
-                return True
-        return False
-
-    def pause_worker(self) -> bool:
-        with suppress(psutil.NoSuchProcess):
-            if worker := self._a_worker():
-                self._pause(worker.send_signal)
-                return True
-        return False
-
-    def kill_store(self) -> bool:
-        self.rig.s3.process.kill()
-        self.rig.s3.start()
-        return True
-
-    def pause_store(self) -> bool:
-        self._pause(self.rig.s3.process.send)
-        return True
-
-    def start_rival(self) -> bool:
-        self.see_out(self._start(RIVAL_DRAWS, "--direct"))
-        return True
-
-    def take_over(self) -> bool:
-        """The driver and its workers sleep until a rival has finished, or nearly."""
-        sleepers = [self.driver] if self.is_local else [self.driver, *self.rig.workers]
-        for each in sleepers:
-            each.send(signal.SIGSTOP)
-        time.sleep(5)
-        before, rival = self._leases(), self._start(RIVAL_DRAWS, "--direct")
-        rival.wait_until(lambda: self._leases() > before, "the rival takes over")
-        if self.chance.random() < 0.5:
-            time.sleep(self.chance.uniform(0, 2))
-        else:
-            rival.finish()
-        for each in sleepers:
-            each.send(signal.SIGCONT)
-        assert self.see_out(rival) == 0, rival.output
-        self.see_out(self.driver)
-        return True
-
-
-ON_DISK = [
-    *(Life.kill_driver, Life.pause_driver, Life.kill_worker, Life.pause_worker),
-    *(Life.start_rival, Life.take_over),
-]
-ON_S3 = [*ON_DISK, Life.kill_store, Life.pause_store]

@@ -23,11 +23,11 @@ def free_port() -> int:
         return int(probe.getsockname()[1])
 
 
-def wait_for(condition: Callable[[], T], what: str, seconds: float = 180) -> T:
+def wait_for(condition: Callable[[], T], what: str, seconds: float = 180, pause: float = 0.1) -> T:
     deadline = time.monotonic() + seconds
     while not (found := condition()):
         assert time.monotonic() < deadline, f"gave up waiting for {what}"
-        time.sleep(0.1)
+        time.sleep(pause)
     return found
 
 
@@ -58,10 +58,16 @@ class Process:
                 stdin=subprocess.DEVNULL,
                 stdout=log,
                 stderr=log,
-                start_new_session=True,
+                process_group=0,  # and not a session, which Linux would exempt from `nice`
                 preexec_fn=lambda: signal.signal(signal.SIGINT, signal.default_int_handler),
             )
-        self.family = {psutil.Process(self.popen.pid)}
+        self.pid = self.popen.pid
+        self.family = {psutil.Process(self.pid)}
+
+    @property
+    def exit_code(self) -> int | None:
+        """None while it runs."""
+        return self.popen.poll()
 
     def look(self) -> list[psutil.Process]:
         """Those of its processes that are running."""
@@ -74,21 +80,21 @@ class Process:
     def output(self) -> str:
         return self.log.read_text()
 
-    def wait_until(self, condition: Callable[[], T], what: str) -> T:
+    def wait_until(self, condition: Callable[[], T], what: str, pause: float = 0.1) -> T:
         def ready() -> T:
             self.look()
-            has_ended = self.popen.poll() is not None
+            has_ended = self.exit_code is not None
             found = condition()
             assert found or not has_ended, f"it ended before {what}:\n{self.output}"
             return found
 
-        return wait_for(ready, what)
+        return wait_for(ready, what, pause=pause)
 
     def finish(self) -> int:
         """Its exit code, once it has ended and left no process behind."""
-        self.wait_until(lambda: self.popen.poll() is not None, "the end")
+        self.wait_until(lambda: self.exit_code is not None, "the end")
         wait_for(lambda: not self.look(), "its processes to end", 60)
-        return self.popen.returncode
+        return self.exit_code or 0
 
     def addresses(self) -> set[str]:
         """Those that it listens on."""
@@ -106,6 +112,12 @@ class Process:
         for member in self.look():
             with suppress(psutil.Error):
                 member.send_signal(number)
+
+    def send_alone(self, number: signal.Signals) -> None:
+        """To it, and not its descendants."""
+        if self.exit_code is None:
+            with suppress(ProcessLookupError):
+                os.kill(self.pid, number)
 
     def kill(self) -> None:
         self.send(signal.SIGKILL)
