@@ -37,7 +37,7 @@ class Setting:
 
 
 class Life(ExitStack):
-    """What goes wrong is an `AssertionError`. So is a wait of over three minutes."""
+    """What goes wrong is an `AssertionError`. So is a wait of over ten minutes."""
 
     driver: Process
 

@@ -48,6 +48,8 @@ class Process:
     `program` is one of this Python's scripts, or a whole path.
     """
 
+    patience = 180.0  # seconds, for each wait on it
+
     def __init__(self, folder: Path, program: str, *arguments: object, **environment: str) -> None:
         self.log = Path(folder) / f"{Path(program).name}-{time.monotonic_ns()}.log"
         with self.log.open("w") as log:
@@ -88,7 +90,7 @@ class Process:
             assert found or not has_ended, f"it ended before {what}:\n{self.output}"
             return found
 
-        return wait_for(ready, what, pause=pause)
+        return wait_for(ready, what, self.patience, pause)
 
     def finish(self) -> int:
         """Its exit code, once it has ended and left no process behind."""

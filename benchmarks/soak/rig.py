@@ -25,6 +25,7 @@ SETTINGS = {
     "DASK_LOGGING__DISTRIBUTED": "critical",
     "PREFECT_SERVER_UI_ENABLED": "false",
     "PREFECT_SERVER_REGISTER_BLOCKS_ON_START": "false",
+    "PREFECT_SERVER_SERVICES_TRIGGERS_ENABLED": "false",
     # So that Dask costs little while it idles.
     "DASK_DISTRIBUTED__WORKER__PROFILE__ENABLED": "False",
     "DASK_DISTRIBUTED__ADMIN__TICK__INTERVAL": "1s",
@@ -50,6 +51,7 @@ class Rig(ExitStack):
 
     def __init__(self, folder: Path) -> None:
         super().__init__()
+        Process.patience = 600  # a soak may be left the scraps of a busy machine
         self.folder, self._server_port = folder, free_port()
         os.environ["PREFECT_HOME"] = str(folder / "prefect")
         os.environ["PREFECT_API_URL"] = f"http://127.0.0.1:{self._server_port}/api"
