@@ -74,7 +74,7 @@ class RunSpec(Section):
         [], description="Adds sets of countries: all, lmic, an income group or a GBD region."
     )
     provinces: Annotated[list[Name], BeforeValidator(as_list)] = Field(
-        [], description="Countries to run by province. Six are built in; others need a survey."
+        [], description="Adds these countries' provinces. Six are built in; others need a survey."
     )
     draws: Ids = Field(10, description="Plausible sets of inputs. They give the intervals.")
     seeds: Ids = Field(5, description="Cohorts for each draw. They give the Monte Carlo error.")

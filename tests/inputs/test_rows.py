@@ -185,3 +185,9 @@ def test_a_refusal_never_asks_for_what_was_done(tmp_path):
     (problem,) = problems(f"ifa_coverage={path}")
     assert "no 'mean' column" in problem
     assert "PARAMETER" not in problem
+
+
+def test_a_row_of_units_under_the_header_is_named_as_one(tmp_path):
+    file = table_file(tmp_path, "location,ifa_coverage,cost_ifa", ",%,US$", "Ethiopia,0.5,2")
+    (problem,) = problems(file)
+    assert "row 2: it seems to hold the columns' units" in problem

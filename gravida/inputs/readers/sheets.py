@@ -46,7 +46,7 @@ class Sheet:
 
     def rows(self, problems: list[str]) -> Iterator[tuple[int, Row]]:
         """Each row that is not empty, with its number in the file."""
-        width = len(self.columns)
+        width, is_first = len(self.columns), True
         named = [i for i, name in enumerate(self.columns) if name]
         try:
             for number, raw in self.cells:
@@ -57,6 +57,11 @@ class Sheet:
                 row = dict(zip(self.columns, cells + [""] * width, strict=False))
                 if self._is_a_header(row, self.columns[named[0]]):
                     problems += self._other_header(number, cells)
+                elif is_first and _holds_units(row):
+                    problems.append(
+                        f"{self.name}, row {number}: it seems to hold the columns' units. Delete "
+                        "it, and put a unit in its heading, as `mean (%)`, or in a column 'unit'"
+                    )
                 elif any(cell != "" for cell in cells[named[-1] + 1 :]):
                     problems.append(
                         f"{self.name}, row {number}: has more values than there are headings. "
@@ -66,6 +71,7 @@ class Sheet:
                     problems += found
                 else:
                     yield number, row
+                is_first = False
         except csv.Error as error:
             problems.append(f"{self.name}: not readable as CSV ({error})")
 
@@ -95,6 +101,14 @@ class Sheet:
         )
         columns = [c for c, cell in row.items() if isinstance(cell, Uncomputed) and c not in _NOTES]
         return [self.problem(number, column, cause) for column in columns]
+
+
+def _holds_units(row: Row) -> bool:
+    """Whether it names no place and no parameter, and has words or signs but no number."""
+    filled = {c: str(cell) for c, cell in row.items() if cell != "" and c not in _NOTES}
+    names = {"location", "location_id", "location_code", "parameter", "province"}
+    has_number = any(re.match(r"\W*\d", cell) for cell in filled.values())
+    return bool(filled and names & row.keys()) and not names & filled.keys() and not has_number
 
 
 def _cell(value: Any) -> Cell:
