@@ -161,7 +161,7 @@ def figures_used(locations: Iterable[LocationInputs], economics: Economics) -> b
     for figure in distinct.values():
         if figure.parameter == "threshold_per_daly" and economics.threshold is not None:
             figure = Figure(
-                figure.location, figure.parameter, None, economics.threshold, source="--threshold"
+                figure.location, figure.parameter, None, economics.threshold, source="the settings"
             )
         lower, upper = figure.interval or ("", "")
         row = vars(figure) | {"unit": ECONOMIC[figure.parameter].unit}
