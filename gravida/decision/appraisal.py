@@ -1,6 +1,6 @@
 """One location's arms and economic figures, from which every view of it is worked out."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -27,6 +27,7 @@ class Appraisal:
     scenarios: Scenarios
     counting: Counting
     threshold: float
+    _by_view: dict[View, Amounts] = field(default_factory=dict, init=False)  # several steps ask
 
     @property
     def reach(self) -> Reach:
@@ -50,6 +51,12 @@ class Appraisal:
 
     def by_arm(self, view: View) -> Amounts:
         """[draw, bmi, product]: what each product costs and averts, against taking none."""
+        view = replace(view, in_antenatal_care=False)  # reach does not change an arm
+        if view not in self._by_view:
+            self._by_view[view] = self._against_nothing(view)
+        return self._by_view[view]
+
+    def _against_nothing(self, view: View) -> Amounts:
         arms = self.arms
         if view.evidence == WHO:
             arms = replace(arms, totals=as_who_reads_it(arms.totals, self.figures))

@@ -15,7 +15,7 @@ MAX_REASONS_SHOWN = 3
 
 
 @dataclass(frozen=True)
-class Check:
+class Judged:
     name: str
     rule: str
     status: str
@@ -24,14 +24,14 @@ class Check:
     reasons: list[str]  # why some comparisons were inconclusive
 
 
-def judged(validation: pd.DataFrame) -> list[Check]:
+def judged(validation: pd.DataFrame) -> list[Judged]:
     rows = validation[validation.topic != OUTSIDE]
     counts = rows.groupby(["check", "status"], observed=True).size().to_dict()
     failures = records(rows[rows.status == "fail"].groupby("check").head(MAX_FAILURES_SHOWN))
     unjudged = rows[rows.status == "inconclusive"].drop_duplicates(["check", "evidence"])
     reasons = records(unjudged.groupby("check").head(MAX_REASONS_SHOWN))
     return [
-        Check(
+        Judged(
             str(name),
             CHECKS[str(name)].rule if name in CHECKS else "",
             status,

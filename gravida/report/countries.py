@@ -89,21 +89,21 @@ def decisions_table(
     title: str, places: Sequence[Place], doubts: Mapping[str, Doubts], spec: RunSpec, in_full: bool
 ) -> Table:
     """A real programme's best buy in each, on both readings, and what the plan does there."""
-    rows = [_best_buys(place, spec) | _of_the_plan(place, in_full) for place in places]
+    rows = [_best_buys(place, spec, in_full) | _of_the_plan(place, in_full) for place in places]
     headings = list(dict.fromkeys(heading for row in rows for heading in row))
     cells = [{name: row.get(name, Cell("")) for name in headings} for row in rows]
     return _table(title, [doubts[place.name] for place in places], cells)
 
 
-def _best_buys(place: Place, spec: RunSpec) -> dict[str, Cell]:
+def _best_buys(place: Place, spec: RunSpec, in_full: bool) -> dict[str, Cell]:
     cells = {}
     for reading, whose in names.READINGS.items():
         cell = Cell("no prices" if place.choice is None else "not known")
         if place.outlook is not None:
             scenario = place.outlook.choices[reading]
             chances = [draws_where(place.outlook.chance(v, scenario), spec) for v in REAL.values()]
-            note = "(best in {} on IHME's, {} on WHO's)".format(*chances) * has_uncertainty(spec)
-            cell = Cell(names.scenario(scenario, in_antenatal_care=True), note)
+            note = "({}; {})".format(*chances) * (in_full and has_uncertainty(spec))
+            cell = Cell(names.in_any_view(scenario), note)
         cells[f"Real best buy, {whose}"] = cell
     return cells if len(spec.scenarios) > 1 else {}
 
@@ -117,9 +117,8 @@ def _of_the_plan(place: Place, in_full: bool) -> dict[str, Cell]:
         dalys = plan[column]
         cells[f"DALYs it averts, {names.READINGS[reading]}"] = Cell(amount(dalys), order=dalys)
     if in_full:
-        for column in (column for column in effects.DEATHS if column in plan):
-            fewer = Cell(effects.people(plan[column]), order=plan[column])
-            cells[f"Fewer {effects.DEATHS[column]}"] = fewer
+        lives = sum(plan.get(column, 0) for column in effects.DEATHS)
+        cells["Fewer deaths and stillbirths"] = Cell(effects.people(lives), order=lives)
         cells["Low BMI"] = Cell(percent(place.low_bmi_share), order=place.low_bmi_share)
     return cells | {"Threshold": Cell(dollars(threshold), order=threshold)}
 

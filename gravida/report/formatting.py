@@ -38,7 +38,9 @@ class Table:
 
 
 def records(frame: pd.DataFrame) -> list[Row]:
-    return frame.to_dict("records")
+    """The rows as dicts: several times as fast as `to_dict`, on a decision's wide tables."""
+    columns = list(frame.columns)
+    return [dict(zip(columns, row, strict=True)) for row in frame.to_numpy(object).tolist()]
 
 
 def number(value: float, figures: int = 3) -> str:
@@ -128,8 +130,13 @@ def in_words(items: Sequence[str]) -> str:
 
 
 def some_of(places: Sequence[str], noun: str = "location") -> str:
-    """Names a few places, and counts more."""
-    return in_words(places) if len(places) <= MAX_NAMED else f"{len(places):,} {_PLURALS[noun]}"
+    """Names a few places, and counts more. Provinces of one country name it once."""
+    if len(places) > MAX_NAMED:
+        return f"{len(places):,} {_PLURALS[noun]}"
+    provinces, _, countries = zip(*(name.rpartition(", ") for name in places), strict=True)
+    if len(places) > 1 and all(provinces) and len(set(countries)) == 1:
+        return f"{in_words(provinces)} ({countries[0]})"
+    return in_words(places)
 
 
 def size_of(spec: RunSpec) -> str:

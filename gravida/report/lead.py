@@ -21,7 +21,7 @@ def lead(folder: Folder, decision: Decision, only: str | None) -> Lead:
     """The opening words about `only` that location, or else about all of them."""
     spec, economics, plan = folder.spec, decision.economics, budget.Plan.of(decision, only)
     places = list(plan.groups.location.unique())
-    views = [each for name, each in outlooks(decision).items() if only in (None, name)]
+    views = list(outlooks(decision, only).values())
     is_asked_for = economics.budget is not None or economics.years is not None
     about_the_plan = {_plan_question(decision): budget.in_brief(plan)}
     if views:

@@ -87,23 +87,22 @@ def quoted(name: str, in_antenatal_care: bool = False) -> str:
 
 
 def in_any_view(name: str) -> str:
-    """A scenario within a sentence, without a word on whom it reaches."""
-    return quoted(name).replace(" for all", "") if name in SCENARIOS else quoted(name)
+    """A scenario's name, without a word on whom it reaches."""
+    return SCENARIOS[name].removesuffix(" for all") if name in SCENARIOS else name
 
 
 def scenario_cell(name: str, in_antenatal_care: bool = False) -> Cell:
     return Cell(scenario(name, in_antenatal_care), f"({name})" if name in SCENARIOS else "")
 
 
-def dearest_product(spec: RunSpec, name: str) -> str:
-    """The best product that a scenario gives to anyone."""
-    defined = spec.definitions[name].for_engine()
-    given = [
-        p
-        for p in ("bep", "mms", "ifa")
-        if getattr(defined.low_bmi, p) or getattr(defined.normal_bmi, p)
-    ]
-    return given[0] if given else "uncovered"
+def dearest_products(spec: RunSpec) -> dict[str, str]:
+    """For each scenario, the best product that it gives to anyone."""
+    found = {}
+    for name, each in spec.definitions.items():
+        groups = vars(each.for_engine()).values()
+        given = [p for p in ("bep", "mms", "ifa") if any(getattr(group, p) for group in groups)]
+        found[name] = given[0] if given else "uncovered"
+    return found
 
 
 def view(shown: View) -> str:

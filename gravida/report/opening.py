@@ -97,7 +97,7 @@ def _of_location(folder: Folder, decision: Decision, chosen: choice.Choice) -> L
         if has_uncertainty(spec):
             shares = decision.acceptability[decision.acceptability.location == name]
             plots += [decision_plots.acceptability(chosen, shares, each) for each in READINGS]
-    views = outlook.outlooks(decision).get(name)
+    views = outlook.outlooks(decision, name).get(name)
     return LocationAnswer(
         name,
         lead(folder, decision, name),
@@ -114,7 +114,7 @@ def _of_location(folder: Folder, decision: Decision, chosen: choice.Choice) -> L
 
 
 def _views_of_one(views: outlook.Outlook, spec: RunSpec) -> Views:
-    what = names.in_any_view(views.featured)
+    what = f'"{names.in_any_view(views.featured)}"'
     rows = views.through_the_views(views.featured)
     title = (
         f"{views.location}: a year of {what} in each view, against {names.quoted(spec.reference)}"

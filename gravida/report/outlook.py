@@ -70,12 +70,13 @@ def _is_the_same(row: Row, other: Row) -> bool:
     return all(math.isclose(row[n], other[n], rel_tol=RELATIVE_TOLERANCE) for n in (COST, DALYS))
 
 
-def outlooks(decision: Decision) -> dict[str, Outlook]:
+def outlooks(decision: Decision, only: str | None = None) -> dict[str, Outlook]:
     """Of each location that has scenarios to compare, and the figures for a real programme."""
     rows: defaultdict[str, defaultdict[str, dict[str, Row]]] = defaultdict(
         lambda: defaultdict(dict)
     )
-    for row in records(decision.outlook):
+    table = decision.outlook
+    for row in records(table if only is None else table[table.location == only]):
         rows[row["location"]][row["view"]][row["scenario"]] = row
     return {
         name: Outlook(name, dict(views))

@@ -32,8 +32,7 @@ from gravida.report.budget import Plan
 from gravida.report.countries import total_table
 from gravida.report.formatting import FEW_LOCATIONS
 from gravida.report.lead import lead
-from gravida.report.location import Section, section
-from gravida.report.location import of_location as of_location
+from gravida.report.location import Section, of_location, section
 from gravida.report.what_if import panel
 from gravida.summary.measures import LABELS
 from gravida.validation.judge import FALSE_ALARM_RATE
@@ -97,6 +96,8 @@ def _opening(
     only = locations[0] if len(locations) == 1 else None
     found = {
         "spec": spec,
+        "place": _place(folder, locations),
+        "has_uncertainty": formatting.has_uncertainty(spec),
         "is_unpriceable": decision is None,
         "folder": folder,
         "locations": locations,
@@ -128,6 +129,16 @@ def _opening(
     }
 
 
+def _place(folder: Folder, locations: Sequence[str]) -> str:
+    """What the page's title calls its locations."""
+    if len(locations) <= FEW_LOCATIONS:
+        return formatting.some_of(locations)
+    parent, *others = {folder.parents.get(name) for name in locations}
+    return f"{len(locations):,} " + (
+        "locations" if others or not parent else f"provinces of {parent}"
+    )
+
+
 def _warnings(folder: Folder, decision: Decision | None, locations: Sequence[str]) -> list[str]:
     """Without those that are about a location of the run that is not on the page."""
     others = [name for name in folder.spec.locations if name not in locations]
@@ -149,7 +160,7 @@ def _templates() -> jinja2.Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    script = files("gravida.report").joinpath("templates/sort.js").read_text()
+    script = files("gravida.report").joinpath("templates/sort.js").read_text("utf-8")
     # The page's security policy lets this one script run, by its hash.
     script_hash = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
     environment.filters |= {"number": formatting.number, "in_words": formatting.in_words}

@@ -51,12 +51,13 @@ def of_a_location(outlook: Outlook, spec: RunSpec) -> Opening:
     expected = [
         _to_expect(outlook, s, choices[s], spec) for s in dict.fromkeys([on_ihmes, on_whos])
     ]
+    on_weight = _worth_of_weight(outlook, names.dearest_products(spec))
     return Opening(
         f"The best buy in {outlook.location} is {_real(on_ihmes)} {readings}.",
         {
             EXPECT: " ".join(expected),
             AT_BEST: _at_best(outlook),
-            HOW_SURE: " ".join([_how_sure(outlook, spec), *_worth_of_weight(outlook, spec)]),
+            HOW_SURE: " ".join([_how_sure(outlook, spec), *on_weight]),
         },
     )
 
@@ -152,9 +153,9 @@ def _too_few(spec: RunSpec) -> str:
     return f" These draws are too few to quote: run {ENOUGH_DRAWS} or more." * is_few
 
 
-def _worth_of_weight(outlook: Outlook, spec: RunSpec) -> list[str]:
+def _worth_of_weight(outlook: Outlook, products: Mapping[str, str]) -> list[str]:
     """Where one reading buys MMS and the other IFA: what a low-weight birth must be worth."""
-    dearest = {r: names.dearest_product(spec, scenario) for r, scenario in outlook.choices.items()}
+    dearest = {r: products[scenario] for r, scenario in outlook.choices.items()}
     if set(dearest.values()) != {"ifa", "mms"}:
         return []
     for_ifa, for_mms = sorted(dearest, key=dearest.__getitem__)
@@ -175,22 +176,24 @@ def of_many(everyone: Sequence[Outlook], spec: RunSpec) -> Opening:
     """The same for the sum of several locations' best buys."""
     totals, count = together(everyone), len(everyone)
     real = {reading: totals[view] for reading, view in REAL.items()}
+    all_agree = all(each.readings_agree for each in everyone)
+    these = "these best buys" if all_agree else "the best buys of IHME's reading"
     expect = (
-        f"Against {_real(spec.reference)}, a real programme of each location's best buy on IHME's "
-        f"reading {effects.costs(real[IHME])}. {_on_both(real, IHME, spec)}"
+        f"Against {_real(spec.reference)}, a real programme of {these} "
+        f"{effects.costs(real[IHME])}. {_on_both(real, IHME, spec)}"
     )
     on_whos = [each.real(WHO, each.choices[WHO]) for each in everyone]
-    if not all(each.readings_agree for each in everyone):
+    if not all_agree:
         own = {name: sum(row[name] for row in on_whos) for name in (COST, DALYS)}
         own |= {f"{name}_{end}": own[name] for name in own for end in ("lower", "upper")}
         expect += (
-            f" The set that WHO's reading chooses {effects.costs(own)}, and on that reading "
+            f" With WHO's choices instead, it {effects.costs(own)}, and on that reading "
             f"{effects.averts(own)}."
         )
     if count < len(spec.locations):
         expect += f" This leaves out {counted(len(spec.locations) - count, 'location')}."
     at_best = (
-        f"If every woman took a full course, the best buys on IHME's reading would "
+        f"If every woman took a full course, the best buys of IHME's reading would "
         f"{effects.averts(totals['ideal'], verbs=('avert', 'add'))} DALYs a year. Keeping to "
         f"antenatal care {_leaves(totals['reached'])}, and taking tablets as surveys find "
         f"{_leaves(totals['surveyed'])}."
@@ -224,10 +227,11 @@ def _agreement(everyone: Sequence[Outlook], spec: RunSpec) -> str:
             for view in REAL.values()
         ]
         words += (
-            f" The choice of IHME's reading is best in a median of {_certainty(medians, spec)}."
+            f" In the median one, IHME's choice is best in {_certainty(medians, spec)}."
             f"{_too_few(spec)}"
         )
-    if over_weight := sum(bool(_worth_of_weight(each, spec)) for each in everyone):
+    products = names.dearest_products(spec)
+    if over_weight := sum(bool(_worth_of_weight(each, products)) for each in everyone):
         words += (
             f" In {over_weight}, they differ on MMS against IFA. MMS's one benefit of high "
             "certainty is fewer low-weight births, and a location's own page says what one must "

@@ -6,7 +6,7 @@ for (const table of document.querySelectorAll("table.sortable")) {
     heading.append(button);
     button.addEventListener("click", () => {
       const sign = heading.ariaSort === "ascending" ? -1 : 1;
-      headings.forEach((each) => each.removeAttribute("aria-sort"));
+      for (const each of headings) each.removeAttribute("aria-sort");
       heading.ariaSort = sign > 0 ? "ascending" : "descending";
       const rows = [...table.tBodies[0].rows];
       rows.sort((a, b) => compare(a.cells[column], b.cells[column], sign));
