@@ -34,15 +34,15 @@ def of_location(folder: Folder, location: str) -> Priced | Unpriced:
 
 def joined(folder: Folder, parts: Mapping[str, Priced | Unpriced]) -> Decision:
     """Makes the run's own decision from those of its locations."""
-    return _joined(folder, parts, folder.spec.economics)
+    decision = _joined(folder, parts, folder.spec.economics)
+    if not folder.manifest.economics_fingerprint:
+        confirm_prices(folder, decision.tables)
+    return decision
 
 
 def own(folder: Folder) -> Decision:
     """Works the run's own decision out again, with all that a page needs."""
-    decision = joined(folder, {name: of_location(folder, name) for name in folder.spec.locations})
-    if not folder.manifest.economics_fingerprint:
-        confirm_prices(folder, decision.tables)
-    return decision
+    return joined(folder, {name: of_location(folder, name) for name in folder.spec.locations})
 
 
 def stored(folder: Folder) -> Decision:

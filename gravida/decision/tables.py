@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -60,15 +61,20 @@ def outlook(locations: Mapping[str, Priced], amounts: Sequence[str]) -> pd.DataF
 
 
 def _best_buys_together(locations: Sequence[Priced], views: Sequence[str]) -> dict[str, Floats]:
-    """For each row's view, the interval of the sum of every location's real best buy."""
-    real = [(p.outlook, p.outlook[REAL[IHME]].best) for p in locations if REAL[IHME] in p.outlook]
+    """For each row's view, the intervals of the sum of every location's real best buy.
+
+    There is one sum for the choices of each reading of the evidence.
+    """
+    known = [each.outlook for each in locations if REAL[IHME] in each.outlook]
     draws = len(locations[0].comparison.cost) if locations else 1
-    sums = {name: np.zeros((draws, len(VIEWS))) for name in (COST, DALYS)}
-    for name, total in sums.items():
-        for by_view, best in real:
+    sums = {}
+    for (reading, chooser), name in product(REAL.items(), (COST, DALYS)):
+        total = sums[f"{reading}_choices_{name}"] = np.zeros((draws, len(VIEWS)))
+        for by_view in known:
+            best = by_view[chooser].best
             total += np.stack([by_view[view].amounts[name][:, best] for view in VIEWS], axis=1)
     of_each_row = [list(VIEWS).index(view) for view in views]
-    return {name: column[of_each_row] for name, column in intervals(sums, "total_").items()}
+    return {name: column[of_each_row] for name, column in intervals(sums).items()}
 
 
 def acceptability(locations: Mapping[str, Priced]) -> pd.DataFrame:

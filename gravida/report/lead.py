@@ -47,7 +47,9 @@ def lead(folder: Folder, decision: Decision, only: str | None) -> Lead:
         )
     if period := years.Period.of(decision, only):
         said["Over the years"] = years.in_brief(period)
-    if gains := [each.gain for each in provinces.by_province(decision) if not only]:
+    if gains := [
+        each.gain for each in provinces.by_province(decision) if is_asked_for and not only
+    ]:
         said["By province"] = " ".join(gains)
     if advice := bep.advice(decision, spec, places):
         said["On BEP"] = advice[0]

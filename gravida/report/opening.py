@@ -7,7 +7,7 @@ import numpy as np
 
 from gravida.decision.amounts import COST, DALYS
 from gravida.decision.decision import Decision
-from gravida.decision.views import IHME, READINGS, View
+from gravida.decision.views import READINGS, View
 from gravida.folder.folder import Folder
 from gravida.folder.names import SUMMARY
 from gravida.folder.stored import read_frame
@@ -124,15 +124,14 @@ def _views_of_one(views: outlook.Outlook, spec: RunSpec) -> Views:
 
 
 def _views_of_many(everyone: Sequence[outlook.Outlook], spec: RunSpec) -> Views:
-    what, rows = (
-        f"Each location's real best buy on {names.READINGS[IHME]} reading",
-        outlook.together(everyone),
-    )
-    title = f"{what}: a year in each view, against {names.quoted(spec.reference)}"
-    return Views(
-        decision_plots.views("The best buys on IHME's reading", rows),
-        [outlook.views_table(title, rows)],
-    )
+    readings = READINGS[:1] if all(each.readings_agree for each in everyone) else READINGS
+    totals = {
+        f"The best buys of {names.READINGS[r]} reading": outlook.together(everyone, r)
+        for r in readings
+    }
+    against = f"a year in each view, against {names.quoted(spec.reference)}"
+    tables = [outlook.views_table(f"{what}: {against}", rows) for what, rows in totals.items()]
+    return Views(decision_plots.views(*next(iter(totals.items()))), tables)
 
 
 def of_years(period: years.Period | None) -> YearsAnswer | None:

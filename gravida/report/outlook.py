@@ -85,16 +85,16 @@ def outlooks(decision: Decision, only: str | None = None) -> dict[str, Outlook]:
     }
 
 
-def together(everyone: Sequence[Outlook]) -> dict[str, Row]:
-    """By view: the sum of each location's real best buy on IHME's reading."""
-    chosen = [each.through_the_views(each.choices[IHME]) for each in everyone]
+def together(everyone: Sequence[Outlook], reading: str) -> dict[str, Row]:
+    """By view: the sum of each location's real best buy, as that reading chooses it."""
+    chosen = [each.through_the_views(each.choices[reading]) for each in everyone]
     totals = {}
     for view in VIEWS:
         rows = [each[view] for each in chosen]
         added_up = [name for name in (COST, DALYS, *effects.DEATHS, LOW_WEIGHT) if name in rows[0]]
         totals[view] = {name: math.fsum(row[name] for row in rows) for name in added_up}
         for end in (f"{name}_{end}" for name in (COST, DALYS) for end in ("lower", "upper")):
-            totals[view][end] = rows[0][f"total_{end}"]
+            totals[view][end] = rows[0][f"{reading}_choices_{end}"]
     return totals
 
 

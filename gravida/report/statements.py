@@ -10,7 +10,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 
-from gravida.decision.amounts import COST, DALYS, LOW_WEIGHT
+from gravida.decision.amounts import DALYS, LOW_WEIGHT
 from gravida.decision.views import IHME, READINGS, REAL, WHO
 from gravida.errors import counted
 from gravida.report import effects, names
@@ -174,7 +174,7 @@ def _worth_of_weight(outlook: Outlook, products: Mapping[str, str]) -> list[str]
 
 def of_many(everyone: Sequence[Outlook], spec: RunSpec) -> Opening:
     """The same for the sum of several locations' best buys."""
-    totals, count = together(everyone), len(everyone)
+    totals, count = together(everyone, IHME), len(everyone)
     real = {reading: totals[view] for reading, view in REAL.items()}
     all_agree = all(each.readings_agree for each in everyone)
     these = "these best buys" if all_agree else "the best buys of IHME's reading"
@@ -182,10 +182,8 @@ def of_many(everyone: Sequence[Outlook], spec: RunSpec) -> Opening:
         f"Against {_real(spec.reference)}, a real programme of {these} "
         f"{effects.costs(real[IHME])}. {_on_both(real, IHME, spec)}"
     )
-    on_whos = [each.real(WHO, each.choices[WHO]) for each in everyone]
     if not all_agree:
-        own = {name: sum(row[name] for row in on_whos) for name in (COST, DALYS)}
-        own |= {f"{name}_{end}": own[name] for name in own for end in ("lower", "upper")}
+        own = together(everyone, WHO)[REAL[WHO]]
         expect += (
             f" With WHO's choices instead, it {effects.costs(own)}, and on that reading "
             f"{effects.averts(own)}."
