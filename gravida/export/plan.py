@@ -1,9 +1,11 @@
 """A decision as one workbook for a planning office: the plan, years, orders and figures."""
 
 import re
+import textwrap
 from collections.abc import Iterator, Sequence
 from functools import cache
 from importlib.resources import files
+from itertools import chain
 from typing import Any, NamedTuple
 
 import pandas as pd
@@ -25,13 +27,14 @@ from gravida.storage.store import Store
 
 NO_YEARS = "The workbook has no years or orders. For those, give --years, such as 2027-2031."
 
-_WHOLE, _TENTHS, _CENTS, _SHARE, _AS_IT_IS = "#,##0", "#,##0.0", "#,##0.00", "0.0%", "General"
+_WHOLE, _TENTHS, _CENTS, _SHARE, _TEXT = "#,##0", "#,##0.0", "#,##0.00", "0.0%", "General"
+_LINE_POINTS = 15
 
 
 class Column(NamedTuple):
     name: str  # in the decision's table
     heading: str  # with its unit
-    shown: str = _AS_IT_IS  # a number format
+    shown: str = _TEXT  # a number format
     width: int = 16
 
 
@@ -55,7 +58,7 @@ def _sheets(folder: Folder, decision: Decision) -> Iterator[tuple[str, pd.DataFr
 
     plan = decision.plan.assign(bmi=decision.plan.bmi.map(names.BMI_GROUPS))
     women = [
-        Column("bmi", "Women", width=12),
+        Column("bmi", "Women"),
         Column("share_of_women", "Of all women (%)", _SHARE, 12),
     ]
     today = Column("ifa_today", "On IFA today (% of women)", _SHARE, 12)
@@ -135,7 +138,7 @@ _FIGURES = [
     Column("meaning", "Figure", width=44),
     Column("unit", "Unit"),
     *(
-        Column(n, f"{w} (in that unit)", width=13)
+        Column(n, f"{w} (in that unit)", "#,##0.0###", 13)
         for n, w in {"mean": "Value", "lower": "95% from", "upper": "95% to"}.items()
     ),
     Column("year", "Year", "0", 8),
@@ -189,21 +192,29 @@ def _sources() -> dict[str, str]:
 
 def _add_sheet(book: Any, title: str, table: pd.DataFrame, columns: Sequence[Column]) -> None:
     sheet = book.create_sheet(title)
+    sheet.page_margins.left = sheet.page_margins.right = 0.4
     sheet.freeze_panes = "B2"
     sheet.print_title_rows = "1:1"
     sheet.page_setup.orientation, sheet.page_setup.fitToHeight = "landscape", 0
     sheet.sheet_properties.pageSetUpPr.fitToPage = True
     for position, column in enumerate(columns, start=1):
         sheet.column_dimensions[get_column_letter(position)].width = column.width
-    wrapped = Alignment(wrap_text=True, vertical="top")
+    cells = table[[column.name for column in columns]].itertuples(index=False)
+    aligned = [
+        Alignment("left" if each.shown == _TEXT else "right", "top", wrap_text=True)
+        for each in columns
+    ]
+    for number, row in enumerate(chain([[each.heading for each in columns]], cells), start=1):
+        # LibreOffice does not fit a row to its wrapped text.
+        lines = [_lines(value, each.width) for value, each in zip(row, columns, strict=True)]
+        sheet.row_dimensions[number].height = _LINE_POINTS * max(lines)
+        made = [sheet_cell(sheet, None if value != value else value) for value in row]
+        for cell, column, alignment in zip(made, columns, aligned, strict=True):
+            cell.number_format, cell.alignment = column.shown, alignment
+            if number == 1:
+                cell.font = Font("Calibri", 11, bold=True)
+        sheet.append(made)
 
-    def cell(value: object, shown: str = _AS_IT_IS, is_heading: bool = False) -> Any:
-        made = sheet_cell(sheet, None if value != value else value)
-        made.number_format, made.alignment = shown, wrapped
-        if is_heading:
-            made.font = Font(bold=True)
-        return made
 
-    sheet.append([cell(column.heading, is_heading=True) for column in columns])
-    for row in table[[column.name for column in columns]].itertuples(index=False):
-        sheet.append([cell(value, each.shown) for value, each in zip(row, columns, strict=True)])
+def _lines(value: object, width: int) -> int:
+    return len(textwrap.wrap(value, width - 3) or [""]) if isinstance(value, str) else 1

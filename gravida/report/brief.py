@@ -65,7 +65,8 @@ def warnings(folder: Folder, decision: Decision | None) -> list[str]:
 def of_a_decision(folder: Folder, decision: Decision) -> Iterator[Block]:
     """The same answer, then the choices and the plan in the view that the settings ask for."""
     spec, plan = folder.spec, budget.Plan.of(decision)
-    yield from _lead(folder, decision)
+    told = list(_lead(folder, decision))
+    yield from told
     if len(spec.locations) <= FEW_LOCATIONS:
         for each in choice.choices(decision).values():
             if reasons := answer.reasons(each, spec, decision.economics):
@@ -74,7 +75,11 @@ def of_a_decision(folder: Folder, decision: Decision) -> Iterator[Block]:
         yield budget.plan_table(plan)
     elif cases := countries.cases_table(countries.ranked(folder, decision), plan.view):
         yield cases
-    yield " ".join([budget.in_brief(plan), *budget.details(plan, spec)])
+    in_brief, details = budget.in_brief(plan), budget.details(plan, spec)
+    if not any(words.endswith(in_brief) for words in told):
+        yield " ".join([in_brief, *details])
+    elif details:
+        yield " ".join(details)
     if len(plan.steps):
         first = plan.steps[:MAX_STEPS_SHOWN]
         some = f", {len(first)} of {len(plan.steps):,} steps" * (len(first) < len(plan.steps))

@@ -1,5 +1,6 @@
 """The plan year by year, in words and tables."""
 
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,6 +9,7 @@ import pandas as pd
 from gravida.decision.amounts import COST, COURSES, DALYS, DALYS_BY_READING
 from gravida.decision.decision import Decision
 from gravida.decision.plan import PRODUCTS_GIVEN
+from gravida.decision.supplements import SUPPLEMENTS
 from gravida.decision.views import View
 from gravida.errors import counted
 from gravida.report import effects, names
@@ -82,10 +84,12 @@ def in_brief(period: Period) -> str:
     if not total[DALYS]:
         return f"In {span} the plan adds nothing, so the courses to order are today's."
     view, worth = View.of(economics), period.discounted.sum()
-    start_up = f" and {dollars(total['start_up_cost'])} to start" if total["start_up_cost"] else ""
+    start_up = (
+        f", and {dollars(total['start_up_cost'])} more to start" if total["start_up_cost"] else ""
+    )
     other = names.other_reading(view.evidence)
     return (
-        f"In {span}, the plan costs {dollars(total[COST])} in all{start_up}. In "
+        f"In {span}, the plan costs {dollars(total[COST])}{start_up}. In "
         f"{names.view(view)}, it {effects.averts(total)} DALYs, at "
         f"{dollars((worth[COST] + worth['start_up_cost']) / worth[DALYS])} each"
         f"{f' with both sides discounted to {years[0]}' * bool(economics.discount_rate)}. On "
@@ -139,29 +143,32 @@ def orders_table(period: Period) -> Table:
     places = period.rows.location.unique()
     where = places[0] if len(places) == 1 else f"{counted(len(places), 'location')} together"
     title = f"{where}: the plan by year, in {names.view(View.of(period.economics))}"
-    rows = [[Cell(str(row["year"])), *_cells(row)] for row in period.by_year]
-    return Table(title, ["Year", *_HEADINGS], rows, has_spare_notes=True)
+    return _table(title, "Year", {str(row["year"]): row for row in period.by_year})
 
 
 def orders_by_location(period: Period) -> Table:
-    rows = [
-        [Cell(f"{row['location']}, {row['year']}"), *_cells(row)] for row in records(period.rows)
+    rows = {f"{row['location']}, {row['year']}": row for row in records(period.rows)}
+    return _table("", "Location and year", rows)
+
+
+def _table(title: str, first_heading: str, rows: Mapping[str, Row]) -> Table:
+    has_start_up = any(row["start_up_cost"] for row in rows.values())
+    headings = [first_heading, "Births"]
+    headings += [f"{names.PRODUCTS[product]} courses to order" for product in COURSES]
+    headings += ["Extra cost", *["Start-up"] * has_start_up, "DALYs averted"]
+    cells = [
+        [
+            *(Cell(name), Cell(amount(row["births"])), *_orders(row)),
+            estimate_of(row, COST, dollars),
+            *[Cell(dollars(row["start_up_cost"]))] * has_start_up,
+            estimate_of(row, DALYS),
+        ]
+        for name, row in rows.items()
     ]
-    return Table("", ["Location and year", *_HEADINGS], rows)
+    return Table(title, headings, cells, has_spare_notes=True)
 
 
-_HEADINGS = [
-    "Births",
-    *(f"{names.PRODUCTS[product]} courses to order" for product in COURSES),
-    *("Extra cost", "DALYs averted"),
-]
-
-
-def _cells(row: Row) -> list[Cell]:
-    orders = [Cell(amount(row[n]), f"({percent(row[p])} of women)") for p, n in COURSES.items()]
-    if row["bep"]:
-        orders[1] = Cell(orders[1].text, f"({percent(row['mms'] + row['bep'])} of women)")
-    cost = estimate_of(row, COST, dollars)
-    if row["start_up_cost"]:
-        cost = Cell(f"{cost.text}, and {dollars(row['start_up_cost'])} to start", cost.note)
-    return [Cell(amount(row["births"])), *orders, cost, estimate_of(row, DALYS)]
+def _orders(row: Row) -> Iterator[Cell]:
+    for each in SUPPLEMENTS:
+        women = percent(sum(row[product] for product in each.taken_on))
+        yield Cell(amount(row[COURSES[each.name]]), f"({women} of women)")
