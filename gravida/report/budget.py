@@ -136,7 +136,8 @@ def details(plan: Plan, spec: RunSpec) -> list[str]:
         return []
     total, budget = plan.total, plan.economics.budget
     sentences = [
-        f"On {names.READINGS[plan.view.evidence]} reading the plan gives {effects.deaths_averted(total)}, "
+        f"On {names.READINGS[plan.view.evidence]} reading the plan gives "
+        f"{effects.deaths_averted(total)}, "
         f"at {dollars(total[COST] / total[DALYS])} a DALY on average and "
         f"{dollars(plan.bought.icer.iloc[-1])} for the last step bought.",
         effects.counted_the_other_way(total, plan.economics),
