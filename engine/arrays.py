@@ -1,6 +1,7 @@
 """The kinds of array that the engine passes around, and arithmetic that all of it uses."""
 
-from typing import Any, TypeVar
+from dataclasses import fields
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,22 +13,29 @@ Singles = NDArray[np.float32]
 Indices = NDArray[np.intp]
 Codes = NDArray[np.int8]
 Weeks = NDArray[np.int16]
+Shorts = NDArray[np.int16]
 Flags = NDArray[np.bool_]
-T = TypeVar("T")
+FIRST = np.zeros(1, np.int16)  # every woman's draw, where there is only one
 
 
-def nth(stack: T, position: int) -> T:
-    """Takes one draw out of a dataclass whose arrays have a first axis of draws.
+class ByDraw:
+    """A dataclass whose arrays all start with an axis of draws. Slice it to get some of them."""
 
-    A number comes out as Python's, which leaves the women's arithmetic in single precision.
-    """
+    def __getitem__(self, draws: slice) -> Self:
+        def part(value: Any) -> Any:
+            if isinstance(value, dict):
+                return {key: part(each) for key, each in value.items()}
+            if isinstance(value, tuple):
+                return tuple(map(part, value))
+            return value[draws] if isinstance(value, np.ndarray | ByDraw) else value
 
-    def part(value: Any) -> Any:
-        if isinstance(value, np.ndarray):
-            return value[position] if value.ndim > 1 else value.item(position)
-        return value
+        return type(self)(*(part(getattr(self, field.name)) for field in fields(self)))  # type: ignore[arg-type]
 
-    return type(stack)(*map(part, vars(stack).values()))
+
+def each_woman(by_draw: Floats | Singles, women: NDArray[Any]) -> Singles:
+    """Gives each woman her draw's number. With one draw, it is left for NumPy to broadcast."""
+    numbers = by_draw.ravel().astype(np.float32)
+    return numbers if len(numbers) == 1 else numbers.repeat(len(women) // len(numbers))
 
 
 def ratio(top: Floats, bottom: Floats) -> Floats:

@@ -2,9 +2,11 @@
 
 import numpy as np
 
+from engine import birth_grid as grid
 from engine.arrays import Floats, addable
-from engine.birth_grid import COLUMNS, ROWS, Overlaps, Spread
+from engine.birth_effects import LOW_BIRTH_WEIGHT_GRAMS, PRETERM_WEEKS
 from engine.draw import Draw
+from engine.newborns import NewbornRisks
 from engine.pregnancy import stillbirth_risks
 from engine.strata import UNCOVERED
 
@@ -14,47 +16,26 @@ CHANCES = (
 )
 
 
-class BirthChances:
-    """The chances of `CHANCES`, as [product, bmi_anemia, chance] for each draw of a stack."""
-
-    def __init__(self, draws: Draw, overlaps: Overlaps) -> None:
-        stillbirth = stillbirth_risks(draws).clip(max=1)
-        sexes = np.hstack([1 - draws.male_share, draws.male_share])[:, None, :, None, None]
-        # Live births, as [draw, product, sex, gram span, week span].
-        anyway, averted = (each[..., None, None, None] for each in live_births(stillbirth))
-        live = sexes * (anyway * overlaps.shares[0] + averted * overlaps.shares[1])
-        self._live = live
-
-        either_sex = live[:, :, 0] + live[:, :, 1]
-        preterm = (
-            (either_sex * overlaps.preterm()[:, :, None]).sum(axis=-1).sum(axis=-1, keepdims=True)
-        )
-        light = (either_sex.sum(axis=-1)[:, :, None] * overlaps.low_birth_weight()).sum(axis=-1)
-        chances = np.broadcast_arrays(
-            1 - stillbirth[..., None], stillbirth[..., None], preterm, light, 0
-        )
-        self.without_deaths = addable(np.stack(chances, axis=-1))
-
-    def with_deaths(self, position: int, spread: Spread, risk: Floats) -> Floats:
-        """Adds one draw's chances of a newborn death. `risk` is Q, as [sex, row, column]."""
-        grams = spread.under_column
-        by_row = self._live[position] @ spread.in_row[:, None]  # [product, sex, span, row]
-        by_column = by_row.swapaxes(1, 2).reshape(-1, 2 * ROWS) @ risk.reshape(2 * ROWS, -1)
-        # A column's share is that under its upper edge, less that under its lower one.
-        by_edge = np.zeros((len(by_column), COLUMNS + 1))
-        by_edge[:, 1:] = by_column
-        by_edge[:, :-1] -= by_column
-        chances: Floats = self.without_deaths[position].copy()
-        chances[..., -1:] = addable(
-            grams.reshape(*grams.shape[:2], -1) @ by_edge.reshape(len(grams), -1, 1)
-        )
-        return chances
+def birth_chances(draws: Draw, overlaps: grid.Overlaps, newborns: NewbornRisks | None) -> Floats:
+    """[draw, product, bmi_anemia, chance]"""
+    stillbirth = stillbirth_risks(draws).clip(max=1)[..., None]
+    live = live_births(draws, stillbirth[..., None, None], overlaps.shares)
+    either_sex = live[:, :, 0] + live[:, :, 1]
+    is_preterm = overlaps.weeks[..., : grid.WEEKS.searchsorted(PRETERM_WEEKS)].sum(axis=-1)
+    is_light = overlaps.grams[..., LOW_BIRTH_WEIGHT_GRAMS // grid.GRAM_STEP]
+    chances = np.broadcast_arrays(
+        1 - stillbirth,
+        stillbirth,
+        (either_sex * is_preterm[:, :, None]).sum(axis=-1).sum(axis=-1, keepdims=True),
+        (either_sex.sum(axis=-1)[:, :, None] * is_light).sum(axis=-1),
+        overlaps.mean_of(newborns.total, live) if newborns else 0,
+    )
+    return addable(np.stack(chances, axis=-1))
 
 
-def live_births(stillbirth: Floats) -> tuple[Floats, Floats]:
-    """Splits each product's live births into those alive anyway and the averted stillbirths.
-
-    The two differ in their gestation floor.
-    """
-    unaided = stillbirth[:, [UNCOVERED]]
-    return 1 - np.maximum(stillbirth, unaided), np.maximum(unaided - stillbirth, 0)
+def live_births(draws: Draw, stillbirth: Floats, shares: Floats) -> Floats:
+    """[draw, product, sex, gram span, week span]. An averted stillbirth keeps its floor."""
+    unaided, sexes = stillbirth[:, [UNCOVERED]], np.hstack([1 - draws.male_share, draws.male_share])
+    anyway, averted = 1 - np.maximum(stillbirth, unaided), np.maximum(unaided - stillbirth, 0)
+    live: Floats = sexes[:, None, :, None, None] * (anyway * shares[0] + averted * shares[1])
+    return live

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from engine.arrays import Codes, Flags, Floats, Indices, Singles, ratio
+from engine.arrays import FIRST, ByDraw, Codes, Flags, Floats, Indices, Shorts, Singles, ratio
 from engine.cohort import BMI_ANEMIA_LIMIT
 from engine.draw import Draw, Options
 from engine.hemoglobin import share_below
@@ -19,45 +19,48 @@ MIN_GRAMS = 100
 
 
 @dataclass(frozen=True)
-class BirthEffects:
-    grams: Singles  # [product, bmi_anemia]
+class BirthEffects(ByDraw):
+    grams: Singles  # [draw, product, bmi_anemia]
     min_grams: float
-    ifa_weeks: Singles  # by product
-    late_weeks: Singles  # what MMS adds, by product
+    ifa_weeks: Singles  # [draw, product]
+    late_weeks: Singles  # what MMS adds
     early_weeks: Singles  # the same for a birth before `early_below` weeks
-    early_below: float
+    early_below: Floats
 
-    def birth_weight(self, sampled: Singles, product: Indices | None, bmi_anemia: Codes) -> Singles:
+    def birth_weight(
+        self, sampled: Singles, product: Indices | None, bmi_anemia: Codes, draw: Shorts = FIRST
+    ) -> Singles:
         """Shifts each birth by its own product. With None, gives [product, birth] for them all."""
-        if product is None:
-            shift = self.grams.T.take(bmi_anemia, axis=0).T.copy()
-        else:
-            shift = pick(self.grams, product * len(BMI_ANEMIA) + bmi_anemia)
+        by_row = self.grams.swapaxes(1, 2).reshape(-1, len(PRODUCTS))
+        shift = _on(product, by_row, draw * len(BMI_ANEMIA) + bmi_anemia)
         return (sampled + shift).clip(self.min_grams, np.inf)
 
-    def gestation(self, sampled: Singles, product: Indices | None) -> Singles:
+    def gestation(self, sampled: Singles, product: Indices | None, draw: Shorts = FIRST) -> Singles:
         """The same for the weeks."""
-        at = np.s_[:, None] if product is None else product
-        weeks: Singles = sampled + self.ifa_weeks[at]
-        late, early = self.late_weeks[at], self.early_weeks[at]
-        shift: Singles = (weeks < self.early_below).astype(np.float32) * (early - late) + late
-        return weeks + shift
-
-    @cached_property
-    def least_weeks(self) -> float:
-        """No shift is lower, even once it is rounded."""
-        return (
-            float(self.ifa_weeks.min() + min(self.late_weeks.min(), self.early_weeks.min())) - 0.01
+        weeks: Singles = sampled + _on(product, self.ifa_weeks, draw)
+        is_early = weeks < pick(self.early_below.astype(np.float32), draw)
+        shift: Singles = is_early.astype(np.float32) * _on(
+            product, self.early_weeks - self.late_weeks, draw
         )
+        return weeks + (shift + _on(product, self.late_weeks, draw))
 
     @cached_property
-    def least_grams(self) -> float:
-        return float(self.grams.min()) - 1
+    def least(self) -> tuple[float, float]:
+        """Weeks and grams: no shift is lower, even once it is rounded."""
+        weeks = self.ifa_weeks.min() + min(self.late_weeks.min(), self.early_weeks.min())
+        return float(weeks) - 0.01, float(self.grams.min()) - 1
 
     def may_be_small(self, gestation: Singles, weight: Singles) -> Flags:
         """True wherever some product would make the birth preterm or of low weight."""
-        is_short = gestation < PRETERM_WEEKS - self.least_weeks
-        return is_short | (weight < LOW_BIRTH_WEIGHT_GRAMS - self.least_grams)
+        is_short = gestation < PRETERM_WEEKS - self.least[0]
+        return is_short | (weight < LOW_BIRTH_WEIGHT_GRAMS - self.least[1])
+
+
+def _on(product: Indices | None, table: Singles, row: Shorts) -> Singles:
+    """Looks up each birth's row of [row, product], on its own product or on them all."""
+    if product is None:
+        return table.take(row, axis=0).T.copy()
+    return pick(table, product + row * len(PRODUCTS))
 
 
 def birth_effects(draws: Draw, options: Options, bmi_anemia: Floats) -> BirthEffects:
@@ -92,7 +95,7 @@ def birth_effects(draws: Draw, options: Options, bmi_anemia: Floats) -> BirthEff
         ifa_weeks=(on * over_baseline * draws.ifa_gestation_shift).astype(np.float32),
         late_weeks=(on * has_mms * late).astype(np.float32),
         early_weeks=(on * has_mms * early).astype(np.float32),
-        early_below=VERY_PRETERM_WEEKS - (late - early)[:, 0],
+        early_below=VERY_PRETERM_WEEKS - (late - early),
     )
 
 

@@ -8,11 +8,13 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from engine.arrays import Codes, Floats, Indices, Singles
-from engine.birth_effects import LOW_BIRTH_WEIGHT_GRAMS, PRETERM_WEEKS, BirthEffects
-from engine.draw import BirthCategories, Draw, Options
+from engine.arrays import Floats, Indices, Singles
+from engine.birth_effects import BirthEffects
+from engine.draw import BirthCategories, Options
 from engine.pregnancy import categories_above_floors
+from engine.strata import BMI_ANEMIA, IFA
 
 FIRST_WEEK, WEEK_STEP, ROWS = 20, 0.25, 88  # to 42 weeks
 GRAM_STEP, COLUMNS = 25, 180  # to 4500 g
@@ -24,63 +26,64 @@ _WEEK_EDGES = np.array([-np.inf, *(WEEKS[1:] - WEEK_STEP / 2), np.inf])
 _GRAM_EDGES = np.array([-np.inf, *(GRAMS[1:] - GRAM_STEP / 2), np.inf])
 
 
-def square(sex: Indices | Codes, gestation: Singles, weight: Singles) -> Indices:
-    """Finds each birth's place in an array of [sex, row, column]."""
+def square(sex: NDArray[np.integer], gestation: Singles, weight: Singles) -> Indices:
+    """Finds each birth's place in [sex, row, column]. With more draws, `sex` counts on."""
     row = ((gestation - FIRST_WEEK) / WEEK_STEP).clip(0, ROWS - 1).astype(np.int32)
     column = (weight / GRAM_STEP).clip(0, COLUMNS - 1).astype(np.int32)
     return ((sex.astype(np.int32) * ROWS + row) * COLUMNS + column).astype(np.intp)
 
 
-class Spread(NamedTuple):
-    """Where one draw's births end up on the grid, after each product's effects."""
+class Overlaps(NamedTuple):
+    """Where the births end up on the grid, after each product's effects.
 
-    in_row: Floats  # [product, week span, row]: the span's share there
-    under_column: Floats  # [product, bmi_anemia, gram span, edge]: its share under that edge
-
-
-class Overlaps:
-    """Shares the categories of a stack of draws out among the squares.
-
-    Categories that span the same weeks, or the same grams, share that overlap. A birth ends under
-    an edge if it was sampled under the edge less its shift.
+    Categories that span the same weeks, or the same grams, share that overlap.
     """
 
-    def __init__(self, draws: Draw, options: Options, effects: BirthEffects) -> None:
-        # `shares` is [outcome without supplements (live, still), sex, gram span, week span].
-        self.shares, week_spans, gram_spans = _by_spans(draws.lbwsg, options)
+    shares: Floats  # [outcome without supplements (live, still), sex, gram span, week span]
+    weeks: Floats  # [draw, product, week span, row]: the span's share in that row
+    grams: Floats  # [draw, product, bmi_anemia, gram span, edge]: its share under that edge
 
-        self._start, self._end = week_spans.T[..., None]
-        ifa = effects.ifa_weeks.astype(float)[..., None, None]
-        self._early = ifa + effects.early_weeks[..., None, None]
-        self._late = ifa + effects.late_weeks[..., None, None]
-        turn = np.reshape(effects.early_below, (-1, 1, 1, 1)) - ifa
-        self._turn = turn.clip(self._start, self._end)
+    def at_baseline(self, bmi_anemia: Floats, ifa_coverage: Floats) -> Floats:
+        """[draw, sex, row, column]: live births, as eight shifted copies of the categories."""
+        draws, without_or_with = len(bmi_anemia), slice(IFA + 1)
+        mix = (
+            np.hstack([1 - ifa_coverage, ifa_coverage])[..., None, None] * bmi_anemia[:, None, None]
+        )
+        under = mix @ self.grams[:, without_or_with].reshape(*mix.shape[:2], len(BMI_ANEMIA), -1)
+        by_row = self.shares[0, :, None] @ self.weeks[:, None, without_or_with]
+        by_column = np.diff(under.reshape(draws, 1, -1, COLUMNS + 1))
+        births: Floats = by_row.reshape(draws, 2, -1, ROWS).swapaxes(2, 3) @ by_column
+        return births
 
-        # Edges and shifts in grams, as shares of each span.
-        start, end = gram_spans.T[..., None]
-        edges = np.where(effects.min_grams < _GRAM_EDGES, _GRAM_EDGES, -np.inf)
-        self._edges = (edges - start) / _width(start, end)
-        self._shifts = effects.grams[..., None, None] / _width(start, end)
+    def mean_of(self, values: Floats, births: Floats) -> Floats:
+        """Sums values of [draw, sex, row, column] into [draw, product, bmi_anemia].
 
-    def _weeks_between(self, edges: Floats, draws: int | slice) -> Floats:
-        turn = self._turn[draws]
-        under = (edges - self._early[draws]).clip(self._start, turn)
-        under += (edges - self._late[draws]).clip(turn, self._end)
-        share: Floats = (under[..., 1:] - under[..., :-1]) / _width(self._start, self._end)
-        return share
+        `births` are [draw, product, sex, gram span, week span].
+        """
+        by_row = (births @ self.weeks[:, :, None]).swapaxes(2, 3).reshape(len(values), -1, 2 * ROWS)
+        by_column = by_row @ values.reshape(len(values), 2 * ROWS, -1)
+        # A column's share is that under its upper edge, less that under its lower one.
+        by_edge = -np.diff(by_column, prepend=0, append=0).reshape(*births.shape[:2], -1, 1)
+        total: Floats = self.grams.reshape(*self.grams.shape[:3], -1) @ by_edge
+        return total[..., 0]
 
-    def spread(self, position: int) -> Spread:
-        under = self._edges - self._shifts[position]
-        return Spread(self._weeks_between(_WEEK_EDGES, position), under.clip(0, 1, out=under))
 
-    def preterm(self) -> Floats:
-        """[draw, product, week span]: the share that ends under 37 weeks."""
-        return self._weeks_between(np.array([-np.inf, PRETERM_WEEKS]), slice(None))[..., 0]
+def overlaps(lbwsg: BirthCategories, options: Options, effects: BirthEffects) -> Overlaps:
+    """A birth ends under an edge if it was sampled under the edge less its shift."""
+    shares, week_spans, gram_spans = _by_spans(lbwsg, options)
+    ifa, (start, end) = effects.ifa_weeks.astype(float)[..., None, None], week_spans.T[..., None]
+    turn = (effects.early_below[..., None, None] - ifa).clip(start, end)
+    under = (_WEEK_EDGES - ifa - effects.early_weeks[..., None, None]).clip(start, turn)
+    under += (_WEEK_EDGES - ifa - effects.late_weeks[..., None, None]).clip(turn, end)
+    weeks = np.diff(under) / _width(start, end)
 
-    def low_birth_weight(self) -> Floats:
-        """[draw, product, bmi_anemia, gram span]: the share that ends under 2500 g."""
-        share: Floats = self._edges[:, LOW_BIRTH_WEIGHT_GRAMS // GRAM_STEP] - self._shifts[..., 0]
-        return share.clip(0, 1)
+    start, end = gram_spans.T[..., None]
+    edges, width = (
+        np.where(effects.min_grams < _GRAM_EDGES, _GRAM_EDGES, -np.inf),
+        _width(start, end),
+    )
+    grams = (edges - start) / width - effects.grams[..., None, None] / width
+    return Overlaps(shares, weeks, grams.clip(0, 1, out=grams))
 
 
 def _width(start: Floats, end: Floats) -> Floats:

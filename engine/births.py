@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from engine.arrays import Codes, Indices, Singles, codes
 from engine.birth_effects import PRETERM_WEEKS
+from engine.birth_grid import square
 from engine.model import Model
 from engine.strata import LIVE_BIRTH
 from engine.women import Women
@@ -81,6 +82,6 @@ class Births:
             who = ((self.newborn_luck < 1) & (outcome == LIVE_BIRTH)).nonzero()[0]
             columns["newborn_death"] = np.zeros_like(outcome)
             columns["newborn_death"][who] = model.newborns.death(
-                self.newborn_luck[who], self.sex[who], gestation[who], weight[who]
+                self.newborn_luck[who], square(self.sex[who], gestation[who], weight[who])
             )
         return columns

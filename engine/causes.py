@@ -6,10 +6,10 @@ from typing import Literal
 
 import numpy as np
 
-from engine.arrays import Flags, Floats, Singles, ratio
+from engine.arrays import ByDraw, Flags, Floats, Singles, ratio
 from engine.draw import Draw, Options
 from engine.strata import AGE_GROUPS
-from engine.uniforms import Decision
+from engine.uniforms import Stream
 
 
 @dataclass(frozen=True)
@@ -19,7 +19,7 @@ class Cause:
     who: Literal["all", "partial_term", "births"]
     # The uniform that rounds her expected cases. Without one, every such pregnancy is one case,
     # and her risk multiplies its fatality and YLDs instead.
-    cases: Decision | None
+    cases: Stream | None
     risk: Literal["hemoglobin", "severe_anemia"] = "hemoglobin"
     has_burden: bool = True  # without it, only the non-fatal cases are counted
     fatal_case_has_ylds: bool = True
@@ -44,7 +44,7 @@ CAUSE_MODELS: dict[str, tuple[Cause, ...]] = {
             "maternal_disorders",
             ("maternal_disorders",),
             "all",
-            Decision.DISORDER_CASES,
+            Stream.DISORDER_CASES,
             fatal_case_has_ylds=False,
             ylds_include_anemia=True,
         ),
@@ -52,7 +52,7 @@ CAUSE_MODELS: dict[str, tuple[Cause, ...]] = {
             "maternal_hemorrhage",
             ("hemorrhage",),
             "all",
-            Decision.HEMORRHAGE_CASES,
+            Stream.HEMORRHAGE_CASES,
             risk="severe_anemia",
             has_burden=False,
             causes_blood_loss=True,
@@ -64,20 +64,20 @@ CAUSE_MODELS: dict[str, tuple[Cause, ...]] = {
             "maternal_hemorrhage",
             ("hemorrhage",),
             "births",
-            Decision.HEMORRHAGE_CASES,
+            Stream.HEMORRHAGE_CASES,
             ylds_include_anemia=True,
             causes_blood_loss=True,
         ),
-        Cause("maternal_sepsis", ("sepsis",), "births", Decision.SEPSIS_CASES),
-        Cause("obstructed_labor", ("obstructed_labor",), "births", Decision.OBSTRUCTED_LABOR_CASES),
+        Cause("maternal_sepsis", ("sepsis",), "births", Stream.SEPSIS_CASES),
+        Cause("obstructed_labor", ("obstructed_labor",), "births", Stream.OBSTRUCTED_LABOR_CASES),
         Cause("residual_disorders", RESIDUAL, "births", None, reports_cases=False),
     ),
 }
 
 
 @dataclass(frozen=True)
-class CauseRates:
-    """Arrays are [age group, is partial term]."""
+class CauseRates(ByDraw):
+    """Arrays are [draw, age group, is partial term]."""
 
     cause: Cause
     cases: Singles  # L at a risk multiplier of 1

@@ -6,19 +6,30 @@ from functools import cached_property, lru_cache
 import numpy as np
 
 from engine import hemoglobin
-from engine.arrays import Codes, Flags, Floats, Singles, Weeks, codes
+from engine.arrays import (
+    FIRST,
+    ByDraw,
+    Codes,
+    Flags,
+    Floats,
+    Indices,
+    Shorts,
+    Singles,
+    Weeks,
+    codes,
+)
 from engine.draw import Draw, LifeTable, Options
 from engine.lookup import Curves, pick
 from engine.pregnancy import Pregnancies, PregnancyRisks, sample_pregnancies
-from engine.strata import AGE_GROUP_YEARS, FIRST_AGE
-from engine.uniforms import SMALLEST_UNIFORM, Decision, Uniforms
+from engine.strata import AGE_GROUP_YEARS, AGE_GROUPS, FIRST_AGE
+from engine.uniforms import SMALLEST_UNIFORM, Stream, Uniforms
 
 WEEK = 7 / 365.25  # years
 BMI_ANEMIA_LIMIT = 100.0  # g/L
 
 
 @dataclass(frozen=True)
-class Population:
+class Population(ByDraw):
     """The distributions that a draw's women come from."""
 
     aging: bool
@@ -35,6 +46,7 @@ class Population:
 
 @dataclass(frozen=True)
 class Cohort:
+    draw: Shorts  # its position in the model; just `FIRST` where there is only one
     age: Singles  # years, in week 0
     age_group: Codes  # in week 0
     older_from_week: Weeks | None  # her first week in the next age group; None without aging
@@ -48,6 +60,9 @@ class Cohort:
     own_level_at_birth: Singles
     anemia_limits_at_birth: hemoglobin.AnemiaLimits
     life_expectancy: Singles  # years, in week n
+
+    def draw_of(self, women: Indices) -> Shorts:
+        return self.draw if self.draw is FIRST else self.draw.take(women)
 
     def age_group_in(self, week: Weeks | int) -> Codes:
         if self.older_from_week is None:
@@ -76,22 +91,25 @@ def _next_uniform(shares: Floats) -> Singles:
 @lru_cache(maxsize=4)
 def _years_left(table: LifeTable) -> Curves:
     ages = np.linspace(FIRST_AGE, 60, 1001)
-    return Curves(ages, np.interp(ages, table.ages, table.years_left))
+    return Curves(ages, [np.interp(ages[:, None], table.ages, table.years_left)], (1, 1))
 
 
 def sample_cohort(women: Population, risks: PregnancyRisks, u: Uniforms) -> Cohort:
-    group = codes(u(Decision.AGE_GROUP) >= women.age_cuts[:, None]).sum(axis=0, dtype=np.int8)
-    through_group = u(Decision.AGE_IN_GROUP)
+    draws, cuts = len(women.age_cuts), women.age_cuts.T[..., None]
+    group = codes(u(Stream.AGE_GROUP).reshape(draws, -1) >= cuts).sum(axis=0, dtype=np.int8).ravel()
+    draw = FIRST if draws == 1 else np.arange(draws, dtype=np.int16).repeat(len(group) // draws)
+    row = draw * len(AGE_GROUPS) + group
+    through_group = u(Stream.AGE_IN_GROUP)
     age = (group.astype(np.float32) + through_group) * AGE_GROUP_YEARS + FIRST_AGE
 
-    is_gamma = u(Decision.HEMOGLOBIN_COMPONENT) < hemoglobin.GAMMA_SHARE
-    score = hemoglobin.percentile_score(u(Decision.HEMOGLOBIN_PERCENTILE))
-    own_level = hemoglobin.own_level(women.hemoglobin, group, is_gamma, score)
+    is_gamma = u(Stream.HEMOGLOBIN_COMPONENT) < hemoglobin.GAMMA_SHARE
+    score = hemoglobin.percentile_score(u(Stream.HEMOGLOBIN_PERCENTILE))
+    own_level = hemoglobin.own_level(women.hemoglobin, row, is_gamma, score)
 
     anemic = own_level < BMI_ANEMIA_LIMIT
-    low_bmi = u(Decision.BMI) < pick(women.low_bmi, 2 * group + codes(anemic))
+    low_bmi = u(Stream.BMI) < pick(women.low_bmi, 2 * row + codes(anemic))
 
-    pregnancies = sample_pregnancies(risks, group, u)
+    pregnancies = sample_pregnancies(risks, row, u)
     birth_week = np.ceil(pregnancies.gestation).astype(np.int16)
 
     older_from_week = None
@@ -100,9 +118,12 @@ def sample_cohort(women: Population, risks: PregnancyRisks, u: Uniforms) -> Coho
         older_from_week = np.ceil((1 - through_group) * (AGE_GROUP_YEARS / WEEK)).astype(np.int16)
         age_at_birth = age + birth_week.astype(np.float32) * WEEK
         group_at_birth = group + codes(older_from_week <= birth_week)
-        level_at_birth = hemoglobin.own_level(women.hemoglobin, group_at_birth, is_gamma, score)
+        level_at_birth = hemoglobin.own_level(
+            women.hemoglobin, row + (group_at_birth - group), is_gamma, score
+        )
 
     return Cohort(
+        draw=draw,
         age=age,
         age_group=group,
         older_from_week=older_from_week,

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from engine.arrays import Floats
+from engine.arrays import ByDraw, Floats
 from engine.strata import AGE_STARTS
 
 Number = Any  # a float in a single draw, and [draw, 1] in a stack of them
@@ -49,7 +49,7 @@ class LifeTable:
 
 
 @dataclass(frozen=True)
-class Draw:
+class Draw(ByDraw):
     """One value of every parameter. Arrays are by age group, 55-59 included.
 
     It can also hold a stack of draws that share their births and life table, so that a formula

@@ -10,7 +10,7 @@ from engine.strata import BMI_ANEMIA, OUTCOMES, PRODUCTS, UNCOVERED
 class Groups:
     """Each group is some of the profiles, each on one product. Arrays are [group, profile].
 
-    A tally's first axis has one variant for all, one for each course, or one for each product.
+    A tally's first axis has one variant for all, one for each aftermath, or one for each product.
     """
 
     def __init__(self, holds: Flags, product: Indices, outcome: Indices, bmi_anemia: Indices):

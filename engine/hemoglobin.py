@@ -7,7 +7,7 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.special import gammainc
 
-from engine.arrays import Codes, Flags, Floats, Singles, codes
+from engine.arrays import Codes, Flags, Floats, Shorts, Singles, codes
 from engine.draw import Draw
 from engine.gamma import GammaQuantiles
 from engine.lookup import Curves
@@ -82,16 +82,22 @@ class _Knots:
 _knots = cache(_Knots)
 
 
-def quantile_curves(mean: Floats, sd: Floats) -> Curves:
-    """Own level by percentile score, for one draw: a Gumbel's and a gamma's curve for each age."""
+def quantile_curves(means: Floats, sds: Floats) -> Curves:
+    """Tables own level by percentile score, for each draw, age group and component."""
     knots = _knots()
-    gumbel = mean[:, None] + np.outer(sd * GUMBEL_SCALE, np.euler_gamma + knots.fewer)
-    gamma = mean[:, None] * knots.gamma.over_mean((mean / sd) ** 2)
-    return Curves(knots.scores, knots.between @ np.vstack([gumbel, gamma]).T)
+
+    def of_draw(mean: Floats, sd: Floats) -> Floats:
+        gumbel = mean[:, None] + np.outer(sd * GUMBEL_SCALE, np.euler_gamma + knots.fewer)
+        gamma = mean[:, None] * knots.gamma.over_mean((mean / sd) ** 2)
+        values: Floats = knots.between @ np.hstack([gumbel, gamma]).reshape(2 * len(mean), -1).T
+        return values
+
+    return Curves(knots.scores, map(of_draw, means, sds), (len(means), 2 * len(AGE_GROUPS)))
 
 
-def own_level(curves: Curves, age_group: Codes, is_gamma: Flags, score: Singles) -> Singles:
-    return floored(curves.at(score, age_group + len(AGE_GROUPS) * codes(is_gamma)))
+def own_level(curves: Curves, age_row: Shorts, is_gamma: Flags, score: Singles) -> Singles:
+    """`age_row` is each woman's place in a table of [draw, age group]."""
+    return floored(curves.at(score, 2 * age_row + codes(is_gamma)))
 
 
 def floored(hemoglobin: Singles) -> Singles:

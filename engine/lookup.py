@@ -1,9 +1,11 @@
 """Tables that replace a search for each woman with an array lookup."""
 
+from collections.abc import Iterable
+
 import numpy as np
 from numpy.typing import NDArray
 
-from engine.arrays import Codes, Floats, Indices, Singles
+from engine.arrays import Codes, Floats, Indices, Shorts, Singles
 
 
 def pick(table: Singles, index: NDArray[np.integer]) -> Singles:
@@ -39,20 +41,23 @@ class Categorical:
 
 
 class Curves:
-    """Linear interpolation in values at evenly spaced knots, as [knot] or [knot, curve]."""
+    """Linear interpolation between evenly spaced knots, in each of several tables of curves."""
 
-    def __init__(self, knots: Floats, values: Floats) -> None:
+    def __init__(self, knots: Floats, tables: Iterable[Floats], shape: tuple[int, int]) -> None:
+        """Each table is [knot, curve], and `shape` is how many tables and curves there are."""
         self._first = float(knots[0])
         self._knots_per_unit = float((len(knots) - 1) / (knots[-1] - knots[0]))
-        self._values = values.astype(np.float32)
-        self._steps = np.zeros_like(self._values)
-        np.subtract(values[1:], values[:-1], out=self._steps[:-1], casting="same_kind")
+        self._values, self._steps = np.empty((2, shape[0], len(knots), shape[1]), np.float32)
+        for table, values, steps in zip(tables, self._values, self._steps, strict=True):
+            values[:], steps[-1] = table, 0
+            np.subtract(table[1:], table[:-1], out=steps[:-1], casting="same_kind")
 
-    def at(self, x: Singles, curve: Codes | None = None) -> Singles:
+    def at(self, x: Singles, curve: Shorts | None = None) -> Singles:
+        """`curve` counts on through the tables."""
         position: Singles = (x - self._first) * self._knots_per_unit
         below: Singles = np.floor(position)
-        knot = below.astype(np.int32)
+        knot, (_, knots, curves) = below.astype(np.int32), self._values.shape
         if curve is not None:
-            knot = knot * self._values.shape[1] + curve
+            knot = (knot + (curve // curves).astype(np.int32) * (knots - 1)) * curves + curve
         at = knot.astype(np.intp)
         return pick(self._values, at) + pick(self._steps, at) * (position - below)

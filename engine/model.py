@@ -1,91 +1,100 @@
-"""The set-up of a draw: all that its women need, worked out once for every seed and scenario."""
+"""The set-up of some draws: all that their women need, worked out for every seed and scenario."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import groupby
 
-from engine import hemoglobin
-from engine.arrays import Floats, nth
-from engine.birth_chances import BirthChances
+import numpy as np
+from numpy.typing import NDArray
+
+from engine.arrays import ByDraw, Floats, Singles
+from engine.birth_chances import birth_chances
 from engine.birth_effects import BirthEffects, birth_effects, bmi_anemia_shares_of_births
-from engine.birth_grid import Overlaps
+from engine.birth_grid import Overlaps, overlaps
 from engine.causes import CauseRates, cause_rates
 from engine.cohort import Population, population
 from engine.disability import disability_weights
-from engine.draw import Draw, LifeTable, Options
-from engine.newborns import Calibration, NewbornRisks
+from engine.draw import Draw, Options
+from engine.newborns import NewbornRisks, newborn_risks
 from engine.pregnancy import PregnancyRisks, outcome_of_fate, pregnancy_risks
 from engine.risk import RiskCurves, risk_curves
 from engine.scenarios import Assignment, Scenario, assign
 
 
 @dataclass(frozen=True)
-class Model:
-    options: Options
-    population: Population
-    pregnancy: PregnancyRisks
-    assignment: Assignment
-    life_table: LifeTable
-    hemoglobin_shifts: tuple[float, float]  # g/L from week 8, untreated and treated
-    moderate_hemorrhage_share: float
-    risk: RiskCurves
-    causes: tuple[CauseRates, ...]
-    birth_effects: BirthEffects
-    newborns: NewbornRisks | None
-    chances: Floats  # [product, bmi_anemia, chance], among births
-    disability_weights: Floats
+class Model(ByDraw):
+    """A stack of draws that were set up in one pass. Simulate it a few draws at a time.
 
-
-class Models:
-    """Sets up a stack of draws in one pass, with a first axis of draws on every array.
-
-    Only the large tables wait until a draw's model is asked for. A model is the same, to the bit,
-    whatever else was in its stack.
+    The large tables wait until they are needed. A draw's numbers are the same, to the bit, whatever
+    else is in its stack.
     """
 
-    def __init__(self, draws: Draw, options: Options) -> None:
-        draws = draws.stacked()
-        self._draws, self._options = draws, options
-        self._population = population(draws, options)
-        self._pregnancy = pregnancy_risks(draws, options)
-        self._outcomes = outcome_of_fate(self._pregnancy.stillbirth)
-        self._shifts = hemoglobin.ifa_shifts(draws)
-        self._risk, self._causes = risk_curves(draws, options), cause_rates(draws, options)
-        self._disability_weights = disability_weights(draws, options)
+    draws: Draw
+    options: Options
+    assignments: NDArray[np.object_]  # draws that are alike have the very same one
+    band_starts: Singles
+    population: Population
+    pregnancy: PregnancyRisks
+    risk: RiskCurves
+    causes: tuple[CauseRates, ...]
+    bmi_anemia: Floats  # each group's share of the births
+    birth_effects: BirthEffects
+    disability_weights: Floats
 
-        bmi_anemia = bmi_anemia_shares_of_births(draws, options)
-        self._effects = birth_effects(draws, options, bmi_anemia)
-        self._overlaps = Overlaps(draws, options, self._effects)
-        self._chances = BirthChances(draws, self._overlaps)
-        self._calibration = (
-            Calibration(draws, self._overlaps, bmi_anemia) if options.newborns else None
-        )
+    def __len__(self) -> int:
+        return len(self.bmi_anemia)
 
-    def model(self, position: int, scenarios: Sequence[Scenario]) -> Model:
-        draws, effects = self._draws, nth(self._effects, position)
-        chances, newborns = self._chances.without_deaths[position], None
-        if self._calibration:
-            spread = self._overlaps.spread(position)
-            newborns = self._calibration.risks(position, spread, self._pregnancy.sizes, effects)
-            chances = self._chances.with_deaths(position, spread, newborns.total)
-        return Model(
-            options=self._options,
-            population=nth(self._population, position),
-            pregnancy=nth(self._pregnancy, position),
-            assignment=assign(
-                scenarios, draws.ifa_coverage.item(position), self._outcomes[position]
-            ),
-            life_table=draws.life_table,
-            hemoglobin_shifts=tuple(self._shifts[position].tolist()),
-            moderate_hemorrhage_share=draws.moderate_hemorrhage_share.item(position),
-            risk=nth(self._risk, position),
-            causes=tuple(nth(rates, position) for rates in self._causes),
-            birth_effects=effects,
-            newborns=newborns,
-            chances=chances,
-            disability_weights=self._disability_weights[position],
-        )
+    def alike(self, most: int) -> Iterator["Model"]:
+        """Cuts it into models of at most that many draws, whose women can be tallied together."""
+        for _, run in groupby(range(len(self)), self.assignments.__getitem__):
+            same = list(run)
+            yield from (self[i : min(i + most, same[-1] + 1)] for i in same[::most])
+
+    def with_scenarios(self, scenarios: Sequence[Scenario]) -> "Model":
+        outcomes = outcome_of_fate(self.pregnancy.stillbirth)
+        assignments, band_starts = assign(scenarios, self.draws.ifa_coverage, outcomes)
+        return replace(self, assignments=assignments, band_starts=band_starts)
+
+    @property
+    def assignment(self) -> Assignment:
+        """That of all its draws, which must be alike."""
+        found: Assignment = self.assignments[0]
+        return found
+
+    @cached_property
+    def _overlaps(self) -> Overlaps:
+        return overlaps(self.draws.lbwsg, self.options, self.birth_effects)
+
+    @cached_property
+    def newborns(self) -> NewbornRisks | None:
+        if not self.options.newborns:
+            return None
+        baseline = self._overlaps.at_baseline(self.bmi_anemia, self.draws.ifa_coverage)
+        return newborn_risks(self.draws, baseline, self.pregnancy.sizes, self.birth_effects)
+
+    @cached_property
+    def chances(self) -> Floats:
+        """[draw, product, bmi_anemia, chance], among births."""
+        return birth_chances(self.draws, self._overlaps, self.newborns)
 
 
-def prepare(draw: Draw, options: Options, scenarios: Sequence[Scenario]) -> Model:
-    """Sets up a single draw."""
-    return Models(draw, options).model(0, scenarios)
+def prepare(draws: Draw, options: Options, scenarios: Sequence[Scenario]) -> Model:
+    """Sets up one draw, or a stack of them."""
+    draws = draws.stacked()
+    pregnancy, bmi_anemia = (
+        pregnancy_risks(draws, options),
+        bmi_anemia_shares_of_births(draws, options),
+    )
+    return Model(
+        draws,
+        options,
+        *assign(scenarios, draws.ifa_coverage, outcome_of_fate(pregnancy.stillbirth)),
+        population(draws, options),
+        pregnancy,
+        risk_curves(draws, options),
+        cause_rates(draws, options),
+        bmi_anemia,
+        birth_effects(draws, options, bmi_anemia),
+        disability_weights(draws, options),
+    )

@@ -12,27 +12,28 @@ from engine.draw import Draw
 from engine.lookup import pick
 from engine.pregnancy import Sizes
 from engine.relative_risks import points
-from engine.strata import EARLY, IFA, LATE, PERIODS, SEXES
+from engine.strata import EARLY, LATE, SEXES
 
 SAFE_WEEKS, SAFE_GRAMS = 38, 3500  # from both on, RR is 1
 
 
 @dataclass(frozen=True)
 class NewbornRisks:
-    early: Floats  # q_early, as [sex, row, column] of the grid
+    early: Floats  # q_early, as [draw, sex, row, column] of the grid
     total: Floats  # Q
-    # By sampled category: no product takes Q higher. Few uniforms are under it, so only those
-    # births need to be looked up.
+    # By draw and sampled category: no product takes Q higher. Few uniforms are under it, so only
+    # those births need to be looked up.
     highest: Singles
 
-    def death(self, luck: Singles, sex: Codes, gestation: Singles, weight: Singles) -> Codes:
-        """A code of `NEWBORN_DEATH`, should it be born alive with this weight and gestation."""
-        square = grid.square(sex, gestation, weight)
+    def death(self, luck: Singles, square: Indices) -> Codes:
+        """Gives each baby's code of `NEWBORN_DEATH`, should it be born alive in this square."""
         dies, dies_early = luck < self.total.take(square), luck < self.early.take(square)
         return 2 * codes(dies) - codes(dies_early)
 
     def may_die(self, luck: Singles, category: Indices) -> Indices:
-        return (luck <= pick(self.highest, category)).nonzero()[0]
+        by_draw = category.reshape(len(self.highest), -1)
+        highest = np.concatenate(list(map(pick, self.highest, by_draw)))
+        return (luck <= highest).nonzero()[0]
 
 
 @cache
@@ -57,60 +58,39 @@ def targets(draws: Draw) -> Floats:
     return np.stack([early, late], axis=1)
 
 
-class Calibration:
+def newborn_risks(
+    draws: Draw, baseline: Floats, sizes: Sizes, effects: BirthEffects
+) -> NewbornRisks:
     """Finds the risks at which each draw's baseline has the input's newborn mortality.
 
     In each period and sex, q = flat + (1 - flat) * min(1, k * RR), and k is solved so that q
-    averages R over the baseline's babies. See "Newborn deaths" in docs/model.md.
+    averages R over the babies who are alive. `baseline` has their shares at birth, as [draw, sex,
+    row, column], and is used up. See "Newborn deaths" in docs/model.md.
     """
+    target = targets(draws)
+    flat = (1 - draws.neonatal_affected_share[..., None]) * target
+    affected = (target - flat) / (1 - flat)  # what min(1, k * RR) has to average
+    k, early, total = np.zeros_like(target), np.empty_like(baseline), np.empty_like(baseline)
 
-    def __init__(self, draws: Draw, overlaps: grid.Overlaps, bmi_anemia: Floats) -> None:
-        target = targets(draws)
-        self._flat = (1 - draws.neonatal_affected_share[..., None]) * target
-        self._affected = (target - self._flat) / (1 - self._flat)  # the mean of min(1, k * RR)
-        # The baseline is a mix of eight shifted copies: without and with IFA, by bmi_anemia.
-        on_ifa = np.hstack([1 - draws.ifa_coverage, draws.ifa_coverage])
-        self._mix = on_ifa[..., None, None] * bmi_anemia[:, None, None]
-        self._shares = overlaps.shares[0, :, None]
+    def fill(q: Floats, at: tuple[int, int, int], alive: Floats) -> Floats:
+        k[at], capped = _solve_k(*at[1:], alive, affected[at])
+        np.multiply(relative_risks()[at[1:]], (1 - flat[at]) * k[at], out=q)
+        q += flat[at]
+        q.put(capped, 1)
+        return q
 
-    def risks(
-        self, position: int, spread: grid.Spread, sizes: Sizes, effects: BirthEffects
-    ) -> NewbornRisks:
-        weeks, grams = (each[: IFA + 1] for each in spread)
-        under = (self._mix[position] @ grams.reshape(2, grams.shape[1], -1)).reshape(
-            -1, grid.COLUMNS + 1
-        )
-        by_row = (self._shares @ weeks).reshape(len(SEXES), -1, grid.ROWS)
-        babies = by_row.swapaxes(1, 2) @ (under[:, 1:] - under[:, :-1])  # [sex, row, column]
+    for draw, sex in np.ndindex(baseline.shape[:2]):
+        survives = 1 - fill(early[draw, sex], (draw, EARLY, sex), baseline[draw, sex])
+        late = fill(total[draw, sex], (draw, LATE, sex), survivors(baseline[draw, sex], survives))
+        # Q = 1 - (1 - q_early)(1 - q_late), in a form that rounding cannot take under q_early.
+        late *= survives
+        late += early[draw, sex]
 
-        flat, k = self._flat[position], np.zeros((len(PERIODS), len(SEXES)))
-        early, total = np.empty_like(relative_risks())
-        for sex in range(len(SEXES)):
-
-            def fill(q: Floats, period: int, alive: Floats, sex: int = sex) -> None:
-                k[period, sex], capped = _solve_k(
-                    period, sex, alive, self._affected[position, period, sex]
-                )
-                np.multiply(
-                    relative_risks()[period, sex], (1 - flat[period, sex]) * k[period, sex], out=q
-                )
-                q += flat[period, sex]
-                q.put(capped, 1)
-
-            fill(early[sex], EARLY, babies[sex])
-            survives = 1 - early[sex]
-            fill(total[sex], LATE, survivors(babies[sex], survives))
-            # Q = 1 - (1 - q_early)(1 - q_late), in a form that rounding cannot take under q_early.
-            total[sex] *= survives
-            total[sex] += early[sex]
-
-        worst = flat[..., None, None] + ((1 - flat) * k)[..., None, None] * _worst_relative_risks(
-            sizes, effects
-        )
-        worst_early, worst_late = worst.clip(0, 1).swapaxes(1, 2)
-        highest = np.zeros(sizes.weeks_from.shape, np.float32)  # partial term stays at 0
-        highest[:-1] = (worst_early + (1 - worst_early) * worst_late).reshape(highest[:-1].shape)
-        return NewbornRisks(early, total, highest)
+    worst = ((1 - flat) * k)[..., None, None] * _worst_relative_risks(sizes, effects)
+    q_early, q_late = (flat[..., None, None] + worst).clip(0, 1).transpose(1, 0, 3, 2, 4)
+    highest = np.zeros((len(k), *sizes.weeks_from.shape), np.float32)  # partial term stays at 0
+    highest[:, :-1] = (q_early + (1 - q_early) * q_late).reshape(highest[:, :-1].shape)
+    return NewbornRisks(early, total, highest)
 
 
 def survivors(babies: Floats, survives: Floats) -> Floats:
@@ -150,7 +130,7 @@ def _worst_relative_risks(sizes: Sizes, effects: BirthEffects) -> Floats:
         for each in (sizes.weeks_from, sizes.grams_from)
     )
     sex = np.arange(len(SEXES))[:, None, None]
-    corner = grid.square(sex, weeks + effects.least_weeks, grams + effects.least_grams)
+    corner = grid.square(sex, weeks + effects.least[0], grams + effects.least[1])
     return _highest_from_each_square().take(corner, axis=1)
 
 

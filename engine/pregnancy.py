@@ -5,11 +5,22 @@ from functools import lru_cache
 
 import numpy as np
 
-from engine.arrays import Codes, Flags, Floats, Indices, Singles, codes, ratio
+from engine.arrays import (
+    ByDraw,
+    Codes,
+    Flags,
+    Floats,
+    Indices,
+    Shorts,
+    Singles,
+    codes,
+    each_woman,
+    ratio,
+)
 from engine.draw import BirthCategories, Draw, Options
 from engine.lookup import Categorical, pick
-from engine.strata import ANTEPARTUM, INTRAPARTUM, LIVE_BIRTH, PARTIAL_TERM, UNCOVERED
-from engine.uniforms import Decision, Uniforms
+from engine.strata import ANTEPARTUM, IFA, INTRAPARTUM, LIVE_BIRTH, PARTIAL_TERM
+from engine.uniforms import Stream, Uniforms
 
 PARTIAL_TERM_WEEKS = (6, 24)
 
@@ -31,11 +42,11 @@ class Sizes:
 
 
 @dataclass(frozen=True)
-class PregnancyRisks:
+class PregnancyRisks(ByDraw):
     partial_term: Singles  # by age group
     stillbirth: Singles  # by product
-    antepartum_share: float
-    male_share: float
+    antepartum_share: Floats
+    male_share: Floats
     sizes: Sizes
 
 
@@ -72,8 +83,8 @@ def pregnancy_risks(draws: Draw, options: Options) -> PregnancyRisks:
     return PregnancyRisks(
         partial_term=ratio(draws.partial_rate, draws.pregnancy_rate).astype(np.float32),
         stillbirth=stillbirth_risks(draws).astype(np.float32),
-        antepartum_share=draws.antepartum_share[:, 0],
-        male_share=draws.male_share[:, 0],
+        antepartum_share=draws.antepartum_share,
+        male_share=draws.male_share,
         sizes=_sizes(draws.lbwsg, options),
     )
 
@@ -114,24 +125,27 @@ def outcome_of_fate(stillbirth: Singles) -> Indices:
     return outcome
 
 
-def sample_pregnancies(risks: PregnancyRisks, age_group: Codes, u: Uniforms) -> Pregnancies:
-    partial_term = u(Decision.PARTIAL_TERM) < pick(risks.partial_term, age_group)
+def sample_pregnancies(risks: PregnancyRisks, age_row: Shorts, u: Uniforms) -> Pregnancies:
+    """`age_row` is each woman's place in a table of [draw, age group]."""
+    partial_term = u(Stream.PARTIAL_TERM) < pick(risks.partial_term, age_row)
     is_birth = codes(~partial_term)
 
-    luck = u(Decision.STILLBIRTH)
-    stillborn_unaided = codes(luck < risks.stillbirth[UNCOVERED])
-    k = stillborn_unaided + codes(luck < risks.stillbirth[-2]) + codes(luck < risks.stillbirth[-1])
-    intrapartum = u(Decision.ANTEPARTUM) >= risks.antepartum_share
+    luck = u(Stream.STILLBIRTH)
+    stillborn_unaided, on_mms, on_bep = (
+        codes(luck < each_woman(risk, luck)) for risk in risks.stillbirth.T[IFA:]
+    )
+    k = stillborn_unaided + on_mms + on_bep
+    intrapartum = u(Stream.ANTEPARTUM) >= each_woman(risks.antepartum_share, luck)
     fate = (2 * k + codes(intrapartum | (k == 0))) * is_birth
 
     # The gestation floor is that of her outcome without supplements, so that an averted
     # stillbirth keeps its weight and gestation.
-    male = u(Decision.SEX) < risks.male_share
+    male = u(Stream.SEX) < each_woman(risks.male_share, luck)
     row = (2 * stillborn_unaided + codes(male)) * is_birth + 4 * codes(partial_term)
     sizes = risks.sizes
-    category = sizes.categories.sample(u(Decision.BIRTH_CATEGORY), row)
-    weeks = pick(sizes.weeks_width, category) * u(Decision.GESTATION)
-    grams = pick(sizes.grams_width, category) * u(Decision.BIRTH_WEIGHT)
+    category = sizes.categories.sample(u(Stream.BIRTH_CATEGORY), row)
+    weeks = pick(sizes.weeks_width, category) * u(Stream.GESTATION)
+    grams = pick(sizes.grams_width, category) * u(Stream.BIRTH_WEIGHT)
     return Pregnancies(
         partial_term=partial_term,
         fate=fate.astype(np.int8, copy=False),

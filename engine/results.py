@@ -6,8 +6,8 @@ import numpy as np
 
 from engine.arrays import Floats
 from engine.birth_chances import CHANCES
-from engine.strata import AGE_GROUPS, BMI_ANEMIA, BMI_GROUPS, PRODUCTS
-from engine.tables import Tables, arranged, burden, counts, of_scenarios
+from engine.strata import AGE_GROUPS, BMI_ANEMIA, BMI_GROUPS, PARTIAL_TERM, PRODUCTS
+from engine.tables import Tables, arranged, burden, counts, of_scenarios, over_seeds
 from engine.tally import Tally
 
 # The measures of the summary are made of these. All of them add up exactly.
@@ -28,41 +28,47 @@ class Results:
         return Results(tables, np.concatenate([self.totals, later.totals]), self.arms + later.arms)
 
 
-def results_of(tally: Tally) -> Results:
-    assignment, scenarios = tally.model.assignment, tally.model.assignment.scenarios
+def results_of(tally: Tally) -> list[Results]:
+    """Gives the results of each of the tally's draws."""
+    assignment, draws = tally.model.assignment, len(tally.model)
     weeks = arranged(assignment.in_scenarios_and_arms.by_outcome(tally.weeks), "gortan->gratn")
-    of_mothers = burden(tally, weeks)
-    # [group, seed, age group, quantity], where the groups are the scenarios and then the arms
+    of_mothers, scenarios = burden(tally, weeks), assignment.scenarios
+    tables = counts(tally) | {
+        key: of_scenarios(each, scenarios, draws) for key, each in of_mothers.items()
+    }
     by_age = np.concatenate([_births(tally), _mothers(tally, of_mothers, weeks)], axis=-1)
-    return Results(
-        tables=counts(tally)
-        | {key: of_scenarios(each, scenarios) for key, each in of_mothers.items()},
-        totals=arranged(by_age[:scenarios], "graq->rgq"),
-        arms=by_age[scenarios:]
-        .sum(axis=1)
-        .reshape(len(BMI_GROUPS), len(PRODUCTS), *by_age.shape[2:]),
+    totals = arranged(by_age[:scenarios], "graq->rgq").reshape(
+        draws, -1, scenarios, len(QUANTITIES)
     )
+    arms = over_seeds(by_age[scenarios:], 1, draws).reshape(
+        len(BMI_GROUPS), -1, draws, *by_age.shape[2:]
+    )
+    return [
+        Results({key: each[draw] for key, each in tables.items()}, totals[draw], arms[:, :, draw])
+        for draw in range(draws)
+    ]
 
 
 def _births(tally: Tally) -> Floats:
-    """[group, seed, starting age, quantity]: women, partial terms, and the sum of each chance."""
-    assignment = tally.model.assignment
-    groups = assignment.in_scenarios_and_arms
-    # What a woman adds, by product, bmi_anemia and whether she gives birth; or if she is not held.
-    adds = np.zeros((len(PRODUCTS), len(BMI_ANEMIA), 3, 2 + len(CHANCES)))
-    adds[:, :, :2, 0], adds[:, :, 0, 1], adds[:, :, 1, 2:] = 1, 1, tally.model.chances
+    """[group, cohort, starting age, quantity]: women, partial terms, and the sum of each chance."""
+    assignment, draws = tally.model.assignment, len(tally.model)
+    groups, is_birth = assignment.in_scenarios_and_arms, assignment.unaided_outcome != PARTIAL_TERM
+    # What a woman adds, by product and bmi_anemia: after partial term, a birth, or if not held.
+    adds = np.zeros((draws, len(PRODUCTS), len(BMI_ANEMIA), 3, 2 + len(CHANCES)))
+    adds[..., :2, 0], adds[..., 0, 1], adds[..., 1, 2:] = 1, 1, tally.model.chances
     kind = (groups.product * len(BMI_ANEMIA) + assignment.bmi_anemia) * 3 + np.where(
-        groups.holds, assignment.is_birth, 2
+        groups.holds, is_birth, 2
     )
-    women = tally.pregnancies[0].reshape(assignment.profiles, -1, 4) @ np.ones(4)
-    summed: Floats = women.T @ adds.reshape(-1, adds.shape[-1]).take(kind, axis=0)
-    return summed.reshape(len(kind), -1, len(AGE_GROUPS), adds.shape[-1])
+    women = tally.pregnancies[0].reshape(-1, 4) @ np.ones(4)
+    by_draw = arranged(women.reshape(assignment.profiles, draws, -1), "fda->daf")[:, None]
+    summed: Floats = by_draw @ adds.reshape(draws, -1, adds.shape[-1]).take(kind, axis=1)
+    return summed.swapaxes(0, 1).reshape(len(kind), -1, len(AGE_GROUPS), adds.shape[-1])
 
 
 def _mothers(
     tally: Tally, tables: dict[tuple[str, str], dict[str, Floats]], weeks: Floats
 ) -> Floats:
-    """[group, seed, age, quantity]"""
+    """[group, cohort, age, quantity]"""
     cases = {
         cause: arranged(each, "grano->gra") for cause, each in tables["cases", "value"].items()
     }

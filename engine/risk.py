@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import gammainc, gammaln
 
 from engine import hemoglobin
-from engine.arrays import Floats, Singles, exp
+from engine.arrays import ByDraw, Floats, Singles, exp
 from engine.draw import Draw, Options
 
 SAFE_LEVEL = 120.0  # g/L: no excess risk above it
@@ -17,7 +17,7 @@ _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(48)
 
 
 @dataclass(frozen=True)
-class RiskCurves:
+class RiskCurves(ByDraw):
     """By age group: m = exp(slope * deficit) * m_scale, and h = (1 or severe_rr) * h_scale."""
 
     slope: Singles

@@ -11,11 +11,12 @@ from functools import lru_cache
 from typing import Literal
 
 import numpy as np
+from numpy.typing import NDArray
 
-from engine.arrays import Codes, Flags, Indices, Singles
+from engine.arrays import Codes, Floats, Indices, Singles, each_woman
 from engine.groups import Groups
 from engine.pregnancy import FATES
-from engine.strata import BMI_ANEMIA, BMI_GROUPS, HAS_LOW_BMI, PARTIAL_TERM, PRODUCTS, UNCOVERED
+from engine.strata import BMI_ANEMIA, BMI_GROUPS, HAS_LOW_BMI, PRODUCTS, UNCOVERED
 
 
 @dataclass(frozen=True)
@@ -50,80 +51,67 @@ SCENARIOS = {
 }
 
 
-@dataclass(frozen=True)
 class Assignment:
-    """What the women of every profile get, and how they end, in each of a run's scenarios.
+    """What the women of every profile get, and how they end, in each of a run's scenarios."""
 
-    The scenarios' coverages cut the supplement's uniform into bands. With the baseline alone, at
-    40%, a woman of the first band takes IFA, and one of the second nothing:
+    def __init__(self, scenarios: int, products: bytes, outcomes: bytes) -> None:
+        """`products` is [band, scenario, BMI group] and `outcomes` [product, fate], as bytes."""
+        by_band = np.frombuffer(products, np.int8).reshape(-1, scenarios, len(BMI_GROUPS))
+        by_fate = np.frombuffer(outcomes, np.intp).reshape(len(PRODUCTS), FATES)
+        shape = (len(by_band), len(BMI_ANEMIA), FATES)
+        band, self.bmi_anemia, fate = np.indices(shape).reshape(3, -1)
+        bmi = np.take(HAS_LOW_BMI, self.bmi_anemia).astype(np.intp)
+        self.scenarios, self.profiles = scenarios, len(band)
+        self.unaided_outcome: Indices = by_fate[UNCOVERED, fate]
+        # Each is [scenario, profile].
+        self.product: Indices = by_band[band, :, bmi].T.astype(np.intp, order="C")
+        self.outcome: Indices = by_fate[self.product, fate]
 
-    >>> assignment = assign([SCENARIOS["baseline"]], 0.4, np.ones((len(PRODUCTS), FATES), int))
+        everyone = np.ones(self.product.shape, bool)
+        arm_bmi, arm_product, _ = np.indices((len(BMI_GROUPS), len(PRODUCTS), len(band)))
+        holds, product = (
+            np.vstack([everyone, *(arm_bmi == bmi)]),
+            np.vstack([self.product, *arm_product]),
+        )
+        self.in_scenarios = Groups(everyone, self.product, self.outcome, self.bmi_anemia)
+        self.in_scenarios_and_arms = Groups(holds, product, by_fate[product, fate], self.bmi_anemia)
+
+
+_assignment = lru_cache(maxsize=8)(Assignment)  # most draws of a run have the same one
+
+
+def assign(
+    scenarios: Sequence[Scenario], baseline: Floats, outcomes: Indices
+) -> tuple[NDArray[np.object_], Singles]:
+    """Gives each draw's `Assignment`, and where its bands start after the first.
+
+    The scenarios' coverages cut the supplement's uniform into bands, in which they all agree.
+    `baseline` is each draw's IFA coverage, and `outcomes` is [draw, product, fate].
+    """
+    found, starts = (
+        np.empty(len(baseline), object),
+        np.ones((len(baseline), 6 * len(scenarios)), np.float32),
+    )
+    for draw, coverage in enumerate(baseline.ravel().tolist()):
+        points = [c.cut_points(coverage) for s in scenarios for c in (s.normal_bmi, s.low_bmi)]
+        cuts = np.array(points, np.float32)
+        first = np.array(sorted({0, *cuts[cuts < 1].tolist()}), np.float32)
+        products = (first[:, None, None] < cuts).sum(axis=2, dtype=np.int8)
+        found[draw] = _assignment(len(scenarios), products.tobytes(), outcomes[draw].tobytes())
+        starts[draw, : len(first) - 1] = first[1:]
+    return found, starts
+
+
+def profile(band_starts: Singles, uniform: Singles, bmi_anemia: Codes, fate: Codes) -> Indices:
+    """Numbers each woman's profile. With IFA for 40%, these two take it and the third does not:
+
     >>> alike = np.int8([0, 0, 0])
-    >>> profiles = assignment.profile(np.float32([0.1, 0.3, 0.9]), bmi_anemia=alike, fate=alike)
-    >>> profiles.tolist(), [PRODUCTS[each] for each in assignment.product[0, profiles]]
-    ([0, 0, 32], ['ifa', 'ifa', 'uncovered'])
+    >>> profile(np.float32([[0.4]]), np.float32([0.1, 0.3, 0.9]), alike, alike).tolist()
+    [0, 0, 32]
     """
-
-    band_starts: Singles
-    bmi_anemia: Indices  # by profile
-    is_birth: Flags
-    product: Indices  # [scenario, profile]
-    outcome: Indices
-    in_scenarios: Groups
-    in_scenarios_and_arms: Groups
-
-    @property
-    def scenarios(self) -> int:
-        return len(self.product)
-
-    @property
-    def profiles(self) -> int:
-        return len(self.bmi_anemia)
-
-    def profile(self, supplement_uniform: Singles, bmi_anemia: Codes, fate: Codes) -> Indices:
-        profile = (bmi_anemia * FATES + fate).astype(np.int32)
-        for start in self.band_starts[1:]:
-            profile += (supplement_uniform >= start).astype(np.int32) * (len(BMI_ANEMIA) * FATES)
-        return profile.astype(np.intp)
-
-
-def assign(scenarios: Sequence[Scenario], baseline: float, outcomes: Indices) -> Assignment:
-    """`baseline` is the draw's IFA coverage, and `outcomes` is [product, fate]."""
-    points = [c.cut_points(baseline) for s in scenarios for c in (s.normal_bmi, s.low_bmi)]
-    cuts = np.array(points, np.float32)
-    starts = np.array(sorted({0, *cuts[cuts < 1].tolist()}), np.float32)
-    product = (starts[:, None, None] < cuts).sum(axis=2, dtype=np.intp)
-    return Assignment(
-        starts, *_by_profile(len(scenarios), product.tobytes(), outcomes.astype(np.intp).tobytes())
-    )
-
-
-@lru_cache(maxsize=8)
-def _by_profile(
-    scenarios: int, products: bytes, outcomes: bytes
-) -> tuple[Indices, Flags, Indices, Indices, Groups, Groups]:
-    """Works out the rest of an `Assignment`, which most draws of a run share.
-
-    `products` is [band, scenario, BMI group] and `outcomes` [product, fate], as bytes to be a key.
-    """
-    by_band = np.frombuffer(products, np.intp).reshape(-1, scenarios, len(BMI_GROUPS))
-    by_fate = np.frombuffer(outcomes, np.intp).reshape(len(PRODUCTS), FATES)
-    band, bmi_anemia, fate = np.indices((len(by_band), len(BMI_ANEMIA), FATES)).reshape(3, -1)
-    bmi = np.take(HAS_LOW_BMI, bmi_anemia).astype(np.intp)
-    product = by_band[band, :, bmi].T.copy()
-
-    def groups(holds: Flags, product: Indices) -> Groups:
-        return Groups(holds, product, by_fate[product, fate], bmi_anemia)
-
-    everyone = np.ones(product.shape, bool)
-    arm_bmi, arm_product, _ = np.indices((len(BMI_GROUPS), len(PRODUCTS), len(band)))
-    with_arms = groups(np.vstack([everyone, *(arm_bmi == bmi)]), np.vstack([product, *arm_product]))
-    is_birth = by_fate[UNCOVERED, fate] != PARTIAL_TERM
-    return (
-        bmi_anemia,
-        is_birth,
-        product,
-        by_fate[product, fate],
-        groups(everyone, product),
-        with_arms,
-    )
+    number = (bmi_anemia * FATES + fate).astype(np.int32)
+    for start in band_starts.T[band_starts[0] < 1]:
+        number += (uniform >= each_woman(start, uniform)).astype(np.int32) * (
+            len(BMI_ANEMIA) * FATES
+        )
+    return number.astype(np.intp)

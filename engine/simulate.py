@@ -1,7 +1,8 @@
 """Cohorts through all scenarios, a chunk of women at a time."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from functools import reduce
+from itertools import islice
 
 from engine.model import Model
 from engine.results import Results, results_of
@@ -25,8 +26,8 @@ def simulate(
     chunk: int = CHUNK,
     observe: Callable[[Women], None] | None = None,
 ) -> Results:
-    """`observe` sees each chunk, to take the births from it."""
-    most = max(1, min(chunk // cohorts.size, _MAX_SHARED_PROFILES // model.assignment.profiles))
+    """Simulates the cohorts of one draw. `observe` sees each chunk, to take the births from it."""
+    most = _sharing_a_chunk(model, cohorts, chunk)
 
     def results_from(first: int) -> Results:
         together = cohorts._replace(seeds=cohorts.seeds[first : first + most])
@@ -35,6 +36,21 @@ def simulate(
             tally.add(women)
             if observe is not None:
                 observe(women)
-        return results_of(tally)
+        return results_of(tally)[0]
 
     return reduce(Results.__add__, map(results_from, range(0, len(cohorts.seeds), most)))
+
+
+def simulate_draws(stack: Model, cohorts: Sequence[Cohorts]) -> Iterator[Results]:
+    """Does the same for each draw of a stack, faster where several can share a chunk."""
+    waiting, seeds = iter(cohorts), len(cohorts[0].seeds)
+    for model in stack.alike(most=max(1, _sharing_a_chunk(stack, cohorts[0], CHUNK) // seeds)):
+        first, *more = islice(waiting, len(model))
+        if more:
+            tally = Tally(model, seeds)
+            tally.add(follow(model, Uniforms(first, 0, first.size, *more)))
+        yield from results_of(tally) if more else [simulate(model, first)]
+
+
+def _sharing_a_chunk(model: Model, cohorts: Cohorts, chunk: int) -> int:
+    return max(1, min(chunk // cohorts.size, _MAX_SHARED_PROFILES // model.assignment.profiles))

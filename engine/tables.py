@@ -1,12 +1,13 @@
 """From tallies to the tables.
 
-Axes, by letter: g group (a scenario or an arm), r seed, o outcome, b bmi_anemia, i intervention,
-a age group, n anemia, t state or transition, c cause, x sex, d period, p preterm, l low weight.
+Axes, by letter: g group (a scenario or an arm), r cohort or draw, o outcome, b bmi_anemia,
+i intervention, a age group, n anemia, t state or transition, c cause, x sex, d period, p preterm,
+l low weight.
 """
 
 import numpy as np
 
-from engine.arrays import Floats, addable
+from engine.arrays import Floats, Singles, addable
 from engine.cohort import WEEK
 from engine.strata import (
     AGE_GROUPS,
@@ -36,21 +37,23 @@ def arranged(values: Floats, order: str) -> Floats:
 
 
 def counts(tally: Tally) -> Tables:
-    """The tables of women and of their weeks, over all of the tally's seeds."""
-    scenarios = tally.model.assignment.in_scenarios
+    """Gives the tables of women and of their weeks, each with a first axis of draws."""
+    scenarios, draws = tally.model.assignment.in_scenarios, len(tally.model)
 
     def by_all_strata(values: Floats) -> Floats:
-        return scenarios.by_all_strata(over_seeds(values, axis=2))
+        return scenarios.by_all_strata(over_seeds(values, 2, draws))
 
     tables = {
-        "pregnancies": arranged(by_all_strata(tally.pregnancies), "gobiapl->gaoplbi"),
-        "intervention_counts": arranged(by_all_strata(tally.supplemented), "gobia->gai"),
-        "transitions": arranged(scenarios.by_outcome(tally.transitions), "gorta->gato"),
-        "person_time": arranged(by_all_strata(tally.weeks), "gobitan->gatonbi"),
+        "pregnancies": arranged(by_all_strata(tally.pregnancies), "gobirapl->rgaoplbi"),
+        "intervention_counts": arranged(by_all_strata(tally.supplemented), "gobira->rgai"),
+        "transitions": arranged(
+            scenarios.by_outcome(over_seeds(tally.transitions, 2, draws)), "gorta->rgato"
+        ),
+        "person_time": arranged(by_all_strata(tally.weeks), "gobirtan->rgatonbi"),
     }
-    if tally.model.newborns:
+    if tally.model.options.newborns:
         born_alive = scenarios.by_all_strata(tally.newborn_deaths)[:, LIVE_BIRTH]
-        tables["newborn_deaths"] = arranged(born_alive, "gbixdpl->gxdplbi")
+        tables["newborn_deaths"] = arranged(born_alive, "gbirxdpl->rgxdplbi")
     return {(name, "value"): values for name, values in tables.items()}
 
 
@@ -61,17 +64,22 @@ def burden(tally: Tally, weeks: Floats) -> dict[tuple[str, str], dict[str, Float
     in any order.
     """
     model, by_outcome = tally.model, tally.model.assignment.in_scenarios_and_arms.by_outcome
+    seeds = weeks.shape[1] // len(model)
+
+    def by_cohort(rates: Floats | Singles) -> Floats:
+        return rates[..., _IS_PARTIAL_TERM].astype(float).repeat(seeds, axis=0)  # [r, a, o]
+
     cases, deaths, ylls, expected_deaths, expected_ylls, ylds = ({} for _ in range(6))
     of_all_causes = np.zeros_like(weeks[..., PARTURITION, :])
     loads = arranged(by_outcome(tally.loads), "gorcan->cgrano")
     for i, (rates, load) in enumerate(zip(model.causes, loads, strict=True)):
         cause, name = rates.cause, rates.cause.name
-        average_cases = rates.cases[:, _IS_PARTIAL_TERM].astype(np.float64)  # [age, outcome]
+        average_cases = by_cohort(rates.cases)
         if cause.cases is not None:
             cases[name] = load
         elif cause.reports_cases:
             cases[name] = (
-                arranged(by_outcome(tally.mothers), "goran->grano") * average_cases[:, None]
+                arranged(by_outcome(tally.mothers), "goran->grano") * average_cases[:, :, None]
             )
         if not cause.has_burden:
             continue
@@ -79,16 +87,18 @@ def burden(tally: Tally, weeks: Floats) -> dict[tuple[str, str], dict[str, Float
         dead = arranged(by_outcome(tally.deaths[i]), "goran->grano")
         mortality = arranged(by_outcome(tally.mortality[i]), "gorqa->qgrao")
         deaths[name], ylls[name] = arranged(dead, "grano->grao"), mortality[0]
-        average_deaths = average_cases * rates.fatality[:, _IS_PARTIAL_TERM]
+        average_deaths = average_cases * by_cohort(rates.fatality)
         expected_deaths[name], expected_ylls[name] = addable(mortality[1:] * average_deaths)
 
         disabling = load if cause.fatal_case_has_ylds else load - dead
-        years = np.einsum("grano,ao->gran", disabling, rates.ylds_per_case[:, _IS_PARTIAL_TERM])
+        years = np.einsum("grano,rao->gran", disabling, by_cohort(rates.ylds_per_case))
         ylds[name] = np.zeros_like(weeks)
         ylds[name][..., PARTURITION, :] = addable(years)
         of_all_causes += years
 
-    lasting = weeks * (WEEK * model.disability_weights.swapaxes(0, 1)[:, None, None])
+    lasting = weeks * (
+        WEEK * arranged(model.disability_weights.repeat(seeds, axis=0), "ractn->cratn")[:, None]
+    )
     lasting[-1, ..., PARTURITION, :] = of_all_causes
     return {
         ("cases", "value"): cases,
@@ -100,15 +110,18 @@ def burden(tally: Tally, weeks: Floats) -> dict[tuple[str, str], dict[str, Float
     }
 
 
-def of_scenarios(by_cause: dict[str, Floats], scenarios: int) -> Floats:
-    """Makes a table, [scenario, a, c, ...], of one of the entries of `burden`."""
-    shape = next(iter(by_cause.values())).shape
-    table = np.zeros((scenarios, len(AGE_GROUPS), len(CAUSES), *shape[3:]))
+def of_scenarios(by_cause: dict[str, Floats], scenarios: int, draws: int) -> Floats:
+    """Makes a table, [draw, scenario, a, c, ...], of one of the entries of `burden`."""
+    last_strata = next(iter(by_cause.values())).shape[3:]
+    table = np.zeros((draws, scenarios, len(AGE_GROUPS), len(CAUSES), *last_strata))
     for cause, values in by_cause.items():
-        table[:, :, CAUSES.index(cause)] = over_seeds(values[:scenarios], axis=1)
+        table[:, :, :, CAUSES.index(cause)] = over_seeds(values[:scenarios], 1, draws).swapaxes(
+            0, 1
+        )
     return table
 
 
-def over_seeds(values: Floats, axis: int) -> Floats:
-    summed: Floats = values.squeeze(axis) if values.shape[axis] == 1 else values.sum(axis)
-    return summed
+def over_seeds(values: Floats, axis: int, draws: int) -> Floats:
+    """Turns an axis of cohorts into one of draws."""
+    shape = (*values.shape[:axis], draws, -1, *values.shape[axis + 1 :])
+    return values if values.shape[axis] == draws else values.reshape(shape).sum(axis + 1)

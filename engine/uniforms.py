@@ -10,8 +10,8 @@ import numpy as np
 from engine.arrays import Singles
 
 
-class Decision(IntEnum):
-    """The numbers place each decision's stream: add new ones at the end."""
+class Stream(IntEnum):
+    """Each thing that chance decides has its own stream of uniforms. Add new ones at the end."""
 
     AGE_GROUP = 0
     AGE_IN_GROUP = 1
@@ -54,24 +54,25 @@ class Cohorts(NamedTuple):
 
 
 class Uniforms:
-    """The uniforms of women `start` to `stop` of each cohort in turn. Call it with a decision."""
+    """The uniforms of women `start` to `stop` of each cohort in turn. Call it with a stream."""
 
-    def __init__(self, cohorts: Cohorts, start: int, stop: int) -> None:
-        keys = (f"{cohorts.draw}/{seed}/{cohorts.location}".encode() for seed in cohorts.seeds)
+    def __init__(self, cohorts: Cohorts, start: int, stop: int, *more: Cohorts) -> None:
+        """`more` are the cohorts of further draws, with the same seeds and size."""
+        keys = (f"{c.draw}/{s}/{c.location}".encode() for c in (cohorts, *more) for s in c.seeds)
         entropy = (int.from_bytes(hashlib.sha256(key).digest()[:16], "little") for key in keys)
         self._generators = [np.random.PCG64(each) for each in entropy]
         self._position = 0
         self.seeds, self.start, self.stop = cohorts.seeds, start, stop
 
-    def __call__(self, decision: Decision) -> Singles:
+    def __call__(self, stream: Stream) -> Singles:
         # Each 64-bit word serves two women, and a generator can jump to any word.
         first_word, skipped = divmod(self.start, 2)
         words, women = (self.stop + 1) // 2 - first_word, self.stop - self.start
-        target = decision * _STREAM_SPACING + first_word
+        target = stream * _STREAM_SPACING + first_word
         jump, self._position = (target - self._position) % _PERIOD, target + words
 
         # 23 random bits under the exponent of 1 make a float in [1, 2).
-        bits = np.empty((len(self.seeds), women), np.uint32)
+        bits = np.empty((len(self._generators), women), np.uint32)
         for generator, row in zip(self._generators, bits, strict=True):
             halves = generator.advance(jump).random_raw(words).view(np.uint32)
             np.right_shift(halves[skipped : skipped + women], 9, out=row)

@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from engine import hemoglobin
+from engine.aftermath import Aftermath
 from engine.arrays import Codes, Flags, Indices, Singles, Weeks
 from engine.cohort import Cohort, Population
-from engine.course import Course
 from engine.hemoglobin import IFA_EFFECT_WEEK, AnemiaLimits
-from engine.strata import PARTURITION, POSTPARTUM, PREGNANT
+from engine.strata import AGE_GROUPS, PARTURITION, POSTPARTUM, PREGNANT
 
 SUPPLEMENT_WEEK = 6
 POSTPARTUM_WEEKS = 6
@@ -33,7 +33,7 @@ def leaving_week(birth_week: Weeks) -> Weeks:
     return birth_week + (1 + POSTPARTUM_WEEKS)
 
 
-def is_uneventful(cohort: Cohort, courses: tuple[Course, Course]) -> Flags:
+def is_uneventful(cohort: Cohort, aftermaths: tuple[Aftermath, Aftermath]) -> Flags:
     """Finds the women whose age group never changes, and whose anemia changes only in week 8.
 
     Most are such, and their weeks follow from their week n alone.
@@ -41,9 +41,9 @@ def is_uneventful(cohort: Cohort, courses: tuple[Course, Course]) -> Flags:
     uneventful = cohort.birth_week >= IFA_EFFECT_WEEK
     if cohort.older_from_week is not None:
         uneventful &= cohort.older_from_week >= leaving_week(cohort.birth_week)
-    for course in courses:
-        uneventful &= course.loss == 1
-        uneventful[course.dead] = False
+    for aftermath in aftermaths:
+        uneventful &= aftermath.loss == 1
+        uneventful[aftermath.dead] = False
     return uneventful
 
 
@@ -55,12 +55,17 @@ def spells(population: Population, cohort: Cohort, women: Indices) -> Iterator[S
     if (ages := birthday < leaves).any():
         older, group = women[ages], group[ages] + 1
         level = hemoglobin.own_level(
-            population.hemoglobin, group, cohort.is_gamma[older], cohort.percentile_score[older]
+            population.hemoglobin,
+            cohort.draw_of(older) * len(AGE_GROUPS) + group,
+            cohort.is_gamma[older],
+            cohort.percentile_score[older],
         )
         yield Spell(older, group, level, birthday[ages], leaves[ages])
 
 
-def stretches(spell: Spell, cohort: Cohort, courses: tuple[Course, Course]) -> tuple[Codes, Weeks]:
+def stretches(
+    spell: Spell, cohort: Cohort, aftermaths: tuple[Aftermath, Aftermath]
+) -> tuple[Codes, Weeks]:
     """Gives the anemia and the weeks of each stretch, as [(untreated, treated), stretch, woman]."""
     n, own = cohort.birth_week[spell.women], spell.own_level
     leaves, week_8 = leaving_week(n), np.full_like(n, IFA_EFFECT_WEEK)
@@ -73,14 +78,15 @@ def stretches(spell: Spell, cohort: Cohort, courses: tuple[Course, Course]) -> t
         leaves,
     ]
     inside = np.minimum(np.maximum(edges, spell.first_week), spell.last_week)
-    weeks, levels = np.array([inside[1:] - inside[:-1]] * len(courses)), []
-    for her_weeks, course in zip(weeks, courses, strict=True):
-        if len(course.dead):
+    weeks, levels = np.array([inside[1:] - inside[:-1]] * len(aftermaths)), []
+    for her_weeks, aftermath in zip(weeks, aftermaths, strict=True):
+        if len(aftermath.dead):
             is_dead = np.zeros(len(cohort.birth_week), bool)
-            is_dead[course.dead] = True
+            is_dead[aftermath.dead] = True
             her_weeks[2:] *= ~is_dead[spell.women]
         # The floor of 6 g/L is left out here: it is far below the lowest anemia limit.
-        after_loss = own * course.loss[spell.women]
-        in_week_n = after_loss + course.shift_at_birth[spell.women]
-        levels += [[own, own + course.shift, in_week_n, after_loss, after_loss + course.shift]]
+        shift = np.broadcast_to(aftermath.shift, aftermath.loss.shape)[spell.women]
+        after_loss = own * aftermath.loss[spell.women]
+        in_week_n = after_loss + aftermath.shift_at_birth[spell.women]
+        levels += [[own, own + shift, in_week_n, after_loss, after_loss + shift]]
     return AnemiaLimits.of(spell.age_group).anemia(np.array(levels)), weeks

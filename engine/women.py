@@ -1,15 +1,16 @@
-"""A chunk of women, followed to the end in both courses."""
+"""A chunk of women, followed to the end in both aftermaths."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
+from engine.aftermath import Aftermath, sample_aftermaths
 from engine.arrays import Indices, Singles
 from engine.cohort import Cohort, sample_cohort
-from engine.course import Course, sample_courses
 from engine.model import Model
-from engine.uniforms import Decision, Uniforms
+from engine.scenarios import profile
+from engine.uniforms import Stream, Uniforms
 
 
 @dataclass(frozen=True)
@@ -18,7 +19,7 @@ class Women:
     ids: range  # of the women of each seed
     cohort: Cohort
     profile: Indices
-    courses: tuple[Course, Course]
+    aftermaths: tuple[Aftermath, Aftermath]
     newborn_luck: Singles | None  # the uniform that decides her baby's death
 
     def identify(self, index: Indices) -> tuple[Indices, Indices]:
@@ -30,9 +31,9 @@ class Women:
 
 def follow(model: Model, u: Uniforms) -> Women:
     cohort = sample_cohort(model.population, model.pregnancy, u)
-    profile = model.assignment.profile(
-        u(Decision.SUPPLEMENT), cohort.bmi_anemia, cohort.pregnancies.fate
+    profiles = profile(
+        model.band_starts, u(Stream.SUPPLEMENT), cohort.bmi_anemia, cohort.pregnancies.fate
     )
-    courses = sample_courses(model, cohort, u)
-    newborn_luck = u(Decision.NEWBORN_DEATH) if model.newborns else None
-    return Women(u.seeds, range(u.start, u.stop), cohort, profile, courses, newborn_luck)
+    aftermaths = sample_aftermaths(model, cohort, u)
+    newborn_luck = u(Stream.NEWBORN_DEATH) if model.newborns else None
+    return Women(u.seeds, range(u.start, u.stop), cohort, profiles, aftermaths, newborn_luck)

@@ -43,7 +43,7 @@ class Survivors:
     def __init__(self, model: Model) -> None:
         self._model = model
         shape = (len(DISEASES), 1 + POSTPARTUM_WEEKS, model.assignment.profiles * len(AGE_GROUPS))
-        self._by_course = np.zeros((2, *shape))
+        self._by_aftermath = np.zeros((2, *shape))
 
     def add(self, women: Women) -> None:
         cohort, causes = women.cohort, [rates.cause for rates in self._model.causes]
@@ -52,25 +52,25 @@ class Survivors:
             first_row + cohort.age_group_in(cohort.birth_week + w)
             for w in range(1 + POSTPARTUM_WEEKS)
         ]
-        for counts, course in zip(self._by_course, women.courses, strict=True):
+        for counts, aftermath in zip(self._by_aftermath, women.aftermaths, strict=True):
             has = {
                 cause.name: cohort.pregnancies.partial_term if cause.cases is None else load > 0
-                for cause, load in zip(causes, course.loads, strict=True)
+                for cause, load in zip(causes, aftermath.loads, strict=True)
                 if cause.reports_cases
             }
             has.setdefault("maternal_disorders", np.logical_or.reduce(list(has.values())))
             for by_week, disease in zip(counts, DISEASES, strict=True):
                 ill = has[disease].copy()
-                ill[course.dead] = False
+                ill[aftermath.dead] = False
                 index = ill.nonzero()[0]
                 by_week += [np.bincount(cell[index], minlength=by_week.shape[1]) for cell in cells]
 
     def by_scenario(self) -> Floats:
         """[disease, week, scenario, age group]"""
         treated = self._model.assignment.product > UNCOVERED
-        counts = self._by_course.reshape(*self._by_course.shape[:3], -1, len(AGE_GROUPS))
-        in_course = np.array([~treated, treated], float)
-        women: Floats = np.einsum("tsp,tdwpa->dwsa", in_course, counts)
+        counts = self._by_aftermath.reshape(*self._by_aftermath.shape[:3], -1, len(AGE_GROUPS))
+        in_aftermath = np.array([~treated, treated], float)
+        women: Floats = np.einsum("tsp,tdwpa->dwsa", in_aftermath, counts)
         return women
 
 

@@ -3,11 +3,15 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property, lru_cache
+from itertools import groupby
 
 from engine.arrays import Floats
 from engine.draw import Draw
-from engine.model import Model, Models
+from engine.model import Model, prepare
+from engine.results import Results
 from engine.scenarios import Scenario
+from engine.simulate import simulate_draws
+from engine.uniforms import Cohorts
 from gravida.folder import drawn
 from gravida.folder.damage import reading
 from gravida.folder.folder import Folder
@@ -57,16 +61,27 @@ class Draws:
             STACK if self.sampler.draw(self._ids[0]).lbwsg is self.sampler.draw(None).lbwsg else 1
         )
 
-    def _set_up(self, first: int) -> Models:
-        return Models(self.stack(self._ids[first : first + self._stack_size]), self._folder.options)
+    def _set_up(self, first: int, scenarios: tuple[Scenario, ...]) -> Model:
+        ids = self._ids[first : first + self._stack_size]
+        return prepare(self.stack(ids), self._folder.options, scenarios)
 
-    def model(self, draw: int, scenarios: Sequence[str], extra: Sequence[Scenario] = ()) -> Model:
-        """`scenarios` are the run's, by name. The draw's whole stack is set up with it, once."""
-        position = self._position[draw] % self._stack_size
-        models = self._models(self._position[draw] - position)
-        return models.model(
-            position, [*(self._folder.scenarios[name] for name in scenarios), *extra]
-        )
+    def model(self, draw: int, scenarios: Sequence[str], count: int = 1) -> Model:
+        """Gives this draw's model, or that of `count` draws from it on, up to its stack's end."""
+        position, chosen = self._position[draw], tuple(self._folder.scenarios[n] for n in scenarios)
+        within = position % self._stack_size
+        return self._models(position - within, chosen)[within : within + count]
+
+    def results(
+        self, ids: Sequence[int], seeds: Sequence[int], scenarios: Sequence[str]
+    ) -> Iterator[Results]:
+        """Simulates these draws in turn. Those that follow each other in the run go together."""
+        size = self._folder.spec.population_size
+        for _, run in groupby(enumerate(ids), lambda each: self._position[each[1]] - each[0]):
+            waiting = [Cohorts(self._location, draw, seeds, size) for _, draw in run]
+            while waiting:
+                stack = self.model(waiting[0].draw, scenarios, len(waiting))
+                yield from simulate_draws(stack, waiting)
+                del waiting[: len(stack)]
 
     @cached_property
     def pregnancies_per_year(self) -> Floats:

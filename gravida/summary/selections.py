@@ -66,4 +66,4 @@ def totals_as_stored(results: Results, model: Model, expected_births: bool) -> F
     quantities = results.totals.copy()
     for name, selection in ({} if expected_births else of_births(model.options)).items():
         quantities[..., QUANTITIES.index(name)] = selection.total(results.tables)
-    return as_measures(quantities, model.life_table.at_birth, measures_of(model.options))
+    return as_measures(quantities, model.draws.life_table.at_birth, measures_of(model.options))

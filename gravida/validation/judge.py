@@ -1,7 +1,7 @@
 """From one check's evidence to its verdicts."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -9,7 +9,7 @@ import pandas as pd
 
 from engine.arrays import Floats
 from gravida.validation import tails
-from gravida.validation.evidence import Amount, Evidence, Identity, Random, Remark, Violations
+from gravida.validation.evidence import Amount, Evidence, Identity, Random, Violations
 
 # The chance that a correct run fails, at most.
 FALSE_ALARM_RATE = 0.001
@@ -38,35 +38,38 @@ def status_by_check(checks: pd.DataFrame) -> "pd.Series[str]":
     )
 
 
-class Case:
+class Gathered:
     """The evidence of one check on one subject, gathered over groups of draws."""
 
     def __init__(self, first: Evidence, scenarios: Sequence[str]) -> None:
         self.kind, self.scenarios = first, first.scenarios or scenarios
         self.draws: list[int] = []
-        self._pieces: list[dict[str, Floats]] = []
+        self._pieces: list[tuple[int, Evidence]] = []
+        has_total = isinstance(first, Random) and first.total is not None
+        # How many statistical tests it makes of all its draws together.
+        self.tests = (
+            isinstance(first, Random) * len(self.scenarios) * (len(first.strata) + has_total)
+        )
 
     def add(self, evidence: Evidence, draws: Sequence[int]) -> None:
-        shape = (len(draws), len(self.scenarios), len(evidence.strata))
-        names = [field.name for field in fields(evidence) if field.name in _ARRAYS]
-        arrays = {name: np.array(getattr(evidence, name), dtype=float) for name in names}
-        self._pieces.append({name: np.broadcast_to(each, shape) for name, each in arrays.items()})
+        self._pieces.append((len(draws), evidence))
         self.draws += draws
 
     def arrays(self) -> dict[str, Floats]:
-        return {name: np.concatenate([p[name] for p in self._pieces]) for name in self._pieces[0]}
+        """Each of the evidence's arrays, as [draw, scenario, stratum]."""
+        shape = (len(self.draws), len(self.scenarios), len(self.kind.strata))
+        arrays, done = {name: np.empty(shape) for name in _ARRAYS if hasattr(self.kind, name)}, 0
+        for draws, evidence in self._pieces:
+            for name, values in arrays.items():
+                values[done : done + draws] = getattr(evidence, name)
+            done += draws
+        return arrays
 
     def label(self, stratum: str) -> str:
         return f"{self.kind.subject}, {stratum}" if self.kind.subject else stratum
 
-    @property
-    def pooled_tests(self) -> int:
-        if not isinstance(self.kind, Random):
-            return 0
-        return len(self.scenarios) * (len(self.kind.strata) + bool(self.kind.total))
-
     def verdicts(self, pooled_limit: float, single_limit: float) -> Iterator[Row]:
-        """A p-value fails under the first for all draws together, and the second for one."""
+        """Judges it. The limits are the p-values that fail, for all draws together and for one."""
         if isinstance(self.kind, Identity):
             return _judge_identity(self, self.kind)
         if isinstance(self.kind, Violations):
@@ -74,45 +77,43 @@ class Case:
         return _judge_random(self, pooled_limit, single_limit)
 
 
-def remark_row(remark: Remark) -> Row:
-    return dict(vars(remark))
-
-
 def _row(
     scenario: str, stratum: str, observed: float, expected: float, status: str, why: str
 ) -> Row:
-    return remark_row(Remark(status, why, stratum, scenario, float(observed), float(expected)))
+    numbers = {"observed": float(observed), "expected": float(expected)}
+    return {"status": status, "evidence": why, "stratum": stratum, "scenario": scenario, **numbers}
 
 
-def _judge_identity(case: Case, rule: Identity) -> Iterator[Row]:
-    arrays = case.arrays()
-    for s, scenario in enumerate(case.scenarios):
-        observed, expected = arrays["observed"][:, s], arrays["expected"][:, s]
-        with np.errstate(invalid="ignore"):
-            gap = np.nan_to_num(np.abs(observed - expected), nan=np.inf)
-            wrong = ~(gap <= rule.absolute + rule.relative * np.abs(expected)) | ~np.isfinite(
-                observed
-            )
-        if wrong.any():
-            d, k = divmod(int(np.where(wrong, gap, -1).argmax()), gap.shape[1])
-            why = f"{wrong.sum():,} of {wrong.size:,} unequal; the worst is in draw {case.draws[d]}"
-            yield _row(
-                scenario, case.label(rule.strata[k]), observed[d, k], expected[d, k], "fail", why
-            )
+def _judge_identity(gathered: Gathered, rule: Identity) -> Iterator[Row]:
+    observed, expected = gathered.arrays().values()
+    with np.errstate(invalid="ignore"):
+        gap = np.abs(observed - expected)
+        wrong = ~((gap <= rule.absolute + rule.relative * np.abs(expected)) & np.isfinite(gap))
+    counts, totals = (
+        np.einsum("dsk->s", wrong, dtype=int),
+        [np.einsum("dsk->s", each) for each in (observed, expected)],
+    )
+    size = wrong[:, 0].size
+    for s, scenario in enumerate(gathered.scenarios):
+        if counts[s]:
+            d, k = divmod(int(np.where(wrong[:, s], gap[:, s], -1).argmax()), gap.shape[2])
+            why = f"{counts[s]:,} of {size:,} unequal; the worst is in draw {gathered.draws[d]}"
+            worst = observed[d, s, k], expected[d, s, k]
+            yield _row(scenario, gathered.label(rule.strata[k]), *worst, "fail", why)
         else:
-            why = f"equal in all {wrong.size:,} comparisons"
-            yield _row(scenario, case.label("all"), observed.sum(), expected.sum(), "pass", why)
+            why = f"equal in all {size:,} comparisons"
+            yield _row(scenario, gathered.label("all"), totals[0][s], totals[1][s], "pass", why)
 
 
-def _judge_violations(case: Case) -> Iterator[Row]:
-    arrays = case.arrays()
-    for s, scenario in enumerate(case.scenarios):
+def _judge_violations(gathered: Gathered) -> Iterator[Row]:
+    arrays = gathered.arrays()
+    for s, scenario in enumerate(gathered.scenarios):
         broken, examined = arrays["observed"][:, s].sum(), arrays["examined"][:, s].sum()
         status = "fail" if broken != 0 else "pass" if examined else "inconclusive"
         why = f"{broken:,.0f} of {examined:,.0f} sampled women break the rule"
         yield _row(
             scenario,
-            case.label("all"),
+            gathered.label("all"),
             broken,
             0,
             status,
@@ -131,11 +132,11 @@ class _Sums:
     ceiling: Floats | None  # None for counts
 
     @classmethod
-    def of(cls, case: Case) -> "_Sums":
+    def of(cls, gathered: Gathered) -> "_Sums":
         """[draw, scenario, stratum], with the total as the last stratum where there is one."""
-        assert isinstance(case.kind, Random)
-        a = case.arrays()
-        women, total = a["women"], case.kind.total
+        assert isinstance(gathered.kind, Random)
+        a = gathered.arrays()
+        women, total = a["women"], gathered.kind.total
         observed, expected, slack = a["observed"], women * a["mean"], women * a["slack"]
         squares, ceiling = (
             women * a.get("mean_square", a["mean"]),
@@ -152,7 +153,7 @@ class _Sums:
         women = extended(women, np.max if total == "shared" else np.sum)
         if total == "shared":
             variance = squares - expected**2 / np.maximum(women, 1)
-        is_amount = isinstance(case.kind, Amount)
+        is_amount = isinstance(gathered.kind, Amount)
         ceiling = extended(ceiling, np.max)
         return cls(
             observed,
@@ -175,52 +176,52 @@ class _Sums:
             p = tails.binomial(observed, nearest, self.women)
         else:
             p = tails.bounded_sum(observed, nearest, self.variance, self.squares, self.ceiling)
-        return np.where(np.isfinite(observed), np.nan_to_num(p), 0)
+        return np.where(np.isfinite(observed) & ~np.isnan(p), p, 0)
 
     def small_p_values(self) -> Floats:
-        """Most are within two standard deviations, where no test fails: those are given as 1."""
+        """Gives 1 for the many that are within two standard deviations, where no test fails."""
         is_far = ~((self.observed - self.expected) ** 2 <= 4 * self.variance)
-        arrays: Any = {
-            name: each if each is None else each[is_far] for name, each in vars(self).items()
-        }
-        p_values = np.ones(is_far.shape)
-        p_values[is_far] = _Sums(**arrays).p_value(self.observed[is_far])
+        far, p_values = np.flatnonzero(is_far), np.ones(is_far.shape)
+        arrays: Any = [each if each is None else each.take(far) for each in vars(self).values()]
+        p_values.put(far, _Sums(*arrays).p_value(self.observed.take(far)))
         return p_values
 
 
-def _judge_random(case: Case, pooled_limit: float, single_limit: float) -> Iterator[Row]:
-    by_draw = _Sums.of(case)
+def _judge_random(gathered: Gathered, pooled_limit: float, single_limit: float) -> Iterator[Row]:
+    by_draw = _Sums.of(gathered)
     pooled = by_draw.pooled()
-    strata = [*case.kind.strata, "all"][: pooled.observed.shape[1]]
+    strata = [*gathered.kind.strata, "all"][: pooled.observed.shape[1]]
     test = "exact binomial test" if pooled.ceiling is None else "Bennett's bound"
-    p_values = pooled.p_value(pooled.observed)
     # A test that would not notice the events all missing has not shown anything.
-    can_tell = (pooled.p_value(0 * pooled.expected) < pooled_limit).tolist()
-    single = by_draw.small_p_values() if len(case.draws) > 1 else None
+    p_values, if_missing = pooled.p_value(np.array([pooled.observed, 0 * pooled.expected]))
+    found = np.dstack(
+        [pooled.observed, pooled.expected, p_values, if_missing < pooled_limit]
+    ).tolist()
+    limit = f"by {test}; fails under {pooled_limit:.1g}"
+    single = by_draw.small_p_values() if len(gathered.draws) > 1 else None
 
-    for s, scenario in enumerate(case.scenarios):
+    for s, scenario in enumerate(gathered.scenarios):
         rows = []
-        for k, stratum in enumerate(strata):
-            observed, expected, p = pooled.observed[s, k], pooled.expected[s, k], p_values[s, k]
-            status, why = "pass", f"p = {p:.2g} by {test}; fails under {pooled_limit:.1g}"
+        for stratum, (observed, expected, p, can_tell) in zip(strata, found[s], strict=True):
+            status, why = "pass", f"p = {p:.2g} {limit}"
             if p < pooled_limit:
                 status = "fail"
             elif expected == 0:
                 continue  # nobody can be here, and nobody is
-            elif not can_tell[s][k]:
+            elif not can_tell:
                 status, why = "inconclusive", "too few women for so rare an event"
             rows.append(
-                _row(scenario, case.label(stratum), observed, expected, status, why)
+                _row(scenario, gathered.label(stratum), observed, expected, status, why)
                 | {"p_value": p}
             )
         if single is not None and single[:, s].min() < single_limit:
             d, k = divmod(int(single[:, s].argmin()), len(strata))
-            p, where = single[d, s, k], f"{case.label(strata[k])}, draw {case.draws[d]}"
+            p, where = single[d, s, k], f"{gathered.label(strata[k])}, draw {gathered.draws[d]}"
             why = f"p = {p:.2g} by {test}; one draw fails under {single_limit:.1g}"
             row = _row(
                 scenario, where, by_draw.observed[d, s, k], by_draw.expected[d, s, k], "fail", why
             )
             rows.append(row | {"p_value": p})
         yield from rows or [
-            _row(scenario, case.label("all"), 0, 0, "inconclusive", "no such event is expected")
+            _row(scenario, gathered.label("all"), 0, 0, "inconclusive", "no such event is expected")
         ]

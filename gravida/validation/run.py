@@ -15,7 +15,7 @@ from gravida.validation.checks import women as single
 from gravida.validation.evidence import Remark
 from gravida.validation.judge import COLUMNS, FALSE_ALARM_RATE
 from gravida.validation.sample import other_women, sampled_draws, take_sample
-from gravida.validation.tallies import Tallies
+from gravida.validation.stored_draws import StoredDraws
 from gravida.validation.verdicts import Verdicts
 
 OF_TABLES = pregnancies.CHECKS + burden.CHECKS + newborns.OF_TABLES + arms.CHECKS
@@ -76,7 +76,7 @@ def _check_tables(verdicts: Verdicts, seen: files.Files) -> dict[str, int]:
             else:
                 seen.fingerprints[table] += tables[table].fingerprint
                 read[table] += len(tables[table])
-        verdicts.gather(OF_TABLES, Tallies(seen, slice(done, done + len(draws)), tables), draws)
+        verdicts.gather(OF_TABLES, StoredDraws(seen, slice(done, done + len(draws)), tables), draws)
         done += len(draws)
     return {table: read[table] for table in folder.tables if table not in seen.damage}
 

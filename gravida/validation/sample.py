@@ -13,7 +13,7 @@ from engine.strata import PARTIAL_TERM
 from engine.tables import counts
 from engine.tally import Tally
 from engine.trace import trace
-from engine.uniforms import Cohorts, Decision, Uniforms
+from engine.uniforms import Cohorts, Stream, Uniforms
 from engine.women import Women
 from gravida.folder.births import CATEGORIES, births_files, births_schema
 from gravida.folder.by_location import codes_of
@@ -91,15 +91,16 @@ class Sample:
     def __init__(self, folder: Folder, cohort: Cohorts, stored: list[Columns] | str) -> None:
         """`stored` are its stored births by scenario, or why there are none."""
         self._cohort, self.stored_births = cohort, stored
-        extra = [SCENARIOS["baseline"], SCENARIOS["zero_coverage"]]
         draws = draws_of(folder, cohort.location)
-        self._model = draws.model(cohort.draw, folder.spec.scenario_names, extra)
+        self._model = draws.model(cohort.draw, folder.spec.scenario_names).with_scenarios(
+            [*folder.scenarios.values(), SCENARIOS["baseline"]]
+        )
         self._followed: Women = next(chunks(self._model, cohort, cohort.size))
-        self.formulas = Formulas(draws.stack([cohort.draw]), folder.options)
+        self.formulas = Formulas(self._model.draws, folder.options)
 
         # By scenario; and under baseline coverage, whether or not the run has it.
-        *self.women, self.baseline, unaided = trace(self._model, self._followed)
-        self.baseline["unaided_outcome"] = unaided["pregnancy_outcome"]
+        *self.women, self.baseline = trace(self._model, self._followed)
+        self.unaided_outcome = self._model.assignment.unaided_outcome.take(self._followed.profile)
         self.is_birth: Flags = self.baseline["pregnancy_outcome"] != PARTIAL_TERM
         if not isinstance(stored, str):
             for women, births in zip(self.women, stored, strict=True):
@@ -123,14 +124,14 @@ class Sample:
 
     @cached_property
     def newborn_luck(self) -> Singles:
-        return Uniforms(self._cohort, 0, self._cohort.size)(Decision.NEWBORN_DEATH)
+        return Uniforms(self._cohort, 0, self._cohort.size)(Stream.NEWBORN_DEATH)
 
     @cached_property
     def newborn_table(self) -> Floats:
         """[scenario, *strata], as the engine counts these women."""
         tally = Tally(self._model, seeds=1)
         tally.add(self._followed)
-        return counts(tally)["newborn_deaths", "value"][: len(self.women)]
+        return counts(tally)["newborn_deaths", "value"][0, : len(self.women)]
 
 
 def take_sample(folder: Folder, location: str, draw: int) -> Sample:

@@ -5,7 +5,7 @@ from typing import Any
 
 from gravida.folder.damage import DamagedError
 from gravida.validation.evidence import Check, InconclusiveError, Random, Remark
-from gravida.validation.judge import Case, Row, remark_row
+from gravida.validation.judge import Gathered, Row
 
 _Key = tuple[str, str, type]  # the check, the subject and the kind of evidence
 
@@ -13,7 +13,7 @@ _Key = tuple[str, str, type]  # the check, the subject and the kind of evidence
 class Verdicts:
     def __init__(self, scenarios: Sequence[str], false_alarm_rate: float) -> None:
         self._scenarios, self._rate = scenarios, false_alarm_rate
-        self._cases: dict[_Key, Case] = {}
+        self._gathered: dict[_Key, Gathered] = {}
         self._remarks: dict[tuple[str, str], Remark] = {}
         self._overruled: set[_Key] = set()
 
@@ -28,29 +28,32 @@ class Verdicts:
                         self.remark(check.name, found)
                     else:
                         key = (check.name, found.subject, type(found))
-                        self._cases.setdefault(key, Case(found, self._scenarios)).add(found, draws)
+                        self._gathered.setdefault(key, Gathered(found, self._scenarios)).add(
+                            found, draws
+                        )
             except InconclusiveError as reason:
                 self.remark(check.name, Remark("inconclusive", str(reason)))
             except DamagedError as error:
                 self.remark(check.name, Remark("fail", str(error)))
 
-    def _judged(self, case: Case) -> Iterator[Row]:
-        """Half the rate goes to the tests of all draws together and half to those of single
-        draws, each in equal shares (Bonferroni)."""
-        pooled = sum(each.pooled_tests for each in self._cases.values())
-        single = sum(each.pooled_tests * len(each.draws) for each in self._cases.values())
-        return case.verdicts(self._rate / 2 / max(pooled, 1), self._rate / 2 / max(single, 1))
+    def _limits(self) -> tuple[float, float]:
+        """Shares out the rate of false alarms, as the p-values under which a test fails.
 
-    def _fails(self, case: Case) -> bool:
-        return isinstance(case.kind, Random) and any(
-            row["status"] == "fail" for row in self._judged(case)
-        )
+        Half goes to the tests of all draws together and half to those of single draws, each in
+        equal shares (Bonferroni).
+        """
+        pooled = sum(each.tests for each in self._gathered.values())
+        single = sum(each.tests * len(each.draws) for each in self._gathered.values())
+        return self._rate / 2 / max(pooled, 1), self._rate / 2 / max(single, 1)
+
+    def _fails(self, gathered: Gathered) -> bool:
+        rows = gathered.verdicts(*self._limits()) if isinstance(gathered.kind, Random) else ()
+        return any(row["status"] == "fail" for row in rows)
 
     def failed_statistically(self, checks: Sequence[Check[Any]]) -> list[Check[Any]]:
+        found = self._gathered.items()
         return [
-            check
-            for check in checks
-            if any(key[0] == check.name and self._fails(case) for key, case in self._cases.items())
+            c for c in checks if any(key[0] == c.name and self._fails(each) for key, each in found)
         ]
 
     def afresh(self) -> "Verdicts":
@@ -58,17 +61,18 @@ class Verdicts:
 
     def overrule(self, again: "Verdicts") -> None:
         """The statistical tests that failed are judged on this other evidence instead."""
-        for key, case in again._cases.items():
-            if key in self._cases and self._fails(self._cases[key]):
-                self._cases[key] = case
+        for key, gathered in again._gathered.items():
+            if key in self._gathered and self._fails(self._gathered[key]):
+                self._gathered[key] = gathered
                 self._overruled.add(key)
 
     def rows(self) -> Iterator[tuple[str, Row]]:
-        """Each with the name of its check."""
-        for key, case in self._cases.items():
-            for row in self._judged(case):
+        """Judges all the evidence, and gives each row of the result with the name of its check."""
+        limits = self._limits()
+        for key, gathered in self._gathered.items():
+            for row in gathered.verdicts(*limits):
                 if key in self._overruled:
                     row["evidence"] += ". Tried again on other women, as the first sample failed"
                 yield key[0], row
         for (check, _), remark in self._remarks.items():
-            yield check, remark_row(remark)
+            yield check, vars(remark)

@@ -4,11 +4,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from engine.draw import Options
-from engine.model import Models, prepare
+from engine.model import prepare
 from engine.scenarios import SCENARIOS, Coverage, Scenario
-from engine.simulate import simulate
+from engine.simulate import simulate, simulate_draws
 from engine.strata import LIVE_BIRTH, PARTIAL_TERM, TABLES
-from engine.uniforms import Cohorts, Decision, Uniforms
+from engine.uniforms import Cohorts, Stream, Uniforms
 from gravida.inputs.draws import Sampler
 from tests.support.models import (
     DEFAULT,
@@ -52,11 +52,11 @@ def test_a_scenario_does_not_depend_on_the_others_in_the_run():
     np.testing.assert_array_equal(alone.arms, among.arms)
 
 
-@given(st.integers(0, 500), st.integers(1, 200), st.sampled_from(Decision))
+@given(st.integers(0, 500), st.integers(1, 200), st.sampled_from(Stream))
 def test_a_uniform_depends_only_on_the_woman_and_the_decision(start, count, decision):
     whole = Uniforms(Cohorts("A", 1, [2], 1000), 0, 1000)
     part = Uniforms(Cohorts("A", 1, [5, 2], 800), start, start + count)
-    part(Decision.DEATH)
+    part(Stream.DEATH)
     np.testing.assert_array_equal(part(decision)[count:], whole(decision)[start : start + count])
 
 
@@ -67,7 +67,7 @@ def test_the_streams_are_uniform_and_unrelated():
         [
             Uniforms(Cohorts(place, draw, [seed], size), 0, size)(d)
             for place, draw, seed in keys
-            for d in Decision
+            for d in Stream
         ]
     )
     assert 0 < streams.min() < streams.max() < 1
@@ -142,14 +142,17 @@ def test_raising_coverage_harms_no_woman(first, second, mms_rr, bep_rr, causes):
     assert (rr[more["intervention"]] > rr[less["intervention"]])[new_stillbirth].all()
 
 
-@pytest.mark.parametrize("options", [DEFAULT, Options(causes="subcauses", cap_cases=True)])
-def test_a_draws_results_do_not_depend_on_the_stack_that_it_was_set_up_in(options):
-    sampler, scenarios = Sampler(built_in(), options), list(SCENARIOS.values())
-    stack = Models(sampler.together(sampler.drawn(range(13))), options)
-    for draw in range(13):
-        together, alone = (
-            stack.model(draw, scenarios),
-            prepare(sampler.draw(draw), options, scenarios),
-        )
-        np.testing.assert_array_equal(together.newborns.total, alone.newborns.total)
-        np.testing.assert_equal(*(vars(simulate(m, cohorts(1, 500))) for m in (together, alone)))
+@pytest.mark.parametrize("seeds", [[3], [0, 1]])
+@pytest.mark.parametrize(
+    "options", [DEFAULT, Options(causes="subcauses", cap_cases=True, aging=True)]
+)
+def test_a_draws_results_do_not_depend_on_the_draws_that_it_is_simulated_with(options, seeds):
+    # Baseline coverage falls either side of 42%, so only some of the draws are alike.
+    scenarios = [*SCENARIOS.values(), Scenario(Coverage("baseline", 0.42), Coverage(bep=0.5))]
+    sampler, draws = Sampler(built_in(), options), range(13)
+    stack = prepare(sampler.together(sampler.drawn(draws)), options, scenarios)
+    assert 1 < len(list(stack.alike(most=13))) < 10
+    cohorts = [Cohorts("Ethiopia", draw, seeds, 1001) for draw in draws]
+    for together, cohort in zip(simulate_draws(stack, cohorts), cohorts, strict=True):
+        alone = simulate(prepare(sampler.draw(cohort.draw), options, scenarios), cohort)
+        np.testing.assert_equal(vars(together), vars(alone))

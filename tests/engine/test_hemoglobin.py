@@ -14,7 +14,7 @@ def test_interpolated_quantiles_hold_far_into_both_tails(mean, sd, is_gamma):
     tail = np.geomspace(SMALLEST_UNIFORM, 0.5, 20_000)
     percentiles = np.concatenate([tail, 1 - tail]).astype(np.float32)
     ours = hemoglobin.own_level(
-        hemoglobin.quantile_curves(np.full(10, mean), np.full(10, sd)),
+        hemoglobin.quantile_curves(np.full((1, 10), mean), np.full((1, 10), sd)),
         np.full(len(percentiles), 9),
         np.full(len(percentiles), is_gamma),
         hemoglobin.percentile_score(percentiles),

@@ -18,7 +18,7 @@ from engine.results import QUANTITIES
 from engine.scenarios import Coverage, Scenario
 from engine.simulate import simulate
 from engine.strata import LIVE_BIRTH, SEXES
-from engine.uniforms import Cohorts, Decision, Uniforms
+from engine.uniforms import Cohorts, Stream, Uniforms
 from gravida.inputs.draws import Sampler
 from gravida.summary.selections import of_births
 from gravida.validation.formulas import Formulas
@@ -89,7 +89,7 @@ def test_one_cohort_of_20000_gives_every_headline_effect_within_5_percent(ethiop
 def test_the_baseline_gives_back_the_input_mortality_in_every_draw(location):
     sampler = Sampler(built_in(location), DEFAULT)
     for draw in map(sampler.draw, range(100)):
-        f, chances = Formulas(draw, DEFAULT), model_of(["baseline"], draw=draw).chances
+        f, chances = Formulas(draw, DEFAULT), model_of(["baseline"], draw=draw).chances[0]
         on_product = [1 - draw.ifa_coverage, draw.ifa_coverage]
         baseline = np.einsum("p,b,pbc->c", on_product, f.births_by_bmi_anemia[0], chances[:2])
         assert baseline[-1] / baseline[0] == pytest.approx(draw.neonatal_mortality, rel=1e-7)
@@ -145,12 +145,12 @@ def test_the_engine_agrees_with_the_model_birth_by_birth(
     plain = BirthByBirth(draw, options, bmi_anemia_shares_of_births(draw.stacked(), options)[0])
 
     chances = np.array([[plain.chances(group, p) for group in range(4)] for p in range(4)])
-    np.testing.assert_allclose(model.chances, chances, rtol=1e-6, atol=2.0**-32)
+    np.testing.assert_allclose(model.chances[0], chances, rtol=1e-6, atol=2.0**-32)
     checked = NewbornFormulas(Formulas(draw, options)).chances[0]
     np.testing.assert_allclose(checked.T, chances, rtol=1e-9, atol=1e-15)
 
     (women,), deaths = traces(model, size), Counter()
-    luck = Uniforms(cohorts(1, size), 0, size)(Decision.NEWBORN_DEATH)
+    luck = Uniforms(cohorts(1, size), 0, size)(Stream.NEWBORN_DEATH)
     for her, u in zip(pd.DataFrame(women).itertuples(), luck, strict=True):
         early = risk = 0
         if her.pregnancy_outcome == LIVE_BIRTH:

@@ -22,7 +22,7 @@ BIRTHS = "location,sex,ga_start,ga_end,bw_start,bw_end,prevalence"
 
 
 def preterm_rrs(inputs, draw=None):
-    chances = model_of(["ifa"], OPTIONS, Sampler(inputs, OPTIONS).draw(draw)).chances[:, 0]
+    chances = model_of(["ifa"], OPTIONS, Sampler(inputs, OPTIONS).draw(draw)).chances[0, :, 0]
     risk = chances[:, CHANCES.index("preterm_births")] / chances[:, CHANCES.index("live_births")]
     return [risk[1] / risk[0], risk[2] / risk[1]]
 

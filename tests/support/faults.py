@@ -1,20 +1,25 @@
 """Faults planted in the engine: eight that reached real runs of IHME's model, and newer ones."""
 
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 
 from engine import (
-    birth_chances,
+    aftermath,
+    birth_grid,
+    births,
     causes,
-    course,
     hemoglobin,
     model,
     newborns,
-    pregnancy,
+    scenarios,
     simulate,
+    tally,
+    trace,
     weeks,
 )
+from engine.birth_grid import Overlaps
 from engine.groups import Groups
 from engine.strata import LIVE_BIRTH, MMS
 from engine.tally import Tally
@@ -28,14 +33,15 @@ def _after(patch, owner, name, change):
 def partial_term_turns_into_births(patch):
     """A few of them, on MMS: those of one band, BMI and anemia."""
 
-    def change(assignment, *_):
-        outcome, product = assignment.outcome.copy(), assignment.product
+    def faulty(*key):
+        assignment = scenarios.Assignment(*key)
+        outcome, product = assignment.outcome, assignment.product
         outcome[:, 0] = np.where(product[:, 0] >= MMS, LIVE_BIRTH, 0)
         everyone = np.ones(product.shape, bool)
-        groups = Groups(everyone, product, outcome, assignment.bmi_anemia)
-        return replace(assignment, outcome=outcome, in_scenarios=groups)
+        assignment.in_scenarios = Groups(everyone, product, outcome, assignment.bmi_anemia)
+        return assignment
 
-    _after(patch, model, "assign", change)
+    patch.setattr(scenarios, "_assignment", cache(faulty))
 
 
 def outcomes_counted_every_week(patch):
@@ -60,7 +66,7 @@ def effect_sampled_per_woman(patch):
     def change(_, hazards, *__):
         hazards.ifa_has_acted *= 1 + 0.8 * (hazards.cohort.age % 1 - 0.5)  # the same mean
 
-    _after(patch, course._Hazards, "__init__", change)
+    _after(patch, aftermath._Hazards, "__init__", change)
 
 
 def ifa_not_centred(patch):
@@ -79,7 +85,7 @@ def no_maternal_ylds(patch):
         patch,
         model,
         "cause_rates",
-        lambda all_, *_: [replace(r, ylds_per_case=0 * r.ylds_per_case) for r in all_],
+        lambda all_, *_: tuple(replace(r, ylds_per_case=0 * r.ylds_per_case) for r in all_),
     )
 
 
@@ -89,7 +95,7 @@ def no_deaths_at_50(patch):
         patch,
         model,
         "cause_rates",
-        lambda all_, *_: [replace(r, fatality=r.fatality * under_50) for r in all_],
+        lambda all_, *_: tuple(replace(r, fatality=r.fatality * under_50) for r in all_),
     )
 
 
@@ -104,12 +110,12 @@ def _without_shifts(effects):
 
 def newborn_risk_from_the_unshifted_birth(patch):
     """In the expected values. The next fault does the same to the counts."""
-    real = model.Overlaps
+    real = model.overlaps
 
-    def unshifted(draw, options, effects):
-        return real(draw, options, _without_shifts(effects))
+    def unshifted(lbwsg, options, effects):
+        return real(lbwsg, options, _without_shifts(effects))
 
-    patch.setattr(model, "Overlaps", unshifted)
+    patch.setattr(model, "overlaps", unshifted)
 
 
 def newborn_deaths_counted_from_the_unshifted_birth(patch):
@@ -133,13 +139,12 @@ def late_target_not_for_survivors(patch):
 
 
 def averted_stillbirths_expected_to_survive(patch):
-    def change(_, chances, draws, overlaps):
-        stillbirth = pregnancy.stillbirth_risks(draws)
-        anyway = 1 - np.maximum(stillbirth, stillbirth[:, :1])
-        sexes = np.hstack([1 - draws.male_share, draws.male_share])
-        chances._live = np.einsum("dp,ds,sgw->dpsgw", anyway, sexes, overlaps.shares[0])
+    real = Overlaps.mean_of
 
-    _after(patch, birth_chances.BirthChances, "__init__", change)
+    def of_those_alive_anyway(overlaps, risks, live):
+        return real(overlaps, risks, np.broadcast_to(live[:, :1], live.shape))
+
+    patch.setattr(Overlaps, "mean_of", of_those_alive_anyway)
 
 
 def averted_stillbirths_never_counted_dead(patch):
@@ -154,13 +159,24 @@ def newborn_sexes_swapped(patch):
 
 
 def newborn_relative_risks_of_the_other_sex(patch):
-    real = newborns.grid.square
-    patch.setattr(newborns.grid, "square", lambda sex, *size: real(1 - sex, *size))
+    real = birth_grid.square
+    for user in (birth_grid, births, tally, trace):
+        patch.setattr(user, "square", lambda sex, *size: real(sex ^ 1, *size))
 
 
 def arms_of_the_other_bmi_group(patch):
-    _after(patch, simulate, "results_of", lambda found, _: replace(found, arms=found.arms[::-1]))
+    _after(
+        patch,
+        simulate,
+        "results_of",
+        lambda found, _: [replace(r, arms=r.arms[::-1]) for r in found],
+    )
 
 
 def too_many_boys(patch):
-    _after(patch, model, "pregnancy_risks", lambda risks, *_: replace(risks, male_share=0.535))
+    _after(
+        patch,
+        model,
+        "pregnancy_risks",
+        lambda risks, *_: replace(risks, male_share=0 * risks.male_share + 0.535),
+    )

@@ -12,7 +12,7 @@ from scipy import integrate, stats
 
 from engine import hemoglobin
 from engine.strata import AGE_GROUPS, BMI_ANEMIA
-from engine.uniforms import Decision
+from engine.uniforms import Stream
 
 WEEK = 7 / 365.25
 ANEMIA_WEIGHT = {"not_anemic": 0, "mild": 0.004, "moderate": 0.052, "severe": 0.149}
@@ -39,7 +39,7 @@ def anemia_of(level, group):
 class WeekByWeek:
     def __init__(self, draw, options):
         self.d, self.options = draw, options
-        self.quantiles = hemoglobin.quantile_curves(draw.hemoglobin_mean, draw.hemoglobin_sd)
+        self.quantiles = hemoglobin.quantile_curves([draw.hemoglobin_mean], [draw.hemoglobin_sd])
         self.birth_rate = draw.fertility_rate * (1 + draw.stillbirth_ratio)
         self.partial_rate = draw.incidence["abortion_miscarriage"] + draw.incidence["ectopic"]
         self.pregnancy_rate = self.birth_rate + self.partial_rate
@@ -91,8 +91,8 @@ class WeekByWeek:
         return anemic * if_anemic + (1 - anemic) * low_if_not * self.gaps["low_bmi_non_anemic"]
 
     def _own_level(self, group, u):
-        score = hemoglobin.percentile_score(np.float32([u[Decision.HEMOGLOBIN_PERCENTILE]]))
-        is_gamma = np.array([u[Decision.HEMOGLOBIN_COMPONENT] < 0.4])
+        score = hemoglobin.percentile_score(np.float32([u[Stream.HEMOGLOBIN_PERCENTILE]]))
+        is_gamma = np.array([u[Stream.HEMOGLOBIN_COMPONENT] < 0.4])
         return float(hemoglobin.own_level(self.quantiles, np.array([group]), is_gamma, score)[0])
 
     def _product(self, coverage, u):
@@ -100,27 +100,27 @@ class WeekByWeek:
         if ifa == "baseline":
             ifa = max(0, self.d.ifa_coverage - coverage.bep - coverage.mms)
         shares = [coverage.bep, coverage.mms, ifa, max(0, 1 - coverage.bep - coverage.mms - ifa)]
-        return ["bep", "mms", "ifa", "uncovered"][choose(shares, u[Decision.SUPPLEMENT])]
+        return ["bep", "mms", "ifa", "uncovered"][choose(shares, u[Stream.SUPPLEMENT])]
 
     def _birth(self, product, bmi_anemia, u):
         d = self.d
         risk = d.stillbirth_ratio / (1 + d.stillbirth_ratio)
         rr = {"mms": d.mms_stillbirth_rr, "bep": d.bep_stillbirth_rr}.get(product, 1)
         outcome = "live_birth"
-        if u[Decision.STILLBIRTH] < risk * rr:
-            timing = "antepartum" if u[Decision.ANTEPARTUM] < d.antepartum_share else "intrapartum"
+        if u[Stream.STILLBIRTH] < risk * rr:
+            timing = "antepartum" if u[Stream.ANTEPARTUM] < d.antepartum_share else "intrapartum"
             outcome = f"{timing}_stillbirth"
         floor = self.options.min_live_birth_weeks
-        if u[Decision.STILLBIRTH] < risk:
+        if u[Stream.STILLBIRTH] < risk:
             floor = self.options.min_stillbirth_weeks
 
-        male = int(u[Decision.SEX] < d.male_share)
+        male = int(u[Stream.SEX] < d.male_share)
         shares = d.lbwsg.shares[male] * (d.lbwsg.weeks[male, :, 1] > floor)
-        category = choose(shares, u[Decision.BIRTH_CATEGORY])
+        category = choose(shares, u[Stream.BIRTH_CATEGORY])
         (start, end), (light, heavy) = d.lbwsg.weeks[male, category], d.lbwsg.grams[male, category]
         start = max(start, floor)
-        weeks = sampled = start + (end - start) * u[Decision.GESTATION]
-        grams = light + (heavy - light) * u[Decision.BIRTH_WEIGHT]
+        weeks = sampled = start + (end - start) * u[Stream.GESTATION]
+        grams = light + (heavy - light) * u[Stream.BIRTH_WEIGHT]
 
         if self.options.birth_effects:
             centred = (product != "uncovered") - d.ifa_coverage
@@ -162,12 +162,12 @@ class WeekByWeek:
             bleeds = d.incidence["hemorrhage"][g] - d.death_rate["hemorrhage"][g]
             return {
                 "maternal_disorders": (
-                    *counted(m, cases, self.pregnancy_rate[g], Decision.DISORDER_CASES),
+                    *counted(m, cases, self.pregnancy_rate[g], Stream.DISORDER_CASES),
                     over(deaths, cases),
                     over(ylds - anemia, cases - deaths),
                 ),
                 "maternal_hemorrhage": (
-                    *counted(h, bleeds, self.pregnancy_rate[g], Decision.HEMORRHAGE_CASES),
+                    *counted(h, bleeds, self.pregnancy_rate[g], Stream.HEMORRHAGE_CASES),
                     0,
                     0,
                 ),
@@ -180,9 +180,9 @@ class WeekByWeek:
             }
         causes = {}
         for name, part, decision in [
-            ("maternal_hemorrhage", "hemorrhage", Decision.HEMORRHAGE_CASES),
-            ("maternal_sepsis", "sepsis", Decision.SEPSIS_CASES),
-            ("obstructed_labor", "obstructed_labor", Decision.OBSTRUCTED_LABOR_CASES),
+            ("maternal_hemorrhage", "hemorrhage", Stream.HEMORRHAGE_CASES),
+            ("maternal_sepsis", "sepsis", Stream.SEPSIS_CASES),
+            ("obstructed_labor", "obstructed_labor", Stream.OBSTRUCTED_LABOR_CASES),
         ]:
             cases, ylds = (
                 d.incidence[part][g],
@@ -199,8 +199,8 @@ class WeekByWeek:
         years = np.interp(age, self.d.life_table.ages, self.d.life_table.years_left)
         chances = [cases * fatality for _, cases, fatality, _ in causes.values()]
         killer = None
-        if u[Decision.DEATH] < sum(chances):
-            killer = list(causes)[choose(chances, u[Decision.CAUSE_OF_DEATH])]
+        if u[Stream.DEATH] < sum(chances):
+            killer = list(causes)[choose(chances, u[Stream.CAUSE_OF_DEATH])]
             tables["deaths", "value"][group, killer, outcome] += 1
             tables["ylls", "value"][group, killer, outcome] += years
 
@@ -219,7 +219,7 @@ class WeekByWeek:
         loss = 1
         if "maternal_hemorrhage" in causes and causes["maternal_hemorrhage"][1]:
             loss = (
-                0.9 if u[Decision.HEMORRHAGE_SEVERITY] < self.d.moderate_hemorrhage_share else 0.833
+                0.9 if u[Stream.HEMORRHAGE_SEVERITY] < self.d.moderate_hemorrhage_share else 0.833
             )
         return killer is not None, loss
 
@@ -233,17 +233,17 @@ class WeekByWeek:
 
     def _woman(self, scenario, u, tables, births):
         d = self.d
-        first = choose(self.women * self.pregnancy_rate, u[Decision.AGE_GROUP])
-        first_age = 10 + 5 * (first + u[Decision.AGE_IN_GROUP])
+        first = choose(self.women * self.pregnancy_rate, u[Stream.AGE_GROUP])
+        first_age = 10 + 5 * (first + u[Stream.AGE_IN_GROUP])
         own = {group: self._own_level(group, u) for group in (first, first + 1)}
         anemic = own[first] < 100
-        low = u[Decision.BMI] < (d.low_bmi_if_anemic if anemic else d.low_bmi_if_not_anemic)[first]
+        low = u[Stream.BMI] < (d.low_bmi_if_anemic if anemic else d.low_bmi_if_not_anemic)[first]
         bmi_anemia = f"{'low' if low else 'normal'}_bmi_{'anemic' if anemic else 'non_anemic'}"
         product = self._product(scenario.low_bmi if low else scenario.normal_bmi, u)
         shift = ((product != "uncovered") - d.ifa_coverage) * d.ifa_hemoglobin_shift
 
-        if u[Decision.PARTIAL_TERM] < self.partial_rate[first] / self.pregnancy_rate[first]:
-            outcome, sampled = "partial_term", 6 + 18 * u[Decision.GESTATION]
+        if u[Stream.PARTIAL_TERM] < self.partial_rate[first] / self.pregnancy_rate[first]:
+            outcome, sampled = "partial_term", 6 + 18 * u[Stream.GESTATION]
             weeks, grams, male = sampled, math.inf, None
         else:
             outcome, sampled, weeks, grams, male = self._birth(product, bmi_anemia, u)
@@ -288,6 +288,6 @@ class WeekByWeek:
     def run(self, scenario, uniforms):
         """The tables, with person-time in weeks; and the births, in order."""
         tables, births = defaultdict(Counter), []
-        for u in np.array([uniforms(decision) for decision in Decision], float).T.tolist():
+        for u in np.array([uniforms(decision) for decision in Stream], float).T.tolist():
             self._woman(scenario, u, tables, births)
         return tables, births

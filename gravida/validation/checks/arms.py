@@ -10,7 +10,7 @@ from gravida.summary import selections
 from gravida.validation.checks.newborns import FOR_EACH_WOMAN, RELATIVE
 from gravida.validation.evidence import Amount, Evidence, Identity, table
 from gravida.validation.formulas import IS_LOW_BMI
-from gravida.validation.tallies import Tallies
+from gravida.validation.stored_draws import StoredDraws
 
 _IN_GROUP = np.array([~IS_LOW_BMI, IS_LOW_BMI], float)  # [BMI group, bmi_anemia]
 # In each cohort, a scenario and its two arms each round up to 320 values of DALYs by 2**-33.
@@ -18,7 +18,7 @@ _ROUNDING = 3 * 320 * 2.0**-33
 _ARMS = [f"{bmi} BMI on {product}" for bmi in BMI_GROUPS for product in PRODUCTS]
 
 
-def scenarios_match_arms(t: Tallies) -> Iterator[Evidence]:
+def scenarios_match_arms(t: StoredDraws) -> Iterator[Evidence]:
     """A scenario is its mix of the arms: exactly, unless chance decides who takes what."""
     arms, totals = t.require_arms(), t.require_totals()
     by_arm = np.stack([arms[measure].sum(axis=3) for measure in t.measures], axis=-1)
@@ -52,7 +52,7 @@ def scenarios_match_arms(t: Tallies) -> Iterator[Evidence]:
         )
 
 
-def _most_for_one_woman(t: Tallies) -> dict[str, Floats]:
+def _most_for_one_woman(t: StoredDraws) -> dict[str, Floats]:
     """By draw, for the measures that have such a bound."""
     of_births = zip(selections.of_births(t.options), t.chances.max(axis=(2, 3)).T, strict=True)
     ceilings = [t.moments("expected_deaths", c)["ceiling"] for c in t.causes("expected_deaths")]
@@ -64,7 +64,7 @@ def _most_for_one_woman(t: Tallies) -> dict[str, Floats]:
     }
 
 
-def arms_hold_every_woman(t: Tallies) -> Iterator[Evidence]:
+def arms_hold_every_woman(t: StoredDraws) -> Iterator[Evidence]:
     """Each arm has all the women of its BMI group, at every age, and their births' chances."""
     arms, draws = t.require_arms(), len(t.draws)
     # [draw, BMI group, age group, ...], from the first scenario

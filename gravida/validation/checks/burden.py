@@ -12,14 +12,14 @@ from gravida.summary import selections
 from gravida.summary.measures import MEASURES
 from gravida.validation.evidence import Amount, Count, Evidence, Identity, InconclusiveError, table
 from gravida.validation.formulas import ANEMIA_WEIGHTS, YEARS_PER_WEEK
-from gravida.validation.tallies import Tallies, labels
+from gravida.validation.stored_draws import StoredDraws, labels
 
 _NOT_PARTURITION = np.array([1, 0, 1])[:, None]
 _ROUNDING = 2.0**-32  # of each expected value and YLD, in each cohort
 _YLD_STRATA = ("age_group", "pregnancy_state", "anemia")
 
 
-def anemia_by_severity(t: Tallies) -> Iterator[Evidence]:
+def anemia_by_severity(t: StoredDraws) -> Iterator[Evidence]:
     """Time at each level of anemia follows hemoglobin, the IFA shift and the loss of blood."""
     by = ("pregnancy_state", "anemia")
     weeks = t.flat("person_time", *by) / YEARS_PER_WEEK
@@ -27,7 +27,7 @@ def anemia_by_severity(t: Tallies) -> Iterator[Evidence]:
 
 
 def _by_cause_and_age(
-    t: Tallies, quantity: str, name: str, column: str = "value"
+    t: StoredDraws, quantity: str, name: str, column: str = "value"
 ) -> Iterator[Amount]:
     """By age where the run kept it, and otherwise in total."""
     by = ["age_group"] * t.has(name, "age_group")
@@ -60,12 +60,12 @@ def _over_ages(key: str, values: Any) -> Any:
     )
 
 
-def cases_by_age(t: Tallies) -> Iterator[Evidence]:
+def cases_by_age(t: StoredDraws) -> Iterator[Evidence]:
     """Cases of each cause follow its incidence and the scenario's hemoglobin."""
     return _by_cause_and_age(t, "cases_by_age_group", "cases")
 
 
-def cases_by_anemia(t: Tallies) -> Iterator[Evidence]:
+def cases_by_anemia(t: StoredDraws) -> Iterator[Evidence]:
     """Cases at each level of anemia at birth follow that cause's relative risk."""
     for cause in t.causes("cases_by_anemia"):
         observed, moments = (
@@ -75,7 +75,7 @@ def cases_by_anemia(t: Tallies) -> Iterator[Evidence]:
         yield Amount(observed=observed, strata=labels("anemia"), subject=cause, **moments)
 
 
-def deaths_by_age(t: Tallies) -> Iterator[Evidence]:
+def deaths_by_age(t: StoredDraws) -> Iterator[Evidence]:
     """Counted deaths of each cause follow its death rate, 50-54 included."""
     for amount in _by_cause_and_age(t, "deaths", "deaths"):
         yield Count(
@@ -83,12 +83,12 @@ def deaths_by_age(t: Tallies) -> Iterator[Evidence]:
         )
 
 
-def expected_deaths_by_age(t: Tallies) -> Iterator[Evidence]:
+def expected_deaths_by_age(t: StoredDraws) -> Iterator[Evidence]:
     """Expected deaths of each cause follow its death rate, 50-54 included."""
     return _by_cause_and_age(t, "expected_deaths", "deaths", "expected")
 
 
-def baseline_deaths_match_inputs(t: Tallies) -> Iterator[Evidence]:
+def baseline_deaths_match_inputs(t: StoredDraws) -> Iterator[Evidence]:
     """Under baseline coverage, expected deaths are the input rates themselves."""
     baseline = [i for i, s in enumerate(t.scenarios) if s.for_engine() == SCENARIOS["baseline"]][:1]
     if not baseline:
@@ -103,22 +103,22 @@ def baseline_deaths_match_inputs(t: Tallies) -> Iterator[Evidence]:
         yield Amount(**given)
 
 
-def ylls_by_age(t: Tallies) -> Iterator[Evidence]:
+def ylls_by_age(t: StoredDraws) -> Iterator[Evidence]:
     """Counted YLLs are deaths times life expectancy at that age."""
     return _by_cause_and_age(t, "ylls", "ylls")
 
 
-def expected_ylls_by_age(t: Tallies) -> Iterator[Evidence]:
+def expected_ylls_by_age(t: StoredDraws) -> Iterator[Evidence]:
     """Expected YLLs are expected deaths times life expectancy at that age."""
     return _by_cause_and_age(t, "expected_ylls", "ylls", "expected")
 
 
-def maternal_ylds_by_age(t: Tallies) -> Iterator[Evidence]:
+def maternal_ylds_by_age(t: StoredDraws) -> Iterator[Evidence]:
     """YLDs of each maternal cause follow its YLD rate, net of hemorrhage's anemia."""
     return _by_cause_and_age(t, "ylds", "ylds")
 
 
-def deaths_follow_outcome(t: Tallies) -> Iterator[Evidence]:
+def deaths_follow_outcome(t: StoredDraws) -> Iterator[Evidence]:
     """Partial-term disorders kill only after partial term, and other sub-causes after birth."""
     possible = np.zeros((len(CAUSES), len(OUTCOMES)), bool)
     for cause in t.causes("deaths"):
@@ -133,7 +133,7 @@ def deaths_follow_outcome(t: Tallies) -> Iterator[Evidence]:
         yield Identity(observed=impossible, expected=0, strata=labels(*by), subject=column)
 
 
-def _ylds_are(t: Tallies, cause: str, expected: Floats, by: tuple[str, ...]) -> Identity:
+def _ylds_are(t: StoredDraws, cause: str, expected: Floats, by: tuple[str, ...]) -> Identity:
     observed = t.flat("ylds", *by, cause=cause)
     rounding = 64 * _ROUNDING * len(t.spec.seed_ids)
     return Identity(
@@ -144,11 +144,11 @@ def _ylds_are(t: Tallies, cause: str, expected: Floats, by: tuple[str, ...]) -> 
     )
 
 
-def _other_weight(t: Tallies) -> Floats:
+def _other_weight(t: StoredDraws) -> Floats:
     return t.target(lambda f: f.other_causes_weight)[..., None, None]
 
 
-def anemia_ylds(t: Tallies) -> Iterator[Evidence]:
+def anemia_ylds(t: StoredDraws) -> Iterator[Evidence]:
     """Anemia YLDs are person-time times the disability weight, except in the parturition week."""
     by = _YLD_STRATA[1:]
     yield _ylds_are(
@@ -156,13 +156,13 @@ def anemia_ylds(t: Tallies) -> Iterator[Evidence]:
     )
 
 
-def background_ylds(t: Tallies) -> Iterator[Evidence]:
+def background_ylds(t: StoredDraws) -> Iterator[Evidence]:
     """Other causes have the weight that the model does not count elsewhere, or none when off."""
     years = t.observed("person_time", *_YLD_STRATA) * _NOT_PARTURITION
     yield _ylds_are(t, "other_causes", years * _other_weight(t), _YLD_STRATA)
 
 
-def comorbidity_identity(t: Tallies) -> Iterator[Evidence]:
+def comorbidity_identity(t: StoredDraws) -> Iterator[Evidence]:
     """All causes combine as 1 - (1 - anemia)(1 - other), plus the maternal causes."""
     weight = (1 - (1 - ANEMIA_WEIGHTS) * (1 - _other_weight(t))) * _NOT_PARTURITION
     maternal = t.observed("ylds", *_YLD_STRATA, cause=MATERNAL_CAUSES)
@@ -171,7 +171,7 @@ def comorbidity_identity(t: Tallies) -> Iterator[Evidence]:
     )
 
 
-def parturition_week_ylds(t: Tallies) -> Iterator[Evidence]:
+def parturition_week_ylds(t: StoredDraws) -> Iterator[Evidence]:
     """The maternal causes have YLDs only in the parturition week, and the others none in it."""
     by = ("cause", "pregnancy_state")
     is_maternal = np.isin(CAUSES, MATERNAL_CAUSES)
@@ -179,7 +179,7 @@ def parturition_week_ylds(t: Tallies) -> Iterator[Evidence]:
     yield Identity(observed=t.flat("ylds", *by) * misplaced.ravel(), expected=0, strata=labels(*by))
 
 
-def totals_match_tables(t: Tallies) -> Iterator[Evidence]:
+def totals_match_tables(t: StoredDraws) -> Iterator[Evidence]:
     """The mothers' totals behind the summary are those of the tables."""
     summed = selections.of_mothers(t.options)
     summed |= {} if t.has_expected_births else selections.of_births(t.options)

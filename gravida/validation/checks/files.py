@@ -88,8 +88,11 @@ def summary_matches_totals(f: Files) -> Iterator[Remark]:
     keys, numbers = list(KEYS), list(expected.columns[len(KEYS) :])
     with reading(f.folder.store, SUMMARY):
         stored = read_frame(f.folder, SUMMARY, f.location)
-        aligned = expected[keys].merge(stored, how="left", on=keys, validate="1:1")[numbers]
-        is_same = np.isclose(aligned.to_numpy(float), expected[numbers], 1e-9, 1e-9, equal_nan=True)
+        aligned = stored
+        if any(stored[key].tolist() != expected[key].tolist() for key in keys):
+            aligned = expected[keys].merge(stored, how="left", on=keys, validate="1:1")
+        found, wanted = (each[numbers].to_numpy(float) for each in (aligned, expected))
+        is_same = np.isclose(found, wanted, 1e-9, 1e-9, equal_nan=True)
     wrong = int((~is_same.all(axis=1) | expected["mean"].isna().to_numpy()).sum()) + abs(
         len(stored) - len(expected)
     )

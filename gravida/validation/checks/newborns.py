@@ -23,7 +23,7 @@ from gravida.validation.evidence import (
 from gravida.validation.formulas import IS_LOW_BMI, over
 from gravida.validation.newborn_formulas import GRAM_EDGES, WEEK_EDGES, NewbornFormulas
 from gravida.validation.sample import Sample
-from gravida.validation.tallies import Tallies, labels
+from gravida.validation.stored_draws import StoredDraws, labels
 
 BIRTHS = OUTCOMES[1:]
 # The engine keeps the shifts in single precision, and rounds each chance to a multiple of 2**-32.
@@ -43,7 +43,7 @@ def _require_newborns(options: Options) -> None:
         raise InconclusiveError("the run does not follow newborns")
 
 
-def expected_births_follow_chances(t: Tallies) -> Iterator[Evidence]:
+def expected_births_follow_chances(t: StoredDraws) -> Iterator[Evidence]:
     """Each birth measure of the summary is the sum of the births' chances of it."""
     births = t.observed("pregnancies", "bmi_anemia", "intervention", pregnancy_outcome=BIRTHS)
     yield Identity(
@@ -55,7 +55,7 @@ def expected_births_follow_chances(t: Tallies) -> Iterator[Evidence]:
     )
 
 
-def counted_births_match_expected(t: Tallies) -> Iterator[Evidence]:
+def counted_births_match_expected(t: StoredDraws) -> Iterator[Evidence]:
     """The tables' counts of each birth measure are its expected value, but for chance."""
     chosen, expected = selections.of_births(t.options), t.expected_births()
     births = t.flat("pregnancies", pregnancy_outcome=BIRTHS)
@@ -68,7 +68,7 @@ def counted_births_match_expected(t: Tallies) -> Iterator[Evidence]:
     )
 
 
-def baseline_newborn_deaths_match_input(t: Tallies) -> Iterator[Evidence]:
+def baseline_newborn_deaths_match_input(t: StoredDraws) -> Iterator[Evidence]:
     """Under baseline coverage, expected newborn deaths are the input mortality itself."""
     _require_newborns(t.options)
     arms = t.require_arms()
@@ -89,7 +89,7 @@ def baseline_newborn_deaths_match_input(t: Tallies) -> Iterator[Evidence]:
     )
 
 
-def _newborn_deaths_by(t: Tallies, by: tuple[str, ...]) -> Count:
+def _newborn_deaths_by(t: StoredDraws, by: tuple[str, ...]) -> Count:
     _require_newborns(t.options)
     observed = t.flat("newborn_deaths", *by)
 
@@ -109,29 +109,24 @@ def _newborn_deaths_by(t: Tallies, by: tuple[str, ...]) -> Count:
     )
 
 
-def newborn_deaths_by_sex_and_period(t: Tallies) -> Iterator[Evidence]:
+def newborn_deaths_by_sex_and_period(t: StoredDraws) -> Iterator[Evidence]:
     """Counted newborn deaths follow the mortality of each sex, early and late."""
     yield _newborn_deaths_by(t, _STRATA[:2])
 
 
-def newborn_deaths_by_size(t: Tallies) -> Iterator[Evidence]:
+def newborn_deaths_by_size(t: StoredDraws) -> Iterator[Evidence]:
     """Counted deaths of preterm and low-weight babies follow the relative risks."""
     yield _newborn_deaths_by(t, _STRATA[2:])
 
 
-def _risks(s: Sample, women: Columns, is_live: Flags) -> Floats:
-    """[period, woman]: by her baby's weight and gestation; 0 without a live birth."""
-    live = is_live.nonzero()[0]
-    weeks, grams = (women[name].take(live) for name in ("gestational_age", "birth_weight"))
-    row = np.fmin(np.fmax(weeks.astype(float) - 20, 0) * 4, len(WEEK_EDGES) - 2).astype(int)
-    column = np.fmin(np.fmax(grams.astype(float), 0) / 25, len(GRAM_EDGES) - 2).astype(int)
-    by_period = s.newborn_risks
-    square = np.ravel_multi_index(
-        (women["sex"].take(live), row, column), by_period.shape[1:], "wrap"
-    )
-    risks = np.zeros((2, len(is_live)))
-    risks[:, live] = by_period.reshape(2, -1).take(square, axis=1)
-    return risks
+def _risks(s: Sample, women: Columns, is_live: Flags) -> list[Floats]:
+    """Gives each baby's risk in each period, by its shifted size; 0 without a live birth."""
+    rows, columns = len(WEEK_EDGES) - 1, len(GRAM_EDGES) - 1
+    with np.errstate(invalid="ignore"):  # a partial term has no weight
+        row = ((women["gestational_age"] - 20) * 4).clip(0, rows - 1).astype(np.int32)
+        column = (women["birth_weight"].astype(float) / 25).clip(0, columns - 1).astype(np.int32)
+    square = women["sex"] * (rows * columns) + (row * columns + column)
+    return [each.take(square, mode="clip") * is_live for each in s.newborn_risks]
 
 
 def newborn_risk_and_death(s: Sample) -> Iterator[Evidence]:

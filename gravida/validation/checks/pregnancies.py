@@ -8,17 +8,17 @@ from engine.arrays import Floats
 from engine.strata import OUTCOMES, PRODUCTS
 from gravida.validation.evidence import Amount, Count, Evidence, Identity, table
 from gravida.validation.formulas import AGES, IS_LOW_BMI, LAST_WEEK, YEARS_PER_WEEK, over
-from gravida.validation.tallies import Tallies, labels
+from gravida.validation.stored_draws import StoredDraws, labels
 
 BIRTHS, STILLBIRTHS = OUTCOMES[1:], OUTCOMES[2:]
 
 
-def counted_once_in_outcomes(t: Tallies) -> Iterator[Evidence]:
+def counted_once_in_outcomes(t: StoredDraws) -> Iterator[Evidence]:
     """Each woman has one pregnancy outcome."""
     yield Identity(observed=t.flat("pregnancies"), expected=t.women)
 
 
-def counted_once_in_interventions(t: Tallies) -> Iterator[Evidence]:
+def counted_once_in_interventions(t: StoredDraws) -> Iterator[Evidence]:
     """Each woman is counted once under a supplement, the same as in the outcomes."""
     yield Identity(observed=t.flat("intervention_counts"), expected=t.women)
     by_product = [t.flat(name, "intervention") for name in ("intervention_counts", "pregnancies")]
@@ -27,7 +27,7 @@ def counted_once_in_interventions(t: Tallies) -> Iterator[Evidence]:
     )
 
 
-def age_structure(t: Tallies) -> Iterator[Evidence]:
+def age_structure(t: StoredDraws) -> Iterator[Evidence]:
     """Ages follow population times pregnancy rate."""
     shares = t.target(lambda f: f.cohort.sum(axis=2))
     yield Count(
@@ -38,7 +38,7 @@ def age_structure(t: Tallies) -> Iterator[Evidence]:
     )
 
 
-def age_range(t: Tallies) -> Iterator[Evidence]:
+def age_range(t: StoredDraws) -> Iterator[Evidence]:
     """Nobody starts outside the age range, and only aging takes her beyond it."""
     start, end = t.options.age_range
     for name, limit in {"pregnancies": end, "person_time": end + 5 * t.options.aging}.items():
@@ -46,7 +46,7 @@ def age_range(t: Tallies) -> Iterator[Evidence]:
         yield Identity(observed=outside, expected=0, strata=labels("age_group"), subject=name)
 
 
-def transitions(t: Tallies) -> Iterator[Evidence]:
+def transitions(t: StoredDraws) -> Iterator[Evidence]:
     """Every woman reaches parturition, and every survivor passes through postpartum."""
     expected = t.women - t.flat("deaths") * np.array([0, 1, 1])
     yield Identity(
@@ -54,7 +54,7 @@ def transitions(t: Tallies) -> Iterator[Evidence]:
     )
 
 
-def partial_term_share(t: Tallies) -> Iterator[Evidence]:
+def partial_term_share(t: StoredDraws) -> Iterator[Evidence]:
     """The share of pregnancies that end early follows the rates of each age group."""
     by = ["age_group"] * t.has("pregnancies", "age_group")
     yield Count(
@@ -70,7 +70,7 @@ def partial_term_share(t: Tallies) -> Iterator[Evidence]:
     )
 
 
-def stillbirth_risk(t: Tallies) -> Iterator[Evidence]:
+def stillbirth_risk(t: StoredDraws) -> Iterator[Evidence]:
     """Stillbirths follow the stillbirth ratio, times the relative risk of MMS or BEP."""
     yield Count(
         observed=t.flat("pregnancies", "intervention", pregnancy_outcome=STILLBIRTHS),
@@ -81,7 +81,7 @@ def stillbirth_risk(t: Tallies) -> Iterator[Evidence]:
     )
 
 
-def antepartum_share(t: Tallies) -> Iterator[Evidence]:
+def antepartum_share(t: StoredDraws) -> Iterator[Evidence]:
     """The share of stillbirths that are antepartum is the input's."""
     yield Count(
         observed=t.flat("pregnancies", pregnancy_outcome="antepartum_stillbirth"),
@@ -90,7 +90,7 @@ def antepartum_share(t: Tallies) -> Iterator[Evidence]:
     )
 
 
-def _weeks_pregnant(t: Tallies, kind: int, outcomes: tuple[str, ...]) -> Amount:
+def _weeks_pregnant(t: StoredDraws, kind: int, outcomes: tuple[str, ...]) -> Amount:
     weeks = np.arange(LAST_WEEK)
 
     def moment(power: int) -> Floats:
@@ -107,17 +107,17 @@ def _weeks_pregnant(t: Tallies, kind: int, outcomes: tuple[str, ...]) -> Amount:
     )
 
 
-def partial_term_duration(t: Tallies) -> Iterator[Evidence]:
+def partial_term_duration(t: StoredDraws) -> Iterator[Evidence]:
     """A partial-term pregnancy lasts 15.5 whole weeks on average."""
     yield _weeks_pregnant(t, 1, OUTCOMES[:1])
 
 
-def birth_duration(t: Tallies) -> Iterator[Evidence]:
+def birth_duration(t: StoredDraws) -> Iterator[Evidence]:
     """Other pregnancies last as the LBWSG distribution says, rounded up to whole weeks."""
     yield _weeks_pregnant(t, 0, BIRTHS)
 
 
-def _weeks_of_survivors(t: Tallies, state: str, weeks: int) -> Identity:
+def _weeks_of_survivors(t: StoredDraws, state: str, weeks: int) -> Identity:
     by = ["pregnancy_outcome"] * t.has("person_time", "pregnancy_outcome")
     return Identity(
         observed=t.flat("person_time", *by, pregnancy_state=state) / YEARS_PER_WEEK,
@@ -126,17 +126,17 @@ def _weeks_of_survivors(t: Tallies, state: str, weeks: int) -> Identity:
     )
 
 
-def parturition_duration(t: Tallies) -> Iterator[Evidence]:
+def parturition_duration(t: StoredDraws) -> Iterator[Evidence]:
     """Each survivor has one week of parturition, and a woman who dies has none."""
     yield _weeks_of_survivors(t, "parturition", 1)
 
 
-def postpartum_duration(t: Tallies) -> Iterator[Evidence]:
+def postpartum_duration(t: StoredDraws) -> Iterator[Evidence]:
     """Each survivor has six weeks postpartum, and a woman who dies has none."""
     yield _weeks_of_survivors(t, "postpartum", 6)
 
 
-def preterm_share(t: Tallies) -> Iterator[Evidence]:
+def preterm_share(t: StoredDraws) -> Iterator[Evidence]:
     """Births under 37 weeks follow the LBWSG distribution and each product's shift."""
     yield Count(
         observed=t.flat("pregnancies", "intervention", pregnancy_outcome=BIRTHS, preterm=True),
@@ -147,7 +147,7 @@ def preterm_share(t: Tallies) -> Iterator[Evidence]:
     )
 
 
-def low_birth_weight_share(t: Tallies) -> Iterator[Evidence]:
+def low_birth_weight_share(t: StoredDraws) -> Iterator[Evidence]:
     """The share of births under 2500 g follows the LBWSG distribution, the gaps and the shifts."""
     by = ("bmi_anemia", "intervention")
     yield Count(
@@ -159,7 +159,7 @@ def low_birth_weight_share(t: Tallies) -> Iterator[Evidence]:
     )
 
 
-def low_bmi_by_hemoglobin(t: Tallies) -> Iterator[Evidence]:
+def low_bmi_by_hemoglobin(t: StoredDraws) -> Iterator[Evidence]:
     """The four groups of BMI and starting hemoglobin have the shares that the inputs give."""
     yield Count(
         observed=t.flat("pregnancies", "bmi_anemia"),
@@ -169,13 +169,13 @@ def low_bmi_by_hemoglobin(t: Tallies) -> Iterator[Evidence]:
     )
 
 
-def same_bmi_in_every_scenario(t: Tallies) -> Iterator[Evidence]:
+def same_bmi_in_every_scenario(t: StoredDraws) -> Iterator[Evidence]:
     """No scenario changes how many women are in each group of BMI and hemoglobin."""
     women = t.flat("pregnancies", "bmi_anemia")
     yield Identity(observed=women, expected=women[:, :1], strata=labels("bmi_anemia"))
 
 
-def coverage(t: Tallies) -> Iterator[Evidence]:
+def coverage(t: StoredDraws) -> Iterator[Evidence]:
     """Each BMI group takes each product in the share that the scenario sets."""
     women = t.observed("pregnancies", "bmi_anemia", "intervention")
     by_bmi = [women[:, :, group].sum(axis=2) for group in (IS_LOW_BMI, ~IS_LOW_BMI)]
@@ -187,7 +187,7 @@ def coverage(t: Tallies) -> Iterator[Evidence]:
     )
 
 
-def same_partial_term_in_every_scenario(t: Tallies) -> Iterator[Evidence]:
+def same_partial_term_in_every_scenario(t: StoredDraws) -> Iterator[Evidence]:
     """No scenario turns a partial-term pregnancy into a birth, or the reverse."""
     by = [stratum for stratum in ("age_group", "bmi_anemia") if t.has("pregnancies", stratum)]
     women = t.flat("pregnancies", *by, pregnancy_outcome="partial_term")

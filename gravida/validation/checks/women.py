@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from engine.arrays import Flags, Floats
+from engine.arrays import Flags, Floats, Singles
 from engine.births import Columns
 from engine.strata import LIVE_BIRTH, PARTIAL_TERM, PRODUCTS, SEXES, UNCOVERED
 from gravida.validation.evidence import (
@@ -21,6 +21,7 @@ from gravida.validation.sample import Sample
 ALL, BASELINE = ["all"], ["baseline"]
 # Per-woman values are single precision: about seven digits.
 G_PER_L, GRAMS, WEEKS = 1e-3, 1e-2, 1e-4
+_LOSSES = LOSSES[:, None].astype(np.float32)
 
 
 def rule_for_each(s: Sample, rule: Callable[[Columns], tuple[Flags, Flags]]) -> Violations:
@@ -36,10 +37,10 @@ def _near(observed: Floats, expected: Floats, tolerance: float) -> Flags:
     return np.abs(observed - expected) <= tolerance
 
 
-def _shift_at_birth(s: Sample, women: Columns) -> Floats:
-    treated = women["intervention"] != UNCOVERED
-    shift: Floats = s.formulas.hemoglobin_shifts[0].take(treated) * (women["weeks_pregnant"] >= 8)
-    return shift
+def _shift_at_birth(s: Sample, women: Columns) -> Singles:
+    untreated, treated = s.formulas.hemoglobin_shifts[0].astype(np.float32)
+    shift: Singles = (women["intervention"] != UNCOVERED) * (treated - untreated) + untreated
+    return shift * (women["weeks_pregnant"] >= 8)
 
 
 def male_share(s: Sample) -> Iterator[Evidence]:
@@ -54,17 +55,16 @@ def partial_term_range(s: Sample) -> Iterator[Evidence]:
         s,
         lambda w: (
             w["pregnancy_outcome"] == PARTIAL_TERM,
-            _near(w["gestational_age"], np.array(15), 9),
+            _near(w["gestational_age"], np.array(15, np.float32), 9),
         ),
     )
 
 
 def _is_within(values: Floats, spans: Floats) -> Flags:
     """[span, value]. Single precision can round a value up onto the end of its span."""
-    distinct, which = np.unique(spans, axis=0, return_inverse=True)
     values = values.astype(float)
-    is_within: Flags = (values > distinct[:, :1]) & (values <= distinct[:, 1:])
-    return is_within.take(which, axis=0)
+    is_within = {(a, b): (values > a) & (values <= b) for a, b in set(map(tuple, spans.tolist()))}
+    return np.array([is_within[a, b] for a, b in spans.tolist()])
 
 
 def lbwsg_categories(s: Sample) -> Iterator[Evidence]:
@@ -94,7 +94,7 @@ def lbwsg_categories(s: Sample) -> Iterator[Evidence]:
 def gestation_floors(s: Sample) -> Iterator[Evidence]:
     """No stillbirth or live birth is sampled under its floor."""
     options = s.formulas.options
-    is_live = s.baseline["unaided_outcome"] == LIVE_BIRTH
+    is_live = s.unaided_outcome == LIVE_BIRTH
     floor = np.where(is_live, options.min_live_birth_weeks, options.min_stillbirth_weeks)
     yield rule_for_each(s, lambda w: (s.is_birth, w["sampled_gestational_age"] >= floor - WEEKS))
 
@@ -156,7 +156,7 @@ def ifa_hemoglobin_shift(s: Sample) -> Iterator[Evidence]:
     """From week 8, each woman's hemoglobin moves by the draw's shift, centred on the baseline."""
 
     def rule(w: Columns) -> tuple[Flags, Flags]:
-        expected = np.maximum(w["hemoglobin_start"] + _shift_at_birth(s, w), 6)
+        expected = (w["hemoglobin_start"] + _shift_at_birth(s, w)).clip(6, np.inf)
         return w["age_group"] == w["age_group_at_birth"], _near(
             w["hemoglobin_at_birth"], expected, G_PER_L
         )
@@ -167,7 +167,7 @@ def ifa_hemoglobin_shift(s: Sample) -> Iterator[Evidence]:
 def _after_losses(s: Sample, w: Columns) -> tuple[Flags, Flags]:
     """The survivors whose own level is known; and [loss, woman]: whether that loss fits her."""
     shift = _shift_at_birth(s, w)
-    expected = np.maximum((w["hemoglobin_at_birth"] - shift) * LOSSES[:, None] + shift, 6)
+    expected = ((w["hemoglobin_at_birth"] - shift) * _LOSSES + shift).clip(6, np.inf)
     is_clear = ~w["died"] & (w["hemoglobin_at_birth"] > 12 + np.abs(shift))
     return is_clear, _near(w["hemoglobin_after_birth"], expected, G_PER_L)
 
@@ -177,7 +177,8 @@ def hemorrhage_loss(s: Sample) -> Iterator[Evidence]:
 
     def rule(w: Columns) -> tuple[Flags, Flags]:
         is_clear, (unchanged, moderate, severe) = _after_losses(s, w)
-        return is_clear, np.where(w["cases_maternal_hemorrhage"] > 0, moderate | severe, unchanged)
+        bled = w["cases_maternal_hemorrhage"] > 0
+        return is_clear, bled & (moderate | severe) | ~bled & unchanged
 
     yield rule_for_each(s, rule)
     is_clear, fits = _after_losses(s, s.baseline)
@@ -208,7 +209,7 @@ def same_women_in_every_scenario(s: Sample) -> Iterator[Evidence]:
 
 def protection_from_stillbirth(s: Sample) -> Iterator[Evidence]:
     """A product with no higher risk only turns stillbirths into live births."""
-    risk, unaided = s.formulas.stillbirth[0], s.baseline["unaided_outcome"]
+    risk, unaided = s.formulas.stillbirth[0], s.unaided_outcome
 
     def rule(w: Columns) -> tuple[Flags, Flags]:
         outcome = w["pregnancy_outcome"]

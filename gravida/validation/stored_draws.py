@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping
 from functools import cache
 from itertools import product
+from string import ascii_uppercase
 from typing import Any
 
 import numpy as np
@@ -18,8 +19,20 @@ from gravida.validation.formulas import Formulas
 from gravida.validation.integrals import Integrals, Moments
 from gravida.validation.newborn_formulas import NewbornFormulas
 
+# Many checks read the two largest tables. These sums of their rows serve them all.
+_SUMMED_ONCE = {
+    "pregnancies": [
+        ("pregnancy_outcome", "bmi_anemia", "age_group"),
+        ("preterm", "low_birth_weight", "pregnancy_outcome", "bmi_anemia", "intervention"),
+    ],
+    "person_time": [
+        ("pregnancy_state", "pregnancy_outcome"),
+        ("age_group", "pregnancy_state", "anemia"),
+    ],
+}
 
-class Tallies:
+
+class StoredDraws:
     def __init__(self, files: Files, positions: slice, tables: Mapping[str, Rows]) -> None:
         """`positions` are those of its draws among the run's."""
         folder = files.folder
@@ -67,12 +80,22 @@ class Tallies:
         if dropped := [stratum for stratum in (*by, *where) if stratum not in rows.strata]:
             raise InconclusiveError(f"the run dropped {', '.join(dropped)}")
         kept = (*by, *(stratum for stratum in where if stratum not in by))
-        if (table, kept, column) not in self._sums:
-            self._sums[table, kept, column] = rows.sums(kept, column)
-        values = self._sums[table, kept, column]
+        wider = (
+            each
+            for each in _SUMMED_ONCE.get(table, ())
+            if set(kept) <= set(each) <= set(rows.strata)
+        )
+        summed = next(wider, tuple(sorted(kept)))
+        if (table, summed, column) not in self._sums:
+            self._sums[table, summed, column] = rows.sums(summed, column)
+        given, wanted = (
+            "".join(ascii_uppercase[summed.index(s)] for s in each) for each in (summed, kept)
+        )
+        values: Floats = np.einsum(f"ds{given}->ds{wanted}", self._sums[table, summed, column])
         for stratum in reversed(kept[len(by) :]):
             chosen = where[stratum] if isinstance(where[stratum], tuple) else (where[stratum],)
-            values = values[..., np.isin(STRATA[stratum], chosen)].sum(axis=-1)
+            at = [i for i, category in enumerate(STRATA[stratum]) if category in chosen]
+            values = sum((values[..., i] for i in at[1:]), values[..., at[0]])
         return values
 
     def flat(self, table: str, *by: str, column: str = "value", **where: Any) -> Floats:

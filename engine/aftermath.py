@@ -1,6 +1,6 @@
 """What happens to a mother at the end of pregnancy: her cases, blood loss and death.
 
-A scenario reaches her only through whether she is treated, so each woman has two courses,
+A scenario reaches her only through whether she is treated, so each woman has two aftermaths,
 however many scenarios there are.
 """
 
@@ -9,18 +9,19 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine import hemoglobin, risk
-from engine.arrays import Codes, Indices, Singles, codes
+from engine.arrays import Codes, Indices, Singles, codes, each_woman
 from engine.cohort import Cohort
 from engine.lookup import pick
 from engine.model import Model
-from engine.uniforms import Decision, Uniforms
+from engine.strata import AGE_GROUPS
+from engine.uniforms import Stream, Uniforms
 
 
 @dataclass(frozen=True)
-class Course:
+class Aftermath:
     """Tuples have one entry for each of the model's causes."""
 
-    shift: float  # g/L, from week 8
+    shift: Singles  # g/L, from week 8
     shift_at_birth: Singles
     hemoglobin_at_birth: Singles
     anemia_at_birth: Codes
@@ -33,28 +34,27 @@ class Course:
     cause_of_death: Indices  # for each of `dead`, an index into the model's causes
 
 
-def sample_courses(model: Model, cohort: Cohort, u: Uniforms) -> tuple[Course, Course]:
-    """The untreated course and the treated one, on the same uniforms."""
+def sample_aftermaths(model: Model, cohort: Cohort, u: Uniforms) -> tuple[Aftermath, Aftermath]:
+    """The untreated aftermath and the treated one, on the same uniforms."""
     hazards = _Hazards(model, cohort, u)
-    return hazards.course(treated=False), hazards.course(treated=True)
+    return hazards.aftermath(treated=False), hazards.aftermath(treated=True)
 
 
 class _Hazards:
-    """Each woman's rates and uniforms, looked up once for both courses."""
+    """Each woman's rates and uniforms, looked up once for both aftermaths."""
 
     def __init__(self, model: Model, cohort: Cohort, u: Uniforms) -> None:
         self.model, self.cohort, self.u = model, cohort, u
         self.causes = [rates.cause for rates in model.causes]
-        age_group = cohort.age_group_at_birth.astype(np.intp)
-        cell = (2 * cohort.age_group_at_birth + codes(cohort.pregnancies.partial_term)).astype(
-            np.intp
-        )
+        age_row = cohort.draw * len(AGE_GROUPS) + cohort.age_group_at_birth
+        cell = (2 * age_row + codes(cohort.pregnancies.partial_term)).astype(np.intp)
+        age_group = age_row.astype(np.intp)
         counted = {i: cause.cases for i, cause in enumerate(self.causes) if cause.cases is not None}
         fatal = [i for i, cause in enumerate(self.causes) if cause.has_burden]
 
         self.cell = cell
         self.cases = {i: pick(model.causes[i].cases, cell) for i in counted}
-        self.rounding = {i: u(decision) for i, decision in counted.items()}
+        self.rounding = {i: u(stream) for i, stream in counted.items()}
         self.fatality = {i: pick(model.causes[i].fatality, cell) for i in fatal}
         self.m_curve = pick(model.risk.slope, age_group), pick(model.risk.m_scale, age_group)
         self.h_curve = None
@@ -64,13 +64,15 @@ class _Hazards:
                 pick(model.risk.h_scale, age_group),
             )
         self.ifa_has_acted = (cohort.birth_week >= hemoglobin.IFA_EFFECT_WEEK).astype(np.float32)
-        self.death_luck = u(Decision.DEATH)
-        moderate = u(Decision.HEMORRHAGE_SEVERITY) < model.moderate_hemorrhage_share
+        self.death_luck = u(Stream.DEATH)
+        moderate = u(Stream.HEMORRHAGE_SEVERITY) < each_woman(
+            model.draws.moderate_hemorrhage_share, cell
+        )
         spared = moderate.astype(np.float32) * (hemoglobin.LOSS_MODERATE - hemoglobin.LOSS_SEVERE)
         self.lost_if_bleeding = (1 - hemoglobin.LOSS_SEVERE) - spared
 
-    def course(self, treated: bool) -> Course:
-        shift = self.model.hemoglobin_shifts[treated]
+    def aftermath(self, treated: bool) -> Aftermath:
+        shift = each_woman(hemoglobin.ifa_shifts(self.model.draws)[:, int(treated)], self.cell)
         shift_at_birth = self.ifa_has_acted * shift
         level = hemoglobin.floored(self.cohort.own_level_at_birth + shift_at_birth)
         multipliers = {"hemoglobin": risk.hemoglobin_multiplier(level, *self.m_curve)}
@@ -90,7 +92,7 @@ class _Hazards:
 
         bleeding = next(i for i, cause in enumerate(self.causes) if cause.causes_blood_loss)
         dead, cause_of_death = self._deaths(loads)
-        return Course(
+        return Aftermath(
             shift=shift,
             shift_at_birth=shift_at_birth,
             hemoglobin_at_birth=level,
@@ -108,7 +110,7 @@ class _Hazards:
         choice = np.zeros_like(dead)
         if len(chances) > 1:
             cumulative = np.cumsum([chance[dead] for chance in chances], axis=0, dtype=np.float64)
-            choice = (cumulative <= self.u(Decision.CAUSE_OF_DEATH)[dead] * cumulative[-1]).sum(0)
+            choice = (cumulative <= self.u(Stream.CAUSE_OF_DEATH)[dead] * cumulative[-1]).sum(0)
         return dead, np.array(list(self.fatality))[choice]
 
     def _relative_mortality(self, risks: list[Singles]) -> dict[int, Singles]:
