@@ -5,9 +5,12 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
 from gravida.decision.amounts import COST, DALYS, LOW_WEIGHT
 from gravida.decision.decision import Decision
 from gravida.decision.views import IHME, REAL, VIEWS
+from gravida.economics.benefit import best_buy
 from gravida.economics.rounding import RELATIVE_TOLERANCE
 from gravida.report import effects, names
 from gravida.report.formatting import (
@@ -43,6 +46,12 @@ class Outlook:
 
     def real(self, reading: str, scenario: str) -> Row:
         return self.views[REAL[reading]][scenario]
+
+    def choice_counting(self, dalys: str) -> str:
+        """The real best buy on IHME's reading, if this column were the one of DALYs."""
+        rows = self.views[REAL[IHME]]
+        cost, effect = (np.array([[row[name] for row in rows.values()]]) for name in (COST, dalys))
+        return list(rows)[best_buy(cost, effect, next(iter(rows.values()))["threshold"])]
 
     def twins(self, view: str, scenario: str) -> list[str]:
         """The scenarios that cost and avert the same as this one, itself included."""

@@ -6,11 +6,11 @@ They say what to expect of a real programme, what it could do at best, and how s
 
 import statistics
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 
-from gravida.decision.amounts import DALYS, LOW_WEIGHT
+from gravida.decision.amounts import DALYS, LOW_WEIGHT, WITH_STILLBIRTHS, WITHOUT_STILLBIRTHS
 from gravida.decision.views import IHME, READINGS, REAL, WHO
 from gravida.errors import counted
 from gravida.report import effects, names
@@ -57,7 +57,7 @@ def of_a_location(outlook: Outlook, spec: RunSpec) -> Opening:
         {
             EXPECT: " ".join(expected),
             AT_BEST: _at_best(outlook),
-            HOW_SURE: " ".join([_how_sure(outlook, spec), *on_weight]),
+            HOW_SURE: " ".join([_how_sure(outlook, spec), *on_weight, *_stillbirths([outlook])]),
         },
     )
 
@@ -172,6 +172,18 @@ def _worth_of_weight(outlook: Outlook, products: Mapping[str, str]) -> list[str]
     ]
 
 
+def _stillbirths(everyone: Sequence[Outlook]) -> Iterator[str]:
+    """A sentence, if counting stillbirths the other way would change a choice."""
+    ways = {WITHOUT_STILLBIRTHS: "without_stillbirths", WITH_STILLBIRTHS: "with_stillbirths"}
+    for column, case in ways.items():
+        changed = [o for o in everyone if o.choice_counting(column) != o.choices[IHME]]
+        start = f"{names.capitalised(names.CASES[case])}, IHME's reading would choose"
+        if changed and len(everyone) == 1:
+            yield f"{start} {_real(changed[0].choice_counting(column))}."
+        elif changed:
+            yield f"{start} otherwise in {counted(len(changed), 'location')}."
+
+
 def of_many(everyone: Sequence[Outlook], spec: RunSpec) -> Opening:
     """The same for the sum of several locations' best buys."""
     totals, count = together(everyone, IHME), len(everyone)
@@ -196,7 +208,8 @@ def of_many(everyone: Sequence[Outlook], spec: RunSpec) -> Opening:
         f"antenatal care {_leaves(totals['reached'])}, and taking tablets as surveys find "
         f"{_leaves(totals['surveyed'])}."
     )
-    statements = {EXPECT: expect, AT_BEST: at_best, HOW_SURE: _agreement(everyone, spec)}
+    how_sure = " ".join([_agreement(everyone, spec), *_stillbirths(everyone)])
+    statements = {EXPECT: expect, AT_BEST: at_best, HOW_SURE: how_sure}
     return Opening(_best_buys(everyone), statements)
 
 

@@ -150,6 +150,11 @@ def assert_the_opening_is_as_the_outlook(folder, decision, location):
         shortfall = extra.cost / pair.threshold.iloc[0] - extra.dalys_averted
         assert weight == pytest.approx(shortfall, rel=0.05)  # it is given to two figures
 
+    if (decision.economics.delivery, decision.economics.evidence) == ("surveyed", "ihme"):
+        main, other_way = decision.sensitivity.query("location == @location").best_buy[:2]
+        said = f"IHME's reading would choose {names.quoted(other_way, True)}."
+        assert (said in words_of(told)) == (main != other_way)
+
     has_bep = any("bep" in name or name == "half" for name in best.values())
     has_bep |= decision.plan.query("location == @location").bep.any()
     assert ("On BEP" in told.statements) >= has_bep
