@@ -31,6 +31,6 @@ def amount_names(has_newborns: bool) -> list[str]:
 
 
 def interval(values: Floats) -> Floats:
-    """[(lower, upper), ...]: the middle 95% of the draws."""
+    """Finds the ends of the middle 95% of the draws, as [(lower, upper), ...]."""
     bounds: Floats = np.percentile(values, [2.5, 97.5], axis=0)
     return bounds

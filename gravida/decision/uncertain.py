@@ -7,7 +7,7 @@ import numpy as np
 
 from engine.arrays import Floats
 from gravida.economics.information import evpi, evppi
-from gravida.economics.regression import Inputs
+from gravida.economics.regression import Predictors
 from gravida.economics.rounding import tolerance
 from gravida.inputs.parameters import PARAMETERS
 
@@ -15,7 +15,7 @@ MIN_DRAWS_FOR_EVPPI = 100
 EVERYTHING = "all"
 
 
-def uncertain_inputs(drawn: Mapping[str, Floats]) -> tuple[list[str], Inputs]:
+def uncertain_inputs(drawn: Mapping[str, Floats]) -> tuple[list[str], Predictors]:
     """From each parameter's [draw] or [draw, age group]. Those that share a percentile are one."""
     members: defaultdict[str, list[Floats]] = defaultdict(list)
     draws = len(next(iter(drawn.values())))
@@ -24,7 +24,7 @@ def uncertain_inputs(drawn: Mapping[str, Floats]) -> tuple[list[str], Inputs]:
         if np.ptp(values) > tolerance(values):
             members[PARAMETERS[name].percentile_set or name].append(values / values.std())
     columns = np.array([sum(each) for each in members.values()]).reshape(-1, draws)
-    return list(members), Inputs(columns.T)
+    return list(members), Predictors(columns.T)
 
 
 def value_of_information(benefit: Floats, drawn: Mapping[str, Floats]) -> dict[str, float]:

@@ -19,7 +19,7 @@ class Move:
 
 
 def steps(cost: Floats, effect: Floats) -> list[Move]:
-    """By option, for one group. It has the first today, and no other costs less."""
+    """Finds a group's moves up its frontier, from the first option: today's, and the cheapest."""
     found: list[Move] = []
     start, icer = 0, 0.0
     for end in frontier(cost, effect).hull:
@@ -43,7 +43,11 @@ def cheapest_first(icers: Floats) -> Indices:
 
 
 def shares_bought(cost: Floats, budget: float) -> Floats:
-    """Of steps in that order: all of each until the money runs out, and the last one in part."""
+    """Buys down a list of steps: all of each until the money runs out, and the last one in part.
+
+    >>> shares_bought(np.array([4, 8, 5.0]), budget=10).tolist()
+    [1.0, 0.75, 0.0]
+    """
     spent_before = np.concatenate([[0], cost.cumsum()])[:-1]
     left = budget - spent_before
     is_affordable = cost <= left

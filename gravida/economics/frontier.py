@@ -22,7 +22,14 @@ class Frontier:
 
 
 def frontier(cost: Floats, effect: Floats) -> Frontier:
-    """`cost` and `effect` are means, by option."""
+    """Finds the options that are the best buy at some threshold, from their mean cost and effect.
+
+    See "Comparing the scenarios" in docs/decisions.md. Here a mix of 0 and 2 beats option 1:
+
+    >>> found = frontier(cost=np.array([0, 6, 8, 9.0]), effect=np.array([0, 1, 4, 3.0]))
+    >>> found.status, found.icer.tolist()
+    (['frontier', 'extendedly_dominated', 'frontier', 'dominated'], [nan, nan, 2.0, nan])
+    """
     costs_no_more = cost[:, None] <= cost + tolerance(cost)
     does_no_less = effect[:, None] >= effect - tolerance(effect)
     is_as_good = costs_no_more & does_no_less  # [this option, as that one]

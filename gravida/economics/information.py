@@ -3,7 +3,7 @@
 import numpy as np
 
 from engine.arrays import Floats
-from gravida.economics.regression import Inputs
+from gravida.economics.regression import Predictors
 from gravida.economics.rounding import tolerance
 
 
@@ -19,13 +19,13 @@ def evpi(benefit: Floats) -> float:
     return float(expected_loss(benefit).min())
 
 
-def evppi(benefit: Floats, inputs: Inputs) -> dict[int, float]:
+def evppi(benefit: Floats, inputs: Predictors) -> dict[int, float]:
     """The value of learning one input, for each that moves the benefit beyond chance."""
     told = inputs.told_by_each(parts_of_benefit(benefit, inputs))
     return {column: value_of_learning(benefit, part) for column, part in told.items()}
 
 
-def parts_of_benefit(benefit: Floats, inputs: Inputs) -> dict[int, Floats]:
+def parts_of_benefit(benefit: Floats, inputs: Predictors) -> dict[int, Floats]:
     """By input, [draw, option]: its part of each option's lead over the best on average."""
     lead = benefit - benefit[:, [benefit.mean(axis=0).argmax()]]
     parts: dict[int, Floats] = {}

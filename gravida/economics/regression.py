@@ -20,13 +20,13 @@ MIN_DRAWS_FOR_EACH_TERM = 3
 LINKED_AT = 5  # standard errors of a rank correlation: chance gets there once in a million
 
 
-class Inputs:
+class Predictors:
     """`values` is [draw, input]."""
 
     def __init__(self, values: Floats) -> None:
         self._draws, self._count = values.shape
         self._cubics = _cubics(values)
-        # Inputs are tested by their ranks: a cubic in a skewed one can fit any one odd draw.
+        # Predictors are tested by their ranks: a cubic in a skewed one can fit any one odd draw.
         self._rank_cubics = _cubics(_ranks(values))
 
     def parts_of(self, outcome: Floats) -> dict[int, Floats]:

@@ -70,7 +70,7 @@ def _to_expect(outlook: Outlook, scenario: str, reading: str, spec: RunSpec) -> 
             f"{_real(scenario)} changes nothing: on {_whose_choice(outlook, reading)}, no other "
             f"scenario does better with a DALY worth {dollars(row['threshold'])}."
         )
-    start = f"Against {_real(spec.reference)}, a real programme of " if is_first else ""
+    start = f"In a real programme, against {_real(spec.reference)}, " if is_first else ""
     rows = {each: outlook.real(each, scenario) for each in READINGS}
     words = f"{start}{_real(scenario)} {effects.costs(row)}. {_on_both(rows, reading, spec)}"
     if row[DALYS] < 0:
@@ -113,6 +113,8 @@ def _at_best(outlook: Outlook) -> str:
         f"A programme reaches {reach} of women, which {_leaves(rows['reached'])}, and {full} of "
         f"them finish a course, which {_leaves(rows['surveyed'])}."
     )
+    if scenario not in outlook.choices.values():
+        words = f"The best buy averts no DALYs, so this is of a scenario that does. {words}"
     if (ideal := outlook.best("ideal")) != scenario:
         words += f" In the ideal programme, the best buy is {names.quoted(ideal)}."
     return words
