@@ -26,7 +26,7 @@ class Predictors:
     def __init__(self, values: Floats) -> None:
         self._draws, self._count = values.shape
         self._cubics = _cubics(values)
-        # Predictors are tested by their ranks: a cubic in a skewed one can fit any one odd draw.
+        # Inputs are tested by their ranks: a cubic in a skewed one can fit any one odd draw.
         self._rank_cubics = _cubics(_ranks(values))
 
     def parts_of(self, outcome: Floats) -> dict[int, Floats]:
