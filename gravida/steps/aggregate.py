@@ -3,7 +3,6 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -29,10 +28,10 @@ from gravida.folder.layout import (
 )
 from gravida.folder.parts import Part, read_parts
 from gravida.folder.pieces import Pieces
-from gravida.inputs.tables import as_csv
 from gravida.steps.adding_up import Positions, table_rows
 from gravida.summary.measures import ARM_COUNTS, as_measures
 from gravida.summary.statistics import National, summarize
+from gravida.text import inert
 
 
 @dataclass(frozen=True)
@@ -70,8 +69,8 @@ def aggregate(folder: Pieces, location: str, done: Sequence[Part]) -> Aggregated
 
 
 def summary_as_csv(summary: pd.DataFrame) -> bytes:
-    rows: list[Any] = summary.astype(object).where(summary.notna(), "").to_dict("records")
-    return as_csv(summary.columns, rows)
+    named = {column: summary[column].map(inert) for column in ("location", "scenario")}
+    return summary.assign(**named).to_csv(index=False, lineterminator="\n").encode()
 
 
 def _write_tables(

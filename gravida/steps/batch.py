@@ -46,7 +46,6 @@ class CellsFailedError(GravidaError):
 @lru_cache(maxsize=4)
 def leased_folder(lease: Lease) -> Folder:
     """Opens the run once in each process. Its spec and inputs stay while the lease is held."""
-    keep_freed_memory()
     return Folder.open(lease.store())
 
 
@@ -60,6 +59,7 @@ def simulate_batch(lease: Lease, batch: Batch) -> Receipt[None]:
 
 def simulated(folder: Folder, blocks: Iterable[Block], failures: list[str]) -> Iterator[Part]:
     """Simulates the blocks, and yields each once it is in a work file. Adds to `failures`."""
+    keep_freed_memory()
     for location, of_location in groupby(blocks, lambda block: block.location):
         writer = PartWriter(folder, location)
         for block in of_location:
