@@ -1,7 +1,8 @@
 """What every task has in common, and the task that simulates a batch of cells."""
 
+from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import nullcontext
+from contextlib import nullcontext, suppress
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import groupby
@@ -62,17 +63,32 @@ def simulated(folder: Folder, blocks: Iterable[Block], failures: list[str]) -> I
     keep_freed_memory()
     for location, of_location in groupby(blocks, lambda block: block.location):
         writer = PartWriter(folder, location)
-        for block in of_location:
-            failures += _attempt(folder, writer, block)
+        for block, results in _together(folder, of_location):
+            failures += _attempt(folder, writer, block, results)
             if writer.is_full:
                 yield from writer.write()
         yield from writer.write()
 
 
-def _attempt(folder: Folder, writer: PartWriter, block: Block) -> Iterator[str]:
+def _together(folder: Folder, blocks: Iterable[Block]) -> Iterator[tuple[Block, Results | None]]:
+    """Simulates like blocks of one location together. None is for one that must be done alone."""
+    outputs = folder.spec.outputs
+    for (seeds, scenarios), alike in groupby(blocks, lambda block: (block.seeds, block.scenarios)):
+        waiting = deque(alike)
+        if not outputs.births and not (outputs.by_seed and len(seeds) > 1):
+            with suppress(Exception):  # tried alone, the failing cells are found
+                draws = draws_of(folder, waiting[0].location)
+                for results in draws.results([block.draw for block in waiting], seeds, scenarios):
+                    yield waiting.popleft(), results
+        yield from ((block, None) for block in waiting)
+
+
+def _attempt(
+    folder: Folder, writer: PartWriter, block: Block, found: Results | None = None
+) -> Iterator[str]:
     """Yields the cells that fail. A block that fails is halved until they are found."""
     try:
-        simulate_block(folder, writer, block)
+        simulate_block(folder, writer, block, found)
         return
     except (LeaseLostError, StorageError):
         raise  # no other cell would fare better
@@ -86,7 +102,10 @@ def _attempt(folder: Folder, writer: PartWriter, block: Block) -> Iterator[str]:
         yield from _attempt(folder, writer, half)
 
 
-def simulate_block(folder: Folder, writer: PartWriter, block: Block) -> None:
+def simulate_block(folder: Folder, writer: PartWriter, block: Block, found: Results | None) -> None:
+    """Adds the block to the work file. It is simulated here, unless its results are `found`."""
+    if found:
+        return writer.add(block, entries_of([found]), [])
     outputs, files = folder.spec.outputs, list[BirthsFile]()
     model = draws_of(folder, block.location).model(block.draw, block.scenarios)
 

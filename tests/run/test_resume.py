@@ -146,10 +146,10 @@ def test_a_killed_run_resumes_to_a_clean_one(tmp_path, clean_run, cli, marker, n
 def test_a_failing_cell_is_named_while_the_rest_finish(tmp_path, clean_run, cli, monkeypatch):
     real = batch.simulate_block
 
-    def faulty(folder, part, block):
+    def faulty(folder, part, block, found):
         if block.draw == 1 and 1 in block.seeds and "mms" in block.scenarios:
             raise ArithmeticError("planted")
-        real(folder, part, block)
+        real(folder, part, block, found)
 
     with monkeypatch.context() as patch:
         patch.setattr(batch, "simulate_block", faulty)
