@@ -74,7 +74,7 @@ DIES_ON_SEED_1 = """
 import os
 from gravida.steps import batch
 def dying(folder, *others, real=batch.simulate_block):
-    return os._exit(1) if 1 in others[-1].seeds else real(folder, *others)
+    return os._exit(1) if 1 in others[1].seeds else real(folder, *others)
 batch.simulate_block = dying
 """
 

@@ -143,6 +143,16 @@ def test_a_killed_run_resumes_to_a_clean_one(tmp_path, clean_run, cli, marker, n
     assert not list(tmp_path.glob("work/tmp/*"))
 
 
+def test_small_blocks_are_simulated_together_to_the_same_tables(clean_run, monkeypatch):
+    """A fault in doing so would only send them, unseen, the slower way."""
+    alone, real = [], batch.simulate_block
+    monkeypatch.setattr(batch, "simulate_block", lambda *a: (alone.append(not a[3]), real(*a)))
+    run = gravida.simulate(SMALL, outputs={"births": False})
+    assert alone == [False] * 3
+    for name in (*run.tables, "totals", "arms"):
+        pd.testing.assert_frame_equal(run[name], clean_run[name], check_exact=True)
+
+
 def test_a_failing_cell_is_named_while_the_rest_finish(tmp_path, clean_run, cli, monkeypatch):
     real = batch.simulate_block
 
