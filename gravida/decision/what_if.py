@@ -63,7 +63,7 @@ def prepared(
         if appraisal.has_figures_for(view):
             choices[delivery] = _choices(appraisal, view, economics.bep_for, pool)
     draws = pool.draws
-    keeps_draws = len(spec.draw_ids) > 1 and (is_featured or not is_wide(spec))
+    keeps_draws = spec.uncertainty and len(spec.draw_ids) > 1 and (is_featured or not is_wide(spec))
     prices = [inputs.of(name)[0] for name in PRICES]
     return WhatIf(
         choices,

@@ -24,6 +24,8 @@ from gravida.inputs.figures import Figure, LocationInputs
 from gravida.inputs.parameters import ECONOMIC
 from gravida.inputs.tables import as_csv
 from gravida.report import names
+from gravida.report.bep import UNDERWEIGHT
+from gravida.report.formatting import ENOUGH_DRAWS, has_uncertainty
 from gravida.shell import command_line
 from gravida.spec.economics import MAX_DOLLARS, Economics
 
@@ -72,6 +74,10 @@ def panel(folder: Folder, decision: Decision, location: str | None) -> Panel | N
         },
         "givesBep": [bool(s.normal_bmi.bep or s.low_bmi.bep) for s in folder.scenarios.values()],
         "draws": len(folder.spec.draw_ids),
+        "enoughDraws": ENOUGH_DRAWS,
+        "hasUncertainty": has_uncertainty(folder.spec),
+        "whose": names.READINGS,
+        "underweight": UNDERWEIGHT,
         "years": economics.years,
         "locations": [_location(found[name], each) for name, each in prepared_for.items()],
         "command": _command(folder.spec.economics, economics),

@@ -121,7 +121,7 @@ def test_one_country_agrees_with_python(browser, clean_run, tmp_path):
                 for i, line in enumerate(lines[1:]):
                     for side, buy in zip(around(line), buys[i : i + 2], strict=True):
                         found = decided(clean_run, values | {price: side}, tmp_path, ["Ethiopia"])
-                        assert best_buy(found, "Ethiopia", reading)[0] == buy
+                        assert best_buy(found, "Ethiopia", reading) == buy
                         checked += 1
     assert checked >= 24
 
@@ -146,8 +146,8 @@ def test_countries_agree_with_python_also_as_means_alone(
             word, place, buy = re.fullmatch(r"(\w+) \S+ in (\w+): (.*)", line).groups()
             sides = around(line)[:: 1 if word == "Under" else -1]
             there, here = (decided(run, {PRICES[1]: each}, tmp_path, [place]) for each in sides)
-            assert best_buy(there, place, reading)[0] == buy != best_buy(here, place, reading)[0]
-            assert best_buy(here, place, reading)[0] == best_buy(run.decide(), place, reading)[0]
+            assert best_buy(there, place, reading) == buy != best_buy(here, place, reading)
+            assert best_buy(here, place, reading) == best_buy(run.decide(), place, reading)
 
     monkeypatch.setattr(what_if, "ROOM_FOR_DRAWS", 0)
     panel = Panel(browser, page_of(run, tmp_path, "Pakistan"))

@@ -5,6 +5,7 @@ import io
 import math
 import re
 
+import numpy as np
 import pandas as pd
 
 from gravida.decision.needs import PRICES
@@ -100,14 +101,22 @@ def effect_in_words(rows, over, reading, has_draws):
 
 
 def best_buy(decision, location, reading):
-    """Its name, and the share of draws in which it or a twin is best."""
     found = decision.priced[location].readings[reading]
-    cost, dalys = found.cost.mean(axis=0), found.dalys.mean(axis=0)
-    twins = (abs(cost - cost[found.best]) <= 1e-7 * abs(cost).max()) & (
-        abs(dalys - dalys[found.best]) <= 1e-7 * abs(dalys).max()
-    )
-    name = names.scenario(found.names[found.best], decision.economics.delivery == "surveyed")
-    return name, found.probability_best[twins].sum()
+    return names.scenario(found.names[found.best], decision.economics.delivery == "surveyed")
+
+
+def _certainty(readings, reading, draws):
+    """How often a reading's best buy, or a twin of it, is best."""
+    best, (other,) = readings[reading].best, set(WHOSE) - {reading}
+    shares = {}
+    for name, found in readings.items():
+        means = np.array([found.cost.mean(axis=0), found.dalys.mean(axis=0)])
+        share = found.probability_best[np.isclose(means, means[:, [best]], 1e-7).all(axis=0)].sum()
+        shares[name] = percent(share) if draws >= 100 else f"{round(share * draws, 1):g} of {draws}"
+    words = f"best in {shares[reading]} {'of draws' if draws >= 100 else 'draws'}"
+    if readings[other].best != best:
+        words += f", and {shares[other]} on {WHOSE[other]} reading"
+    return words + ": too few to quote" * (draws < 100)
 
 
 def assert_shows(shown, decision, draws, picked=None, with_draws=None):
@@ -147,21 +156,19 @@ def assert_shows(shown, decision, draws, picked=None, with_draws=None):
 
 def _assert_best_buys(shown, decision, here, draws):
     found = {reading: [best_buy(decision, name, reading) for name in here] for reading in WHOSE}
-    for cell, buys in zip(shown["best"]["Best buy"], found.values(), strict=True):
+    for cell, (reading, buys) in zip(shown["best"]["Best buy"], found.items(), strict=True):
         if len(here) == 1:
-            ((name, share),) = buys
-            few = f"{round(share * (draws or 0), 1):g} of {draws} draws: too few to quote"
-            sure = f"best in {f'{percent(share)} of draws' if (draws or 0) >= 100 else few}"
-            assert cell == ([name, sure] if draws else [name])
+            readings = decision.priced[here[0]].readings
+            assert cell == buys + ([_certainty(readings, reading, draws)] if draws else [])
             continue
         places = {}
-        for location, (name, _) in zip(here, buys, strict=True):
+        for location, name in zip(here, buys, strict=True):
             places.setdefault(name, []).append(location)
         listed = {
             n: f"{len(p)} locations" if len(p) > 3 else in_words(p) for n, p in places.items()
         }
         assert sorted(cell) == sorted(f"{name}: {where}" for name, where in listed.items())
-    alike = sum(ihme[0] == who[0] for ihme, who in zip(*found.values(), strict=True))
+    alike = sum(ihme == who for ihme, who in zip(*found.values(), strict=True))
     if len(here) > 1:
         assert f"choose alike in {alike} of {len(here)} locations" in shown["notes"]
     else:

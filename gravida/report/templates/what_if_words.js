@@ -3,7 +3,7 @@
 const { number, dollars, percent } = globalThis.amounts;
 const { data, READINGS, AMOUNTS, total, estimate } = globalThis.choosing;
 
-const WHOSE = { ihme: "IHME's", who: "WHO's" };
+const WHOSE = data.whose;
 const HEADINGS = {
   cost: "Extra cost",
   dalys_averted: "DALYs averted",
@@ -13,7 +13,6 @@ const HEADINGS = {
 };
 const COLUMNS = ["cost", ...data.effects];
 const [BEP, LOW_BMI] = [3, 1];
-const DRAWS_TO_QUOTE = 100;
 const MOST_NAMED = 3;
 const MOST_ROWS = 150;
 
@@ -98,11 +97,18 @@ function notes(decision) {
   const unspent = asked.budget !== null && steps.every((step) => step.bought === 1) ? asked.budget - spent(steps) : 0;
   return paragraphs([
     agreement(places),
+    riskOfHarm(totalOf(places)),
     dear > 0 && `${dollars(dear)} of the plan buys DALYs at more than the threshold: the health system could do more with that money elsewhere.`,
     unspent > 0 && `Every useful step is bought, and ${dollars(unspent)} of the budget is left unspent.`,
     adviceOnBep(places),
     ...whoIsLeftOut(decision),
   ]);
+}
+
+function riskOfHarm(part) {
+  const unsure = READINGS.filter((reading) => estimate(amountOf(part, `dalys_averted_${reading}`))[1] < 0);
+  if (!unsure.length) return "";
+  return `On ${unsure[1] ? "either" : WHOSE[unsure[0]]} reading, the plan could do harm.`;
 }
 
 function agreement(places) {
@@ -120,7 +126,7 @@ function adviceOnBep(places) {
   const here =
     given.length === 1
       ? `In ${named(given)}, ${percent(underweight(given[0]))} of pregnant women are.`
-      : `That holds in ${given.filter((place) => underweight(place) >= 0.2).length} of the ${locations(given.length)} where a best buy or the plan has it.`;
+      : `That holds in ${given.filter((place) => underweight(place) >= data.underweight).length} of the ${locations(given.length)} where a best buy or the plan has it.`;
   return `WHO advises BEP only for populations in which a fifth or more of women are underweight. ${here}`;
 }
 
@@ -148,9 +154,9 @@ function bestBuys(decision) {
   const [only] = places.length === 1 ? places : [];
   const row = (heading, cell) => [heading, ...READINGS.map(cell)];
   const rows = [
-    row("Best buy", (reading, r) =>
+    row("Best buy", (_, r) =>
       only
-        ? [element("strong", {}, scenario(decision, only.best[r])), ...noted(["", certainty(only, only.best[r], reading)])]
+        ? [element("strong", {}, scenario(decision, only.best[r])), ...noted(["", certainty(only, r)])]
         : lines(tally(decision, places, r)),
     ),
     ...data.prices.map((_, k) =>
@@ -163,11 +169,16 @@ function bestBuys(decision) {
   return table(title, ["", ...READINGS.map((reading) => `On ${WHOSE[reading]} reading`)], rows, "stacked");
 }
 
-function certainty(place, best, reading) {
+/** One reading's certainty never stands alone: the other's is in the next cell, or else here. */
+function certainty(place, r) {
   if (!place.location.draws) return "";
-  const won = place.drawsWon(best, reading);
-  if (data.draws >= DRAWS_TO_QUOTE) return `best in ${percent(won / data.draws)} of draws`;
-  return `best in ${Number(won.toFixed(1))} of ${data.draws} draws: too few to quote`;
+  const isFew = data.draws < data.enoughDraws;
+  const [own, other] = [r, 1 - r].map((i) => {
+    const won = place.drawsWon(place.best[r], READINGS[i]);
+    return isFew ? `${Number(won.toFixed(1))} of ${data.draws}` : percent(won / data.draws);
+  });
+  const elsewhere = place.best[0] === place.best[1] ? "" : `, and ${other} on ${WHOSE[READINGS[1 - r]]} reading`;
+  return `best in ${own} ${isFew ? "draws" : "of draws"}${elsewhere}${isFew ? ": too few to quote" : ""}`;
 }
 
 function tally(decision, places, r) {
@@ -237,16 +248,20 @@ function plan(decision) {
 
 function basis(decision) {
   const places = inFocus(decision);
-  const hasDraws = places.every((place) => place.location.draws);
   const sentences = [
     places.length > MOST_ROWS && `The table has the ${MOST_ROWS} locations that gain most, and the CSV has all.`,
     "The plan reaches only women in antenatal care. A negative number is an increase.",
     data.years && `Amounts are those of the full plan, in the year of ${data.years} with the most births.`,
-    data.draws > 1 && hasDraws && `Brackets hold 95% intervals over ${data.draws} draws, in which a typed price is certain.`,
-    data.draws > 1 && !hasDraws &&
-      "To keep this page small, the panel has means alone, which are far from certain. The command gives their intervals.",
+    onIntervals(places.every((place) => place.location.draws)),
   ];
   return sentences.filter(Boolean).join(" ");
+}
+
+function onIntervals(hasDraws) {
+  if (!data.hasUncertainty) return "The run did not measure uncertainty, so these figures are less sure than they look.";
+  if (!hasDraws) return "To keep this page small, the panel has means alone, which are far from certain. The command gives their intervals.";
+  const few = data.draws < data.enoughDraws ? " So few draws give too narrow an interval." : "";
+  return `Brackets hold 95% intervals over ${data.draws} draws. A price that you type is taken as certain.${few}`;
 }
 
 globalThis.words = { inFocus, summary, bestBuys, notes, plan, basis };
