@@ -91,7 +91,7 @@ function answer() {
   part("best").replaceChildren(...words.bestBuys(decision));
   part("notes").replaceChildren(...words.notes(decision));
   part("plot").replaceChildren(plotting.plot(decision.steps, asked.budget));
-  part("plan").replaceChildren(...words.plan(decision));
+  part("plan").replaceChildren(words.plan(decision));
   part("basis").textContent = words.basis(decision);
   showHowToRepeat(asked);
   part("answer").hidden = false;

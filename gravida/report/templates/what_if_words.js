@@ -243,7 +243,8 @@ function plan(decision) {
   ];
   const view = `${decision.asked.delivery === "ideal" ? "at best" : "in a real programme"}, on ${WHOSE[decision.asked.evidence]} reading`;
   const headings = ["Women", "Who gets what", ...COLUMNS.map((name) => HEADINGS[name])];
-  return table(`The plan, and what it adds to today in a year: ${view}`, headings, rows, "stacked", 2);
+  const made = table(`The plan, and what it adds to today in a year: ${view}`, headings, rows, "stacked", 2);
+  return element("div", { className: listed.length > MOST_NAMED ? "tall" : "" }, ...made);
 }
 
 function basis(decision) {
