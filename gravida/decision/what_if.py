@@ -43,7 +43,7 @@ def is_wide(spec: RunSpec) -> bool:
 
 
 def _bytes_of_a_draw(spec: RunSpec) -> int:
-    return 800 + 60 * len(spec.scenarios)
+    return 550 + 60 * len(spec.scenarios)
 
 
 def prepared(
