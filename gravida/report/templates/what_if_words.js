@@ -14,7 +14,7 @@ const HEADINGS = {
 const COLUMNS = ["cost", ...data.effects];
 const [BEP, LOW_BMI] = [3, 1];
 const MOST_NAMED = 3;
-const MOST_ROWS = 150;
+const MOST_ROWS = 25;
 
 function element(tag, properties, ...children) {
   const made = Object.assign(document.createElement(tag), properties);
@@ -242,7 +242,7 @@ function plan(decision) {
     ...(places.length === 1 ? places[0].groups.map((group, bmi) => row(data.groups[bmi][1], whoGets(group.shares), group)) : []),
   ];
   const view = `${decision.asked.delivery === "ideal" ? "at best" : "in a real programme"}, on ${WHOSE[decision.asked.evidence]} reading`;
-  const headings = ["Women", "Who gets what", ...COLUMNS.map((name) => HEADINGS[name])];
+  const headings = [places.length > 1 ? "Location" : "Women", "Who gets what", ...COLUMNS.map((name) => HEADINGS[name])];
   const made = table(`The plan, and what it adds to today in a year: ${view}`, headings, rows, "stacked", 2);
   return element("div", { className: listed.length > MOST_NAMED ? "tall" : "" }, ...made);
 }
