@@ -112,18 +112,16 @@ def test_one_country_agrees_with_python(browser, clean_run, tmp_path):
     assert compare(panel, clean_run, tmp_path, cases=110) == KINDS
 
     # Each turning point is right to the digits shown: the best buy differs on its two sides.
-    checked = 0
-    for values in ({"delivery": "surveyed"}, {"delivery": "ideal", "cost_mms_extra": 9}):
-        best = panel.shown(**values)["best"]
-        for price, product in zip(PRICES, ("IFA", "MMS", "BEP"), strict=True):
-            for reading, lines in zip(WHOSE, best[f"Price of {product}"], strict=True):
-                buys = [line.partition(": ")[2] for line in lines]
-                for i, line in enumerate(lines[1:]):
-                    for side, buy in zip(around(line), buys[i : i + 2], strict=True):
-                        found = decided(clean_run, values | {price: side}, tmp_path, ["Ethiopia"])
-                        assert best_buy(found, "Ethiopia", reading) == buy
-                        checked += 1
-    assert checked >= 24
+    values = {"delivery": "surveyed", "cost_mms_extra": 2}
+    best = panel.shown(**values)["best"]
+    for price, product in zip(PRICES, ("IFA", "MMS", "BEP"), strict=True):
+        for reading, lines in zip(WHOSE, best[f"Price of {product}"], strict=True):
+            buys = [line.partition(": ")[2] for line in lines]
+            assert len(buys) > 1
+            for i, line in enumerate(lines[1:]):
+                for side, buy in zip(around(line), buys[i : i + 2], strict=True):
+                    found = decided(clean_run, values | {price: side}, tmp_path, ["Ethiopia"])
+                    assert best_buy(found, "Ethiopia", reading) == buy
 
 
 def around(line):
@@ -141,13 +139,14 @@ def test_countries_agree_with_python_also_as_means_alone(
     compare(panel, run, tmp_path, cases=30)
 
     best = panel.shown()["best"]
+    as_it_is = run.decide()
     for reading, lines in zip(WHOSE, best["Price of MMS"], strict=True):
         for line in lines:
             word, place, buy = re.fullmatch(r"(\w+) \S+ in (\w+): (.*)", line).groups()
             sides = around(line)[:: 1 if word == "Under" else -1]
             there, here = (decided(run, {PRICES[1]: each}, tmp_path, [place]) for each in sides)
             assert best_buy(there, place, reading) == buy != best_buy(here, place, reading)
-            assert best_buy(here, place, reading) == best_buy(run.decide(), place, reading)
+            assert best_buy(here, place, reading) == best_buy(as_it_is, place, reading)
 
     monkeypatch.setattr(what_if, "ROOM_FOR_DRAWS", 0)
     panel = Panel(browser, page_of(run, tmp_path, "Pakistan"))

@@ -65,6 +65,9 @@ def test_a_reader_types_mends_and_restores_by_keyboard(browser, clean_run):
     assert "US$2,000,000 a year" in page.inner_text("#what-if-summary")
     assert "The rest of the page stays as the run made it" in page.inner_text("#what-if")
     assert page.inner_text("#answer") == the_answer
+    assert "a year on MMS and BEP in" in panel.shown(budget="1bn", cost_mms_extra=9)["summary"]
+    panel.shown(budget="2M")
+    keys.press("End")
 
     # An emptied budget is no answer, until its box says that there is none.
     for _ in "2M":

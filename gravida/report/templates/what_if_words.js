@@ -48,6 +48,13 @@ function effect(part, reading) {
   return `${isHarm ? "adds" : "averts"} ${mean} DALYs ${interval} on ${WHOSE[reading]} reading`.replace("  ", " ");
 }
 
+/** The products that these steps leave women on, without those that they only pass through. */
+function newlyGiven(bought) {
+  const furthest = new Map(bought.filter((step) => step.bought === 1).map((step) => [step.options, step.end]));
+  const last = bought.filter((step) => step.end >= (furthest.get(step.options) ?? 0));
+  return [...new Set(last.map((step) => step.today + step.end))].sort();
+}
+
 function summary(decision) {
   const { asked, steps } = decision;
   const places = inFocus(decision);
@@ -59,8 +66,7 @@ function summary(decision) {
 
   const part = totalOf(places);
   const cost = dollars(amountOf(part, "cost")[0]);
-  const products = [...new Set(bought.map((step) => step.today + step.end))].sort();
-  const what = inWords(products.map((product) => data.products[product][1]));
+  const what = inWords(newlyGiven(bought).map((product) => data.products[product][1]));
   const where = named([...new Set(bought.map((step) => step.place))]);
   const of = isPart ? `, of ${dollars(amountOf(totalOf(decision.places), "cost")[0])} in all` : "";
   const other = READINGS.find((reading) => reading !== asked.evidence);
