@@ -23,7 +23,8 @@ function element(tag, properties, ...children) {
 }
 
 const paragraphs = (sentences) => sentences.filter(Boolean).map((words) => element("p", {}, words));
-const inWords = (items) => [items.slice(0, -1).join(", "), items.at(-1)].filter(Boolean).join(" and ");
+const between = (items) => (items.some((item) => item.includes(", ")) ? "; " : ", ");
+const inWords = (items) => [items.slice(0, -1).join(between(items)), items.at(-1)].filter(Boolean).join(" and ");
 const locations = (count) => `${count.toLocaleString("en-US")} location${count === 1 ? "" : "s"}`;
 const named = (places) =>
   places.length > MOST_NAMED ? locations(places.length) : inWords(places.map((place) => place.location.name));
