@@ -13,8 +13,8 @@ _ROOM = 1.25  # for a census that is newer than the lender's population
 
 
 def what_is_lent(inputs: LocationInputs, options: Options) -> Iterator[str]:
-    used = (figure for figure in inputs.all() if ALL_INPUTS[figure.parameter].used_by(options))
-    if not inputs.lender or not (lent := [f for f in used if f.lender == inputs.lender]):
+    lent = [f for f in inputs.all() if f.lender == inputs.lender] if inputs.lender else []
+    if not (lent := [figure for figure in lent if ALL_INPUTS[figure.parameter].used_by(options)]):
         return
     names = list(dict.fromkeys(figure.parameter for figure in lent))
     said = f"{inputs.name} borrows {counted(len(lent), 'figure')} from {inputs.lender}: "
