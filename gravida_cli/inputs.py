@@ -10,10 +10,11 @@ from gravida.errors import InputError, listing, suggestion
 from gravida.inputs import survey
 from gravida.inputs.built_in import built_in_surveys
 from gravida.inputs.figures import Figure, Key, describe_key
-from gravida.inputs.layers import Inputs, load_inputs, places_in_files, read_layers, surveys_in
+from gravida.inputs.layers import Inputs, load_inputs
 from gravida.inputs.parameters import ALL_INPUTS, PARAMETERS
 from gravida.inputs.places import Places, hint_for_unknown
 from gravida.inputs.tables import TEMPLATE_COLUMNS, as_csv, template_rows
+from gravida.inputs.users_files import places_in_files, read_layers, surveys_in
 from gravida.locations.countries import country_of, did_you_mean, near_misses
 from gravida.report.formatting import number
 from gravida.spec.loading import load_spec

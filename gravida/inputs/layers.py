@@ -3,32 +3,23 @@
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
-from gravida.errors import InputError, condensed, listing
+from gravida.errors import InputError, condensed
 from gravida.inputs import borrowing, consistency, economic, provinces
 from gravida.inputs.accounts import Accounts, FileUse
 from gravida.inputs.built_in import (
     built_in_inputs,
-    built_in_surveys,
-    country_figures,
-    shared_figures,
 )
 from gravida.inputs.dividing import divided, hint_for_province, overlaps
 from gravida.inputs.figures import BUILT_IN_FILE, Figure, LocationInputs, Province
-from gravida.inputs.files import input_files
 from gravida.inputs.gestation import with_shifts_solved
 from gravida.inputs.overlay import Layers, Table
-from gravida.inputs.parameters import ECONOMIC
 from gravida.inputs.places import Places, as_typed, hint_for_unknown, remarks, settled
 from gravida.inputs.plausibility import far_figures, far_totals
-from gravida.inputs.readers.reading import Needs, Reading
-from gravida.inputs.readers.recognise import read_into
-from gravida.inputs.survey import Survey, names_in
-from gravida.locations.countries import countries, country_of, namesake, near_misses
-from gravida.locations.names import BUILT_IN, location_key
+from gravida.inputs.readers.reading import Reading
+from gravida.inputs.users_files import read_layers, surveys_in
+from gravida.locations.countries import country_of, near_misses
 from gravida.spec.loading import load_spec
 from gravida.spec.run_spec import RunSpec
-
-_FEW_PLACES = 3
 
 
 @dataclass(frozen=True)
@@ -40,62 +31,6 @@ class Inputs:
     spec: RunSpec = field(default_factory=RunSpec)
     # The other locations of the run's folder, with the prices that they now have.
     kept: dict[str, LocationInputs] = field(default_factory=dict)
-
-
-def read_layers(spec: RunSpec, places: Places) -> tuple[Layers, list[Reading], list[str]]:
-    """The layers, what each of the user's files gave, and the problems found.
-
-    No country's figures lie beneath the places that are the user's own.
-    """
-    layers, own, simulated = Layers(), places.own, places.all
-    layers.lay(shared_figures(name for name in simulated if name not in places.parents))
-    layers.lay(f for name in simulated if name not in own for f in country_figures(name))
-    names = simulated + places.only_priced
-    readings, problems, known = [], [], places.province_names()
-    needs = Needs(
-        ages=consistency.ages_needed(spec.model.for_engine()),
-        draws=frozenset(spec.draw_ids) if spec.uncertainty else None,
-        only_location=simulated[0] if len(spec.locations) == 1 and len(simulated) <= 2 else None,
-        parents=list(dict.fromkeys([*spec.provinces, *known.countries.values()])),
-        provinces=known,
-    )
-    for entry in spec.inputs:
-        try:
-            found, passed_over = input_files(entry)
-        except InputError as error:
-            problems += error.problems
-            continue
-        # A folder is one layer: its files must not contradict each other.
-        layer = Reading(entry, names, needs=needs)
-        for name, parts in found:
-            reading = Reading(name, names, spec.input_year, layers.get, own=own, needs=needs)
-            read_into(reading, parts)
-            _leave_all_but_prices(reading, set(names[len(simulated) :]))
-            reading.warnings += condensed(far_figures(reading.figures.values(), places.above))
-            for figure in reading.figures.values():
-                layer.add(figure)
-            for survey in reading.surveys.values():
-                layer.add_survey(survey)
-            problems += reading.problems
-            is_note = len(found) > 1 and name.lower().endswith(".txt") and reading.is_empty
-            readings += [] if is_note else [reading]
-        if passed_over and readings:
-            readings[-1].warnings.append(f"{entry}: not read: {listing(passed_over)}")
-        problems += condensed(layer.problems)
-        layers.lay(layer.figures.values())
-    return layers, readings, problems
-
-
-def _leave_all_but_prices(reading: Reading, places: set[str]) -> None:
-    for place, parameter, key in list(reading.figures) if places else ():
-        if place in places and parameter not in ECONOMIC:
-            del reading.figures[place, parameter, key]
-            reading.places.others[place] += 1
-
-
-def surveys_in(readings: Iterable[Reading]) -> dict[str, Survey]:
-    """By country. A later file's survey replaces an earlier one whole."""
-    return {country: each for reading in readings for country, each in reading.surveys.items()}
 
 
 def _read(
@@ -224,29 +159,3 @@ def _unknown(
         f"{problem}\nFor a place of your own, give its figures with --inputs (`gravida inputs "
         "template` writes a file to fill in), and take the rest from a country with borrow_from."
     )
-
-
-def places_in_files(spec: RunSpec) -> dict[str, list[str]]:
-    """Finds the `locations` and `provinces` that the spec's files are about.
-
-    They are the countries, provinces and borrowers that the files name; or else the others, if few.
-    """
-    borrowers = list(spec.borrow_from)
-    taken = set(map(namesake, borrowers))
-    names = borrowers + [country.name for country in countries() if country not in taken]
-    every_country = spec.model_copy(update={"provinces": names[len(borrowers) :]})
-    readings = read_layers(every_country, Places(names, own=set(names) - set(BUILT_IN)))[1]
-    surveys = surveys_in(readings)
-    others = {location_key(name): name for reading in readings for name in reading.places.others}
-    known = names_in({**built_in_surveys(), **surveys}.values())
-    parents = {name: known.countries.get(known.exactly(name) or "") for name in others.values()}
-    named = [name for name, parent in parents.items() if parent and parent not in surveys]
-    met = {place for reading in readings for place in reading.places.met}
-    if met & set(names) or named or surveys:
-        met |= {place for reading in readings for place in reading.places.slips.values()}
-        met -= set(parents.values())
-        return {
-            "locations": [name for name in names if name in met] + named,
-            "provinces": [*surveys],
-        }
-    return {"locations": list(others.values())} if 0 < len(others) <= _FEW_PLACES else {}

@@ -69,6 +69,7 @@ class Places:
         others = [each for each in kept if each.name not in named]
         return replace(
             self,
+            own={*self.own, *(each.name for each in others if each.lender)} - set(BUILT_IN),
             kept=[each.name for each in others],
             donors={**self.donors, **{each.name: each.lender for each in others if each.lender}},
             parents={**self.parents, **{each.name: each.parent for each in others if each.parent}},

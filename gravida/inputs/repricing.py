@@ -7,11 +7,12 @@ from gravida.errors import InputError, condensed, counted, listing
 from gravida.inputs import consistency, economic
 from gravida.inputs.accounts import Accounts
 from gravida.inputs.figures import Figure, LocationInputs
-from gravida.inputs.layers import doubts_on_kept, read_layers, surveys_in
+from gravida.inputs.layers import doubts_on_kept
 from gravida.inputs.overlay import Layers
 from gravida.inputs.parameters import ALL_INPUTS, ECONOMIC
 from gravida.inputs.places import Places
 from gravida.inputs.provinces import as_given
+from gravida.inputs.users_files import read_layers, surveys_in
 from gravida.spec.run_spec import RunSpec
 
 

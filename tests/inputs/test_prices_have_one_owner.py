@@ -11,7 +11,6 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import gravida
-from gravida.decision import analysis, unrecorded
 from gravida.decision.prices import repriced
 from gravida.folder.damage import DamagedError
 from gravida.folder.folder import Folder
@@ -185,9 +184,20 @@ def test_a_doubtful_price_is_pointed_out_for_as_long_as_it_is_used(kano, tmp_pat
     assert "Kano borrows" in " ".join(notes)
 
 
-def test_a_decision_can_choose_the_year_of_its_prices(two):
-    inputs, _ = repriced(two, [str(DATA / "two-years.csv")], input_year=2023)
-    assert price(inputs, "Kenya", "cost_ifa") == 2.4
+def test_a_decision_can_choose_the_year_of_its_prices_and_leaves_them(two, cli, tmp_path):
+    flags = ["--inputs", DATA / "two-years.csv", "--set", "input_year=2023", "--out", tmp_path]
+    assert cli("decide", two.store.url, *flags)[0] == 0
+    used = pd.read_csv(tmp_path / "figures.csv").set_index(["location", "parameter"])["mean"]
+    assert (used["Kenya", "cost_ifa"], used["Kenya", "cost_bep_extra"]) == (2.4, 300)
+
+
+def test_a_borrower_is_found_under_its_country_in_a_run_and_in_a_decision(kano, tmp_path):
+    file = str(table_file(tmp_path, "country,province,cost_ifa", "Nigeria,Kano,4"))
+    in_a_run = planned(tmp_path / "run", **KANO | {"inputs": [*KANO["inputs"], file]})[1].locations
+    assert price(in_a_run, "Kano", "cost_ifa") == price(
+        repriced(kano, [file])[0], "Kano", "cost_ifa"
+    )
+    assert in_a_run["Kano"].of("cost_ifa")[0].whose == "user"
 
 
 def test_the_figures_that_a_decision_used_give_that_decision_again(kano, tmp_path):
@@ -254,11 +264,10 @@ def test_an_older_folder_gets_the_built_in_figures_that_it_lacks(kano, tmp_path)
 
 
 @pytest.mark.parametrize("parameter", ["cost_ifa", "antenatal_care_coverage", "threshold_per_daly"])
-def test_a_price_edited_in_a_folder_of_format_2_shows_in_its_decision(tmp_path, parameter):
+def test_a_price_edited_in_a_folder_of_format_2_is_damage_too(tmp_path, cli, parameter):
     out = unpacked("format_2", tmp_path)
-    unrecorded.confirm_prices(opened(out), analysis.decide(opened(out)).tables)
     figures = pd.read_csv(out / "inputs/figures.csv", dtype=str)
     figures.loc[figures.parameter == parameter, ["mean", "lower", "upper"]] = "0.9", "", ""
     figures.to_csv(out / "inputs/figures.csv", index=False)
-    with pytest.raises(DamagedError, match="do not give the decision that it holds"):
-        unrecorded.confirm_prices(opened(out), analysis.decide(opened(out)).tables)
+    code, printed = cli("validate" if parameter == "cost_ifa" else "report", out)
+    assert (code, "do not give the decision that it holds" in printed) == (1, True)

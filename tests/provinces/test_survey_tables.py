@@ -47,6 +47,7 @@ FORMS = {
         ',Été,28,"1,000,000",UGA\n'
         '31,"North, Uganda",41,"600,000",UGA\n27,Uganda,32,"1,600,000",UGA',
     ),
+    "sum.csv": lambda path: as_text(path, "\n".join([*LINES, "Total,,1600000,1.01,0.058"])),
     "no country.csv": lambda path: as_text(
         path, "\n".join(line.partition(",")[2] for line in LINES)
     ),

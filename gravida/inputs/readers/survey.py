@@ -122,6 +122,9 @@ class _Table:
         parents = list(self.reading.needs.parents)
         country = parents[0] if len(parents) == 1 and not layout.has_locations(self.sheet) else ""
         for number, row in self.rows if len(problems) == before else ():
+            if slug(row.get("location", "")) in ("total", "grand_total"):
+                self.reading.unused["a sum of the others"] += 1
+                continue
             with self.reading.at(self.sheet, number):
                 country = self._country(row, country)
                 by_country[country].append(self._line(number, row, country))
