@@ -19,7 +19,7 @@ from engine.uniforms import Stream, Uniforms
 
 @dataclass(frozen=True)
 class Aftermath:
-    """Tuples have one entry for each of the model's causes."""
+    """Each woman's cases, blood loss and death, if she is untreated or if she is treated."""
 
     shift: Singles  # g/L, from week 8
     shift_at_birth: Singles
@@ -35,7 +35,12 @@ class Aftermath:
 
 
 def sample_aftermaths(model: Model, cohort: Cohort, u: Uniforms) -> tuple[Aftermath, Aftermath]:
-    """The untreated aftermath and the treated one, on the same uniforms."""
+    """Follows each woman untreated and then treated, on the same uniforms.
+
+    Her hemoglobin at birth multiplies the average woman's expected cases, which a uniform rounds.
+    Each case may kill her, and a hemorrhage lowers her hemoglobin from then on. See "Maternal
+    causes" in docs/model.md.
+    """
     hazards = _Hazards(model, cohort, u)
     return hazards.aftermath(treated=False), hazards.aftermath(treated=True)
 
@@ -48,26 +53,20 @@ class _Hazards:
         self.causes = [rates.cause for rates in model.causes]
         age_row = cohort.draw * len(AGE_GROUPS) + cohort.age_group_at_birth
         cell = (2 * age_row + codes(cohort.pregnancies.partial_term)).astype(np.intp)
-        age_group = age_row.astype(np.intp)
+        self.age_row, self.cell = age_row.astype(np.intp), cell
         counted = {i: cause.cases for i, cause in enumerate(self.causes) if cause.cases is not None}
         fatal = [i for i, cause in enumerate(self.causes) if cause.has_burden]
 
-        self.cell = cell
         self.cases = {i: pick(model.causes[i].cases, cell) for i in counted}
-        self.rounding = {i: u(stream) for i, stream in counted.items()}
+        self.rounding = {i: 1 - u(stream) for i, stream in counted.items()}
         self.fatality = {i: pick(model.causes[i].fatality, cell) for i in fatal}
-        self.m_curve = pick(model.risk.slope, age_group), pick(model.risk.m_scale, age_group)
-        self.h_curve = None
+        self.m_curve = pick(model.risk.slope, self.age_row), pick(model.risk.m_scale, self.age_row)
+        self.h_scale = None
         if any(cause.risk == "severe_anemia" for cause in self.causes):
-            self.h_curve = (
-                pick(model.risk.severe_rr, age_group),
-                pick(model.risk.h_scale, age_group),
-            )
+            self.h_scale = pick(model.risk.h_scale, self.age_row)
         self.ifa_has_acted = (cohort.birth_week >= hemoglobin.IFA_EFFECT_WEEK).astype(np.float32)
         self.death_luck = u(Stream.DEATH)
-        moderate = u(Stream.HEMORRHAGE_SEVERITY) < each_woman(
-            model.draws.moderate_hemorrhage_share, cell
-        )
+        moderate = u.under(Stream.HEMORRHAGE_SEVERITY, model.draws.moderate_hemorrhage_share)
         spared = moderate.astype(np.float32) * (hemoglobin.LOSS_MODERATE - hemoglobin.LOSS_SEVERE)
         self.lost_if_bleeding = (1 - hemoglobin.LOSS_SEVERE) - spared
 
@@ -76,8 +75,9 @@ class _Hazards:
         shift_at_birth = self.ifa_has_acted * shift
         level = hemoglobin.floored(self.cohort.own_level_at_birth + shift_at_birth)
         multipliers = {"hemoglobin": risk.hemoglobin_multiplier(level, *self.m_curve)}
-        if self.h_curve is not None:
-            multipliers["severe_anemia"] = risk.severe_anemia_multiplier(level, *self.h_curve)
+        if self.h_scale is not None:
+            h = risk.severe_anemia_multiplier(level, self.h_scale, self.model.risk, self.age_row)
+            multipliers["severe_anemia"] = h
 
         risks = [multipliers[cause.risk] for cause in self.causes]
         loads = list(risks)
@@ -87,8 +87,9 @@ class _Hazards:
                 expected = expected.clip(0, 1)
                 risks[i] = np.minimum(risks[i], 1 / average.clip(1e-20, 1))
             # floor(L + u), without a sum that single precision could round up.
-            whole = np.floor(expected)
-            loads[i] = whole + (1 - self.rounding[i] <= expected - whole).astype(np.float32)
+            loads[i] = np.floor(expected)
+            expected -= loads[i]
+            loads[i] += (self.rounding[i] <= expected).astype(np.float32)
 
         bleeding = next(i for i, cause in enumerate(self.causes) if cause.causes_blood_loss)
         dead, cause_of_death = self._deaths(loads)
@@ -96,7 +97,7 @@ class _Hazards:
             shift=shift,
             shift_at_birth=shift_at_birth,
             hemoglobin_at_birth=level,
-            anemia_at_birth=self.cohort.anemia_limits_at_birth.anemia(level),
+            anemia_at_birth=hemoglobin.anemia(level, self.cohort.under_15_at_birth),
             loads=tuple(loads),
             relative_mortality=self._relative_mortality(risks),
             loss=1 - loads[bleeding].clip(0, 1) * self.lost_if_bleeding,
@@ -114,7 +115,7 @@ class _Hazards:
         return dead, np.array(list(self.fatality))[choice]
 
     def _relative_mortality(self, risks: list[Singles]) -> dict[int, Singles]:
-        """Her risks, scaled down if together they would make death more than certain."""
+        """Scales her risks down if together they would make death more than certain."""
         rates = {
             i: self.model.causes[i].cases * self.model.causes[i].fatality for i in self.fatality
         }

@@ -11,9 +11,9 @@ Floats = NDArray[np.float64]
 # double precision, so that a tally does not depend on how the women were cut into chunks.
 Singles = NDArray[np.float32]
 Indices = NDArray[np.intp]
+Ints = NDArray[np.int32]  # indices that are still being worked out, which is faster in 32 bits
 Codes = NDArray[np.int8]
-Weeks = NDArray[np.int16]
-Shorts = NDArray[np.int16]
+Shorts = NDArray[np.int16]  # weeks, and indices into a small table
 Flags = NDArray[np.bool_]
 FIRST = np.zeros(1, np.int16)  # every woman's draw, where there is only one
 
@@ -29,7 +29,8 @@ class ByDraw:
                 return tuple(map(part, value))
             return value[draws] if isinstance(value, np.ndarray | ByDraw) else value
 
-        return type(self)(*(part(getattr(self, field.name)) for field in fields(self)))  # type: ignore[arg-type]
+        given = fields(self)  # type: ignore[arg-type]
+        return type(self)(*(part(getattr(self, field.name)) for field in given))
 
 
 def each_woman(by_draw: Floats | Singles, women: NDArray[Any]) -> Singles:
@@ -39,25 +40,25 @@ def each_woman(by_draw: Floats | Singles, women: NDArray[Any]) -> Singles:
 
 
 def ratio(top: Floats, bottom: Floats) -> Floats:
-    """`top / bottom`, and 0 where there is nothing to divide by."""
+    """Divides, and gives 0 where there is nothing to divide by."""
     quotient: Floats = np.divide(top, bottom, out=np.zeros_like(top + bottom), where=bottom > 0)
     return quotient
 
 
 def codes(flags: Flags) -> Codes:
-    """0 or 1 without a copy. Arithmetic on these is many times faster than `numpy.where`."""
+    """Views flags as 0 or 1. Arithmetic on those is many times faster than `numpy.where`."""
     return flags.view(np.int8)
 
 
 def addable(values: Floats) -> Floats:
-    """Rounded to multiples of 2**-32, which add up exactly, in any order, up to two million."""
+    """Rounds to multiples of 2**-32, which add up exactly, in any order, up to two million."""
     rounded: Floats = np.rint(values * 2.0**32)
     rounded *= 2.0**-32
     return rounded
 
 
 def exp(x: Singles) -> Singles:
-    """e**x from sums and products, good to 1e-5 from x = -4 to 4.
+    """Computes e**x from sums and products, good to 1e-5 from x = -4 to 4.
 
     NumPy's own differs between processors in single precision, and is slow in double. A run
     has to give the same women when it is checked or exported on another machine.

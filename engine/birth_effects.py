@@ -36,22 +36,21 @@ class BirthEffects(ByDraw):
         return (sampled + shift).clip(self.min_grams, np.inf)
 
     def gestation(self, sampled: Singles, product: Indices | None, draw: Shorts = FIRST) -> Singles:
-        """The same for the weeks."""
+        """Shifts the weeks in the same way."""
         weeks: Singles = sampled + _on(product, self.ifa_weeks, draw)
         is_early = weeks < pick(self.early_below.astype(np.float32), draw)
-        shift: Singles = is_early.astype(np.float32) * _on(
-            product, self.early_weeks - self.late_weeks, draw
-        )
-        return weeks + (shift + _on(product, self.late_weeks, draw))
+        extra = _on(product, self.early_weeks - self.late_weeks, draw)
+        shift: Singles = is_early.astype(np.float32) * extra + _on(product, self.late_weeks, draw)
+        return weeks + shift
 
     @cached_property
     def least(self) -> tuple[float, float]:
-        """Weeks and grams: no shift is lower, even once it is rounded."""
+        """Gives weeks and grams that are below every shift, even once it is rounded."""
         weeks = self.ifa_weeks.min() + min(self.late_weeks.min(), self.early_weeks.min())
         return float(weeks) - 0.01, float(self.grams.min()) - 1
 
     def may_be_small(self, gestation: Singles, weight: Singles) -> Flags:
-        """True wherever some product would make the birth preterm or of low weight."""
+        """Finds the births that some product might make preterm or of low weight."""
         is_short = gestation < PRETERM_WEEKS - self.least[0]
         return is_short | (weight < LOW_BIRTH_WEIGHT_GRAMS - self.least[1])
 
@@ -64,7 +63,11 @@ def _on(product: Indices | None, table: Singles, row: Shorts) -> Singles:
 
 
 def birth_effects(draws: Draw, options: Options, bmi_anemia: Floats) -> BirthEffects:
-    """`bmi_anemia` is each group's share of the births."""
+    """Tables each product's shifts, as in "Birth weight and gestation" in docs/model.md.
+
+    The input births already reflect baseline IFA and the mothers' BMI and anemia, so those shifts
+    are centred: they average 0 at baseline. `bmi_anemia` is each group's share of the births.
+    """
     product = np.arange(len(PRODUCTS))
     over_baseline = (product >= IFA) - draws.ifa_coverage
     has_mms, on_bep = product >= MMS, np.reshape(product == BEP, (-1, 1))
@@ -84,8 +87,7 @@ def birth_effects(draws: Draw, options: Options, bmi_anemia: Floats) -> BirthEff
         over_baseline * draws.ifa_birth_weight_shift + has_mms * draws.mms_birth_weight_shift
     )
     mean_gap = (gaps * bmi_anemia).sum(axis=1, keepdims=True)
-    centred = (gaps - mean_gap)[:, None]
-    grams = centred + micronutrients[..., None] + on_bep * bep[:, None]
+    grams = (gaps - mean_gap)[:, None] + micronutrients[..., None] + on_bep * bep[:, None]
 
     on = options.birth_effects
     early, late = draws.mms_gestation_shift_early, draws.mms_gestation_shift_late

@@ -27,7 +27,7 @@ _GRAM_EDGES = np.array([-np.inf, *(GRAMS[1:] - GRAM_STEP / 2), np.inf])
 
 
 def square(sex: NDArray[np.integer], gestation: Singles, weight: Singles) -> Indices:
-    """Finds each birth's place in [sex, row, column]. With more draws, `sex` counts on."""
+    """Finds each birth's place in [sex, row, column]. Add 2 to `sex` for each draw."""
     row = ((gestation - FIRST_WEEK) / WEEK_STEP).clip(0, ROWS - 1).astype(np.int32)
     column = (weight / GRAM_STEP).clip(0, COLUMNS - 1).astype(np.int32)
     return ((sex.astype(np.int32) * ROWS + row) * COLUMNS + column).astype(np.intp)

@@ -20,7 +20,7 @@ Columns = dict[str, NDArray[Any]]
 
 @dataclass(frozen=True)
 class Births:
-    """The births of some women before any scenario: they are the same women in all of them."""
+    """Holds some births before any supplement, from which each scenario's are made."""
 
     seed: Indices
     maternal_id: Indices
@@ -47,7 +47,7 @@ class Births:
             maternal_age_group=cohort.age_group_at_birth.take(mothers),
             sex=codes(pregnancies.male).take(mothers),
             bmi_anemia=cohort.bmi_anemia.take(mothers),
-            profile=women.profile.take(mothers),
+            profile=women.profile.take(mothers).astype(np.intp),
             gestation=pregnancies.gestation.take(mothers),
             birth_weight=pregnancies.birth_weight.take(mothers),
             newborn_luck=luck.take(mothers),

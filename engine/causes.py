@@ -90,7 +90,7 @@ def cause_rates(draw: Draw, options: Options) -> tuple[CauseRates, ...]:
 
 
 def deaths_exceed_cases(cause: Cause, draw: Draw) -> Flags:
-    """By age group. Fatality is then clipped."""
+    """Finds the age groups with more deaths than cases, in which fatality is clipped."""
     return _total(cause, draw.death_rate) > _incidence(cause, draw)
 
 

@@ -6,18 +6,7 @@ from functools import cached_property, lru_cache
 import numpy as np
 
 from engine import hemoglobin
-from engine.arrays import (
-    FIRST,
-    ByDraw,
-    Codes,
-    Flags,
-    Floats,
-    Indices,
-    Shorts,
-    Singles,
-    Weeks,
-    codes,
-)
+from engine.arrays import FIRST, ByDraw, Codes, Flags, Floats, Indices, Shorts, Singles, codes
 from engine.draw import Draw, LifeTable, Options
 from engine.lookup import Curves, pick
 from engine.pregnancy import Pregnancies, PregnancyRisks, sample_pregnancies
@@ -46,25 +35,25 @@ class Population(ByDraw):
 
 @dataclass(frozen=True)
 class Cohort:
-    draw: Shorts  # its position in the model; just `FIRST` where there is only one
+    draw: Shorts  # her draw's position in the model; `FIRST` if the model has only one
     age: Singles  # years, in week 0
     age_group: Codes  # in week 0
-    older_from_week: Weeks | None  # her first week in the next age group; None without aging
+    older_from_week: Shorts | None  # her first week in the next age group; None without aging
     is_gamma: Flags
     percentile_score: Singles
     starting_hemoglobin: Singles
     bmi_anemia: Codes
     pregnancies: Pregnancies
-    birth_week: Weeks  # n: the week of parturition, whatever the outcome
+    birth_week: Shorts  # n: the week of parturition, whatever the outcome
     age_group_at_birth: Codes
     own_level_at_birth: Singles
-    anemia_limits_at_birth: hemoglobin.AnemiaLimits
+    under_15_at_birth: Indices
     life_expectancy: Singles  # years, in week n
 
     def draw_of(self, women: Indices) -> Shorts:
         return self.draw if self.draw is FIRST else self.draw.take(women)
 
-    def age_group_in(self, week: Weeks | int) -> Codes:
+    def age_group_in(self, week: Shorts | int) -> Codes:
         if self.older_from_week is None:
             return self.age_group
         return self.age_group + codes(self.older_from_week <= week)
@@ -73,19 +62,16 @@ class Cohort:
 def population(draws: Draw, options: Options) -> Population:
     low_bmi = np.stack([draws.low_bmi_if_not_anemic, draws.low_bmi_if_anemic], axis=-1)
     up_to_age = draws.pregnancies_per_year(options.age_range).cumsum(axis=1)
+    # Rounded up to the uniforms' own precision, the cuts still compare with them exactly.
+    steps = np.ceil(up_to_age[:, :-1] / up_to_age[:, -1:] / SMALLEST_UNIFORM)
     return Population(
         aging=options.aging,
-        age_cuts=_next_uniform(up_to_age[:, :-1] / up_to_age[:, -1:]),
+        age_cuts=(steps * SMALLEST_UNIFORM).astype(np.float32),
         hemoglobin_mean=draws.hemoglobin_mean,
         hemoglobin_sd=draws.hemoglobin_sd,
         low_bmi=low_bmi.astype(np.float32),
         life_expectancy=_years_left(draws.life_table),
     )
-
-
-def _next_uniform(shares: Floats) -> Singles:
-    """Rounds up to the uniforms' own precision, in which comparing with them is still exact."""
-    return (np.ceil(shares / SMALLEST_UNIFORM) * SMALLEST_UNIFORM).astype(np.float32)
 
 
 @lru_cache(maxsize=4)
@@ -95,6 +81,7 @@ def _years_left(table: LifeTable) -> Curves:
 
 
 def sample_cohort(women: Population, risks: PregnancyRisks, u: Uniforms) -> Cohort:
+    """Samples each woman's age, hemoglobin, BMI and pregnancy: "One pregnancy" in docs/model.md."""
     draws, cuts = len(women.age_cuts), women.age_cuts.T[..., None]
     group = codes(u(Stream.AGE_GROUP).reshape(draws, -1) >= cuts).sum(axis=0, dtype=np.int8).ravel()
     draw = FIRST if draws == 1 else np.arange(draws, dtype=np.int16).repeat(len(group) // draws)
@@ -102,7 +89,7 @@ def sample_cohort(women: Population, risks: PregnancyRisks, u: Uniforms) -> Coho
     through_group = u(Stream.AGE_IN_GROUP)
     age = (group.astype(np.float32) + through_group) * AGE_GROUP_YEARS + FIRST_AGE
 
-    is_gamma = u(Stream.HEMOGLOBIN_COMPONENT) < hemoglobin.GAMMA_SHARE
+    is_gamma = u.under(Stream.HEMOGLOBIN_COMPONENT, hemoglobin.GAMMA_SHARE)
     score = hemoglobin.percentile_score(u(Stream.HEMOGLOBIN_PERCENTILE))
     own_level = hemoglobin.own_level(women.hemoglobin, row, is_gamma, score)
 
@@ -135,7 +122,7 @@ def sample_cohort(women: Population, risks: PregnancyRisks, u: Uniforms) -> Coho
         birth_week=birth_week,
         age_group_at_birth=group_at_birth,
         own_level_at_birth=level_at_birth,
-        anemia_limits_at_birth=hemoglobin.AnemiaLimits.of(group_at_birth),
+        under_15_at_birth=(group_at_birth == 0).nonzero()[0],
         life_expectancy=women.life_expectancy.at(age_at_birth),
     )
 

@@ -1,5 +1,7 @@
 """From tallies by profile to tallies by scenario or by arm."""
 
+from functools import cache
+
 import numpy as np
 from scipy.sparse import csr_array
 
@@ -8,9 +10,10 @@ from engine.strata import BMI_ANEMIA, OUTCOMES, PRODUCTS, UNCOVERED
 
 
 class Groups:
-    """Each group is some of the profiles, each on one product. Arrays are [group, profile].
+    """Adds profiles up into groups, each of which is some of the profiles, each on one product.
 
-    A tally's first axis has one variant for all, one for each aftermath, or one for each product.
+    Its arrays are [group, profile]. A tally is [variant, profile, ...], with one variant for all,
+    one for the untreated and one for the treated, or one for each product.
     """
 
     def __init__(self, holds: Flags, product: Indices, outcome: Indices, bmi_anemia: Indices):
@@ -19,23 +22,30 @@ class Groups:
         group = np.arange(len(product))[:, None]
         self._codes = np.broadcast_arrays(group, outcome, bmi_anemia, product)
         self._shape = (len(product), len(OUTCOMES), len(BMI_ANEMIA), len(PRODUCTS))
-        self._matrices: dict[tuple[int, int], csr_array] = {}
+        self._matrix = cache(self._matrix_of)
 
     def by_outcome(self, tally: Floats) -> Floats:
-        """[variant, profile, ...] to [group, outcome, ...]."""
-        return self._regroup(tally, axes=2)
+        """Gives [group, outcome, ...]."""
+        matrix = self._matrix(len(tally), 2)[1]
+        summed: Floats = matrix @ tally.reshape(matrix.shape[1], -1)
+        return summed.reshape(self._shape[:2] + tally.shape[2:])
 
-    def by_all_strata(self, tally: Floats) -> Floats:
-        """[variant, profile, ...] to [group, outcome, bmi_anemia, intervention, ...]."""
-        return self._regroup(tally, axes=4)
+    def by_all_strata(self, tally: Floats, order: str) -> Floats:
+        """Gives [group, outcome, bmi_anemia, intervention, ...], in the order "given->wanted"."""
+        given, wanted = order.split("->")
+        sizes = dict(zip(given, self._shape + tally.shape[2:], strict=True))
+        summed = np.zeros([sizes[axis] for axis in wanted])
+        held, matrix = self._matrix(len(tally), 4)
+        rows = matrix @ tally.reshape(matrix.shape[1], -1)
+        np.einsum(f"{wanted}->{given}", summed)[held] = rows.reshape(-1, *tally.shape[2:])
+        return summed
 
-    def _regroup(self, tally: Floats, axes: int) -> Floats:
-        variants, profiles = tally.shape[:2]
-        shape = self._shape[:axes]
-        if (variants, axes) not in self._matrices:
-            rows = np.ravel_multi_index(self._codes[:axes], shape)[self.holds]
-            columns = (self._variants[variants] * profiles + np.arange(profiles))[self.holds]
-            size = (int(np.prod(shape)), variants * profiles)
-            self._matrices[variants, axes] = csr_array((np.ones(len(rows)), (rows, columns)), size)
-        summed: Floats = self._matrices[variants, axes] @ tally.reshape(variants * profiles, -1)
-        return summed.reshape(shape + tally.shape[2:])
+    def _matrix_of(self, variants: int, axes: int) -> tuple[tuple[Indices, ...], csr_array]:
+        """Gives the strata to fill, and the matrix that sums the profiles of each."""
+        profiles, shape = self.holds.shape[1], self._shape[:axes]
+        strata = np.ravel_multi_index(self._codes[:axes], shape)[self.holds]
+        held = np.unique(strata) if axes == 4 else np.arange(np.prod(shape))  # most are empty
+        rows = held.searchsorted(strata)
+        columns = (self._variants[variants] * profiles + np.arange(profiles))[self.holds]
+        matrix = csr_array((np.ones(len(rows)), (rows, columns)), (len(held), variants * profiles))
+        return np.unravel_index(held, shape), matrix

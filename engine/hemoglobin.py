@@ -1,13 +1,12 @@
 """Hemoglobin in g/L: its distribution, the IFA shift, and anemia."""
 
-from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
 from scipy.sparse import csr_array
 from scipy.special import gammainc
 
-from engine.arrays import Codes, Flags, Floats, Shorts, Singles, codes
+from engine.arrays import Codes, Flags, Floats, Indices, Shorts, Singles, codes
 from engine.draw import Draw
 from engine.gamma import GammaQuantiles
 from engine.lookup import Curves
@@ -113,18 +112,12 @@ def ifa_shifts(draws: Draw) -> Floats:
     return shifts
 
 
-@dataclass(frozen=True)
-class AnemiaLimits:
-    """Each woman's limits, from mild to severe."""
+def anemia(hemoglobin: Singles, under_15: Indices) -> Codes:
+    """Grades each level. The women are along the last axis, and `under_15` are the few girls."""
 
-    limits: tuple[Singles, ...]
+    def grade(level: Singles, mild: int, moderate: int, severe: int) -> Codes:
+        return codes(level < mild) + codes(level < moderate) + codes(level < severe)
 
-    @classmethod
-    def of(cls, age_group: Codes) -> "AnemiaLimits":
-        under_15 = (age_group == 0).astype(np.float32)
-        pairs = zip(ANEMIA_LIMITS, ANEMIA_LIMITS_UNDER_15, strict=True)
-        return cls(tuple(under_15 * (young - adult) + adult for adult, young in pairs))
-
-    def anemia(self, hemoglobin: Singles) -> Codes:
-        mild, moderate, severe = self.limits
-        return codes(hemoglobin < mild) + codes(hemoglobin < moderate) + codes(hemoglobin < severe)
+    graded = grade(hemoglobin, *ANEMIA_LIMITS)
+    graded[..., under_15] = grade(hemoglobin[..., under_15], *ANEMIA_LIMITS_UNDER_15)
+    return graded

@@ -9,7 +9,7 @@ from engine.arrays import Codes, Floats, Indices, Shorts, Singles
 
 
 def pick(table: Singles, index: NDArray[np.integer]) -> Singles:
-    """`table.ravel()[index]`. The engine's indices are in range, so use the cheapest mode."""
+    """Gives `table.ravel()[index]`, without the check of bounds that the engine never needs."""
     return table.take(index, mode="wrap")
 
 
@@ -53,11 +53,16 @@ class Curves:
             np.subtract(table[1:], table[:-1], out=steps[:-1], casting="same_kind")
 
     def at(self, x: Singles, curve: Shorts | None = None) -> Singles:
-        """`curve` counts on through the tables."""
-        position: Singles = (x - self._first) * self._knots_per_unit
+        """Interpolates each woman's curve. The curves are numbered on from table to table."""
+        position: Singles = x - self._first
+        position *= self._knots_per_unit
         below: Singles = np.floor(position)
-        knot, (_, knots, curves) = below.astype(np.int32), self._values.shape
+        knot, (tables, knots, curves) = below.astype(np.int32), self._values.shape
         if curve is not None:
-            knot = (knot + (curve // curves).astype(np.int32) * (knots - 1)) * curves + curve
+            knot += (curve // curves).astype(np.int32) * (knots - 1) if tables > 1 else 0
+            knot *= curves
+            knot += curve
         at = knot.astype(np.intp)
-        return pick(self._values, at) + pick(self._steps, at) * (position - below)
+        position -= below
+        position *= pick(self._steps, at)
+        return np.add(position, pick(self._values, at), out=position)

@@ -58,8 +58,8 @@ class Model(ByDraw):
 
     @property
     def assignment(self) -> Assignment:
-        """That of all its draws, which must be alike."""
-        found: Assignment = self.assignments[0]
+        """Gives the one that all its draws share. It raises an error unless they are alike."""
+        (found,) = set[Assignment](self.assignments)
         return found
 
     @cached_property
@@ -82,10 +82,8 @@ class Model(ByDraw):
 def prepare(draws: Draw, options: Options, scenarios: Sequence[Scenario]) -> Model:
     """Sets up one draw, or a stack of them."""
     draws = draws.stacked()
-    pregnancy, bmi_anemia = (
-        pregnancy_risks(draws, options),
-        bmi_anemia_shares_of_births(draws, options),
-    )
+    pregnancy = pregnancy_risks(draws, options)
+    bmi_anemia = bmi_anemia_shares_of_births(draws, options)
     return Model(
         draws,
         options,

@@ -32,7 +32,7 @@ FATES = 8
 
 @dataclass(frozen=True)
 class Sizes:
-    """Rows: live female, live male, stillborn female, stillborn male, then partial term."""
+    """The categories, in rows: live female and male, stillborn female and male, partial term."""
 
     categories: Categorical
     weeks_from: Singles
@@ -63,7 +63,7 @@ class Pregnancies:
 def categories_above_floors(
     lbwsg: BirthCategories, options: Options
 ) -> tuple[Floats, Floats, Floats]:
-    """Shares, weeks and grams, in rows of live female, live male, and the same stillborn."""
+    """Gives the shares, weeks and grams above the floors, in the first four rows of `Sizes`."""
     floors = np.repeat([options.min_live_birth_weeks, options.min_stillbirth_weeks], 2)[:, None]
     weeks, grams = np.tile(lbwsg.weeks, (2, 1, 1)), np.tile(lbwsg.grams, (2, 1, 1))
     shares = np.tile(lbwsg.shares, (2, 1)) * (weeks[..., 1] > floors)
@@ -126,7 +126,7 @@ def outcome_of_fate(stillbirth: Singles) -> Indices:
 
 
 def sample_pregnancies(risks: PregnancyRisks, age_row: Shorts, u: Uniforms) -> Pregnancies:
-    """`age_row` is each woman's place in a table of [draw, age group]."""
+    """Samples each woman's fate and her birth. `age_row` is her place in [draw, age group]."""
     partial_term = u(Stream.PARTIAL_TERM) < pick(risks.partial_term, age_row)
     is_birth = codes(~partial_term)
 
@@ -135,12 +135,12 @@ def sample_pregnancies(risks: PregnancyRisks, age_row: Shorts, u: Uniforms) -> P
         codes(luck < each_woman(risk, luck)) for risk in risks.stillbirth.T[IFA:]
     )
     k = stillborn_unaided + on_mms + on_bep
-    intrapartum = u(Stream.ANTEPARTUM) >= each_woman(risks.antepartum_share, luck)
+    intrapartum = ~u.under(Stream.ANTEPARTUM, risks.antepartum_share)
     fate = (2 * k + codes(intrapartum | (k == 0))) * is_birth
 
     # The gestation floor is that of her outcome without supplements, so that an averted
     # stillbirth keeps its weight and gestation.
-    male = u(Stream.SEX) < each_woman(risks.male_share, luck)
+    male = u.under(Stream.SEX, risks.male_share)
     row = (2 * stillborn_unaided + codes(male)) * is_birth + 4 * codes(partial_term)
     sizes = risks.sizes
     category = sizes.categories.sample(u(Stream.BIRTH_CATEGORY), row)

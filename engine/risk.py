@@ -6,8 +6,9 @@ import numpy as np
 from scipy.special import gammainc, gammaln
 
 from engine import hemoglobin
-from engine.arrays import ByDraw, Floats, Singles, exp
+from engine.arrays import ByDraw, Floats, Indices, Singles, exp
 from engine.draw import Draw, Options
+from engine.lookup import pick
 
 SAFE_LEVEL = 120.0  # g/L: no excess risk above it
 RR_STEP = 10.0  # g/L for which the relative risk is stated
@@ -80,5 +81,9 @@ def hemoglobin_multiplier(level: Singles, slope: Singles, m_scale: Singles) -> S
     return exp(slope * deficit) * m_scale
 
 
-def severe_anemia_multiplier(level: Singles, severe_rr: Singles, h_scale: Singles) -> Singles:
-    return ((level <= SEVERE_LEVEL).astype(np.float32) * (severe_rr - 1) + 1) * h_scale
+def severe_anemia_multiplier(
+    level: Singles, h_scale: Singles, curves: RiskCurves, age_row: Indices
+) -> Singles:
+    h, severe = h_scale.copy(), (level <= SEVERE_LEVEL).nonzero()[0]
+    h[severe] *= pick(curves.severe_rr, age_row[severe])
+    return h

@@ -13,7 +13,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from engine.arrays import Codes, Floats, Indices, Singles, each_woman
+from engine.arrays import Codes, Floats, Indices, Ints, Singles, each_woman
 from engine.groups import Groups
 from engine.pregnancy import FATES
 from engine.strata import BMI_ANEMIA, BMI_GROUPS, HAS_LOW_BMI, PRODUCTS, UNCOVERED
@@ -69,10 +69,8 @@ class Assignment:
 
         everyone = np.ones(self.product.shape, bool)
         arm_bmi, arm_product, _ = np.indices((len(BMI_GROUPS), len(PRODUCTS), len(band)))
-        holds, product = (
-            np.vstack([everyone, *(arm_bmi == bmi)]),
-            np.vstack([self.product, *arm_product]),
-        )
+        holds = np.vstack([everyone, *(arm_bmi == bmi)])
+        product = np.vstack([self.product, *arm_product])
         self.in_scenarios = Groups(everyone, self.product, self.outcome, self.bmi_anemia)
         self.in_scenarios_and_arms = Groups(holds, product, by_fate[product, fate], self.bmi_anemia)
 
@@ -88,10 +86,8 @@ def assign(
     The scenarios' coverages cut the supplement's uniform into bands, in which they all agree.
     `baseline` is each draw's IFA coverage, and `outcomes` is [draw, product, fate].
     """
-    found, starts = (
-        np.empty(len(baseline), object),
-        np.ones((len(baseline), 6 * len(scenarios)), np.float32),
-    )
+    found = np.empty(len(baseline), object)
+    starts = np.ones((len(baseline), 6 * len(scenarios)), np.float32)  # 1 where there are no more
     for draw, coverage in enumerate(baseline.ravel().tolist()):
         points = [c.cut_points(coverage) for s in scenarios for c in (s.normal_bmi, s.low_bmi)]
         cuts = np.array(points, np.float32)
@@ -102,16 +98,16 @@ def assign(
     return found, starts
 
 
-def profile(band_starts: Singles, uniform: Singles, bmi_anemia: Codes, fate: Codes) -> Indices:
-    """Numbers each woman's profile. With IFA for 40%, these two take it and the third does not:
+def profile(band_starts: Singles, uniform: Singles, bmi_anemia: Codes, fate: Codes) -> Ints:
+    """Numbers each woman's profile, from her supplement's uniform, BMI and anemia, and fate.
+
+    With IFA for 40%, the first two of these women take it, and the third is in the next band:
 
     >>> alike = np.int8([0, 0, 0])
     >>> profile(np.float32([[0.4]]), np.float32([0.1, 0.3, 0.9]), alike, alike).tolist()
     [0, 0, 32]
     """
-    number = (bmi_anemia * FATES + fate).astype(np.int32)
+    number, per_band = (bmi_anemia * FATES + fate).astype(np.int32), len(BMI_ANEMIA) * FATES
     for start in band_starts.T[band_starts[0] < 1]:
-        number += (uniform >= each_woman(start, uniform)).astype(np.int32) * (
-            len(BMI_ANEMIA) * FATES
-        )
-    return number.astype(np.intp)
+        number += (uniform >= each_woman(start, uniform)).astype(np.int32) * per_band
+    return number

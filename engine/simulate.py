@@ -1,4 +1,4 @@
-"""Cohorts through all scenarios, a chunk of women at a time."""
+"""Takes cohorts through all the scenarios, a chunk of women at a time."""
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import reduce
@@ -13,6 +13,7 @@ from engine.women import Women, follow
 # Enough women to hide the cost of calling NumPy. Small cohorts share a chunk.
 CHUNK = 120_000
 _MAX_SHARED_PROFILES = 1024  # keeps the tallies of a shared chunk small
+_MAX_SHARED_DRAWS = 8  # each has 5 MB of tables
 
 
 def chunks(model: Model, cohorts: Cohorts, chunk: int = CHUNK) -> Iterator[Women]:
@@ -44,7 +45,8 @@ def simulate(
 def simulate_draws(stack: Model, cohorts: Sequence[Cohorts]) -> Iterator[Results]:
     """Does the same for each draw of a stack, faster where several can share a chunk."""
     waiting, seeds = iter(cohorts), len(cohorts[0].seeds)
-    for model in stack.alike(most=max(1, _sharing_a_chunk(stack, cohorts[0], CHUNK) // seeds)):
+    most = min(_sharing_a_chunk(stack[:1], cohorts[0], CHUNK) // seeds, _MAX_SHARED_DRAWS)
+    for model in stack.alike(most or 1):
         first, *more = islice(waiting, len(model))
         if more:
             tally = Tally(model, seeds)

@@ -1,4 +1,4 @@
-"""From tallies to the tables.
+"""Makes the tables from a tally, by adding up the profiles that each scenario or arm holds.
 
 Axes, by letter: g group (a scenario or an arm), r cohort or draw, o outcome, b bmi_anemia,
 i intervention, a age group, n anemia, t state or transition, c cause, x sex, d period, p preterm,
@@ -9,19 +9,13 @@ import numpy as np
 
 from engine.arrays import Floats, Singles, addable
 from engine.cohort import WEEK
-from engine.strata import (
-    AGE_GROUPS,
-    CAUSES,
-    LIVE_BIRTH,
-    OUTCOMES,
-    PARTIAL_TERM,
-    PARTURITION,
-)
+from engine.strata import AGE_GROUPS, CAUSES, LIVE_BIRTH, OUTCOMES, PARTIAL_TERM, PARTURITION
 from engine.tally import Tally
 
 # By (table, column). Axes are the scenario and then the strata of `strata.TABLES`. Person-time is
 # in weeks, so that it adds up exactly; `in_final_units` makes years of it.
 Tables = dict[tuple[str, str], Floats]
+ByCause = dict[tuple[str, str], dict[str, Floats]]
 
 _IS_PARTIAL_TERM = (np.arange(len(OUTCOMES)) == PARTIAL_TERM).astype(np.intp)
 
@@ -31,7 +25,7 @@ def in_final_units(table: str, values: Floats) -> Floats:
 
 
 def arranged(values: Floats, order: str) -> Floats:
-    """With its axes in another order, "given->wanted". Those left out are summed over."""
+    """Puts the axes in another order, "given->wanted". Those left out are summed over."""
     result: Floats = np.einsum(order, values)
     return result
 
@@ -40,28 +34,27 @@ def counts(tally: Tally) -> Tables:
     """Gives the tables of women and of their weeks, each with a first axis of draws."""
     scenarios, draws = tally.model.assignment.in_scenarios, len(tally.model)
 
-    def by_all_strata(values: Floats) -> Floats:
-        return scenarios.by_all_strata(over_seeds(values, 2, draws))
+    def by_all_strata(values: Floats, order: str) -> Floats:
+        return scenarios.by_all_strata(over_seeds(values, 2, draws), order)
 
+    transitions = scenarios.by_outcome(over_seeds(tally.transitions, 2, draws))
     tables = {
-        "pregnancies": arranged(by_all_strata(tally.pregnancies), "gobirapl->rgaoplbi"),
-        "intervention_counts": arranged(by_all_strata(tally.supplemented), "gobira->rgai"),
-        "transitions": arranged(
-            scenarios.by_outcome(over_seeds(tally.transitions, 2, draws)), "gorta->rgato"
-        ),
-        "person_time": arranged(by_all_strata(tally.weeks), "gobirtan->rgatonbi"),
+        "pregnancies": by_all_strata(tally.pregnancies, "gobirapl->rgaoplbi"),
+        "intervention_counts": by_all_strata(tally.supplemented, "gobira->obrgai").sum(axis=(0, 1)),
+        "transitions": arranged(transitions, "gorta->rgato"),
+        "person_time": by_all_strata(tally.weeks, "gobirtan->rgatonbi"),
     }
     if tally.model.options.newborns:
-        born_alive = scenarios.by_all_strata(tally.newborn_deaths)[:, LIVE_BIRTH]
-        tables["newborn_deaths"] = arranged(born_alive, "gbirxdpl->rgxdplbi")
+        by_outcome = by_all_strata(tally.newborn_deaths, "gobirxdpl->orgxdplbi")
+        tables["newborn_deaths"] = by_outcome[LIVE_BIRTH]
     return {(name, "value"): values for name, values in tables.items()}
 
 
-def burden(tally: Tally, weeks: Floats) -> dict[tuple[str, str], dict[str, Floats]]:
+def burden(tally: Tally, weeks: Floats) -> ByCause:
     """Gives the cases, deaths, YLLs and YLDs of each cause, as [g, r, a, the table's last strata].
 
     `weeks` is [g, r, a, t, n]. Each seed's values are rounded by themselves, so that they add up
-    in any order.
+    in any order. See "Maternal causes" and "Years lived with disability" in docs/model.md.
     """
     model, by_outcome = tally.model, tally.model.assignment.in_scenarios_and_arms.by_outcome
     seeds = weeks.shape[1] // len(model)
@@ -78,9 +71,8 @@ def burden(tally: Tally, weeks: Floats) -> dict[tuple[str, str], dict[str, Float
         if cause.cases is not None:
             cases[name] = load
         elif cause.reports_cases:
-            cases[name] = (
-                arranged(by_outcome(tally.mothers), "goran->grano") * average_cases[:, :, None]
-            )
+            mothers = arranged(by_outcome(tally.mothers), "goran->grano")
+            cases[name] = mothers * average_cases[:, :, None]
         if not cause.has_burden:
             continue
 
@@ -96,9 +88,8 @@ def burden(tally: Tally, weeks: Floats) -> dict[tuple[str, str], dict[str, Float
         ylds[name][..., PARTURITION, :] = addable(years)
         of_all_causes += years
 
-    lasting = weeks * (
-        WEEK * arranged(model.disability_weights.repeat(seeds, axis=0), "ractn->cratn")[:, None]
-    )
+    weights = arranged(model.disability_weights.repeat(seeds, axis=0), "ractn->cratn")
+    lasting = weeks * (WEEK * weights[:, None])  # anemia, other causes and all causes
     lasting[-1, ..., PARTURITION, :] = of_all_causes
     return {
         ("cases", "value"): cases,
@@ -115,9 +106,8 @@ def of_scenarios(by_cause: dict[str, Floats], scenarios: int, draws: int) -> Flo
     last_strata = next(iter(by_cause.values())).shape[3:]
     table = np.zeros((draws, scenarios, len(AGE_GROUPS), len(CAUSES), *last_strata))
     for cause, values in by_cause.items():
-        table[:, :, :, CAUSES.index(cause)] = over_seeds(values[:scenarios], 1, draws).swapaxes(
-            0, 1
-        )
+        summed = over_seeds(values[:scenarios], 1, draws)
+        table[:, :, :, CAUSES.index(cause)] = summed.swapaxes(0, 1)
     return table
 
 

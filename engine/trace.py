@@ -1,4 +1,4 @@
-"""One row per woman: what the tallies sum, laid out to be read."""
+"""Lays out the women that a tally would sum, one row for each, to be read."""
 
 from typing import Any
 

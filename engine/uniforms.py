@@ -1,13 +1,14 @@
-"""Common random numbers: one uniform for each (location, draw, seed, woman, decision)."""
+"""Common random numbers: one uniform for each (location, draw, seed, woman, stream)."""
 
 import hashlib
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from enum import IntEnum
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
-from engine.arrays import Singles
+from engine.arrays import Flags, Singles
 
 
 class Stream(IntEnum):
@@ -64,19 +65,28 @@ class Uniforms:
         self._position = 0
         self.seeds, self.start, self.stop = cohorts.seeds, start, stop
 
-    def __call__(self, stream: Stream) -> Singles:
+    def _bits(self, stream: Stream) -> Iterator[NDArray[np.uint32]]:
+        """Gives 32 random bits for each woman, cohort by cohort."""
         # Each 64-bit word serves two women, and a generator can jump to any word.
         first_word, skipped = divmod(self.start, 2)
         words, women = (self.stop + 1) // 2 - first_word, self.stop - self.start
         target = stream * _STREAM_SPACING + first_word
         jump, self._position = (target - self._position) % _PERIOD, target + words
+        for generator in self._generators:
+            yield generator.advance(jump).random_raw(words).view(np.uint32)[skipped:][:women]
 
+    def __call__(self, stream: Stream) -> Singles:
         # 23 random bits under the exponent of 1 make a float in [1, 2).
-        bits = np.empty((len(self._generators), women), np.uint32)
-        for generator, row in zip(self._generators, bits, strict=True):
-            halves = generator.advance(jump).random_raw(words).view(np.uint32)
-            np.right_shift(halves[skipped : skipped + women], 9, out=row)
+        bits = np.empty((len(self._generators), self.stop - self.start), np.uint32)
+        for random, row in zip(self._bits(stream), bits, strict=True):
+            np.right_shift(random, 9, out=row)
         bits |= _BITS_OF_ONE
         uniforms: Singles = bits.ravel().view(np.float32)
         uniforms -= np.float32(1 - SMALLEST_UNIFORM)  # never exactly 0 or 1
         return uniforms
+
+    def under(self, stream: Stream, share: ArrayLike) -> Flags:
+        """Tells whose uniform is under her draw's share, from the bits alone, which is faster."""
+        steps = np.ceil(np.asarray(share, np.float32).astype(float) * 2**23 - 0.5).astype(int)
+        limits = (steps << 9).repeat(len(self._generators) // steps.size).tolist()
+        return np.concatenate(list(map(np.less, self._bits(stream), limits)))

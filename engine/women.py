@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.aftermath import Aftermath, sample_aftermaths
-from engine.arrays import Indices, Singles
+from engine.arrays import Indices, Ints, Singles
 from engine.cohort import Cohort, sample_cohort
 from engine.model import Model
 from engine.scenarios import profile
@@ -18,7 +18,7 @@ class Women:
     seeds: Sequence[int]
     ids: range  # of the women of each seed
     cohort: Cohort
-    profile: Indices
+    profile: Ints
     aftermaths: tuple[Aftermath, Aftermath]
     newborn_luck: Singles | None  # the uniform that decides her baby's death
 

@@ -42,7 +42,7 @@ class Draws:
             return drawn.from_table(folder.spec, stored, widths)
 
     def stack(self, ids: Sequence[int]) -> Draw:
-        """Gives these draws as one, for formulas that take all at once. See `stacks`."""
+        """Gives these draws as one, for formulas that take all at once."""
         rows = [self._position[draw] for draw in ids]
         values = {name: each[rows] for name, each in self.values.items()}
         first = self.sampler.draw(ids[0], {name: each[0] for name, each in values.items()})
@@ -50,8 +50,8 @@ class Draws:
             self.sampler.together(values), lbwsg=first.lbwsg, life_table=first.life_table
         )
 
-    def stacks(self, ids: Sequence[int]) -> Iterator[Draw]:
-        size = self._stack_size
+    def stacks(self, ids: Sequence[int], most: int) -> Iterator[Draw]:
+        size = min(most, self._stack_size)
         return (self.stack(ids[first : first + size]) for first in range(0, len(ids), size))
 
     @cached_property

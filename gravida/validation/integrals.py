@@ -49,6 +49,12 @@ class _Cause:
 
 
 class Integrals:
+    """Works out the targets for anemia, cases, deaths, YLLs and YLDs, without sampling.
+
+    Each is a function of a woman's hemoglobin, summed over the women of `Bins`. The formulas are
+    those of "The weeks" and "Maternal causes" in docs/model.md.
+    """
+
     def __init__(self, f: Formulas, products: Floats) -> None:
         """`products` are those of `Formulas.products_by_scenario`."""
         self._f, self._causes, capped = f, cause_formulas(f), f.options.cap_cases
@@ -72,8 +78,7 @@ class Integrals:
         return (cause.name, self._f.options.causes) != ("maternal_hemorrhage", "composite")
 
     def _allow_for_certain_death(self) -> None:
-        """Where the most cases she can have would make death more than certain, the chance of
-        death is no longer the sum of its causes'. Real inputs never get there."""
+        """Caps the chance of death at 1, and allows for the women whose cases could reach that."""
         worst = sum(
             (np.ceil(self._of[c.name].cases) if c.is_counted else self._of[c.name].cases)
             * _by_age(c.fatality)
@@ -108,7 +113,7 @@ class Integrals:
         )
 
     def moments(self) -> dict[tuple[str, str], Moments]:
-        """All the targets, by quantity and cause."""
+        """Gives all the targets, by quantity and cause."""
         found = {("weeks_by_anemia", ""): self._weeks_by_anemia()}
         for cause in self._causes:
             of_cases = self._cases(cause) if cause.name != "residual_disorders" else ()

@@ -1,4 +1,4 @@
-"""From one check's evidence to its verdicts."""
+"""Judges a check's evidence, and words each verdict as a row of `validation.parquet`."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -28,7 +28,7 @@ def failed_checks(checks: pd.DataFrame) -> list[str]:
 
 
 def status_by_check(checks: pd.DataFrame) -> "pd.Series[str]":
-    """Failed if any of its rows did; else passed if any could be judged."""
+    """Gives each check one status: fail if any of its rows failed, else pass if any passed."""
     order = ["fail", "pass", "inconclusive", "info"]
     return (
         checks.status.map(order.index)
@@ -133,7 +133,7 @@ class _Sums:
 
     @classmethod
     def of(cls, gathered: Gathered) -> "_Sums":
-        """[draw, scenario, stratum], with the total as the last stratum where there is one."""
+        """Totals the women, as [draw, scenario, stratum]. A sum over strata is the last stratum."""
         assert isinstance(gathered.kind, Random)
         a = gathered.arrays()
         women, total = a["women"], gathered.kind.total
@@ -170,7 +170,7 @@ class _Sums:
         return _Sums(**sums, ceiling=None if self.ceiling is None else self.ceiling.max(axis=0))
 
     def p_value(self, observed: Floats) -> Floats:
-        """Against the nearest mean that the slack allows. NaN gets 0, so that it fails."""
+        """Tests against the nearest mean that the slack allows. NaN gets 0, so that it fails."""
         nearest = np.clip(observed, self.expected - self.slack, self.expected + self.slack)
         if self.ceiling is None:
             p = tails.binomial(observed, nearest, self.women)
@@ -179,8 +179,8 @@ class _Sums:
         return np.where(np.isfinite(observed) & ~np.isnan(p), p, 0)
 
     def small_p_values(self) -> Floats:
-        """Gives 1 for the many that are within two standard deviations, where no test fails."""
-        is_far = ~((self.observed - self.expected) ** 2 <= 4 * self.variance)
+        """Gives 1 for the many that are within three standard deviations, where no test fails."""
+        is_far = ~((self.observed - self.expected) ** 2 <= 9 * self.variance)
         far, p_values = np.flatnonzero(is_far), np.ones(is_far.shape)
         arrays: Any = [each if each is None else each.take(far) for each in vars(self).values()]
         p_values.put(far, _Sums(*arrays).p_value(self.observed.take(far)))

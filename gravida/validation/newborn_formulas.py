@@ -58,7 +58,7 @@ def _k(period: int, sex: int, alive: Floats, wanted: float) -> float:
 class NewbornFormulas:
     """Arrays start with an axis of draws, but for the fine grids, which are made one at a time.
 
-    A band lies between two of the categories' cuts in weeks or in grams. Births are uniform in it.
+    A strip lies between two of the categories' cuts in weeks or in grams. Births are uniform in it.
     """
 
     def __init__(self, f: Formulas) -> None:
@@ -73,17 +73,19 @@ class NewbornFormulas:
         start, end = f.sizes.cuts["weeks"][:-1, None], f.sizes.cuts["weeks"][1:, None]
         turn = turn.clip(start, end)
         under = (_WEEK_LIMITS - early).clip(start, turn) + (_WEEK_LIMITS - late).clip(turn, end)
-        rows = np.diff(under) / (end - start)  # [product, band of weeks, row]
-        # [sex, product, band of grams, row], as shares of all births
+        rows = np.diff(under) / (end - start)  # [product, strip of weeks, row]
+        # [sex, product, strip of grams, row], as shares of all births
         self.live_births: Floats = live.transpose(0, 2, 1, 4, 3) @ rows[:, None]
 
         start, end = f.sizes.cuts["grams"][:-1, None], f.sizes.cuts["grams"][1:, None]
-        self._limits = (_GRAM_LIMITS - start) / (end - start)  # [band, edge], in widths of the band
+        self._limits = (_GRAM_LIMITS - start) / (
+            end - start
+        )  # [strip, edge], in widths of the strip
         self._shifts = f.weight_shifts.swapaxes(1, 2).copy()[..., None, None] / (end - start)
         self._is_light = (self._limits[:, _AT_2500_G] - self._shifts[..., 0]).clip(0, 1)
-        # The bands that can end at a normal weight, and at a low one. The others need no work.
+        # The strips that can end at a normal weight, and at a low one. The others need no work.
         can_end = np.any([self._is_light < 1, self._is_light > 0], axis=(1, 2, 3)).sum(axis=1)
-        self._bands = slice(len(start) - can_end[0], None), slice(can_end[1])
+        self._strips = slice(len(start) - can_end[0], None), slice(can_end[1])
 
         by_sex = np.hstack([np.ones_like(d.neonatal_male_ratio), d.neonatal_male_ratio])
         dying = by_sex * d.neonatal_mortality / np.vecdot(by_sex, f.kinds_of_birth.sum(1))[:, None]
@@ -94,12 +96,12 @@ class NewbornFormulas:
         self._baseline = f.on_ifa[..., None, None] * f.births_by_bmi_anemia[:, None, None]
 
     def _columns(self, draw: int) -> list[Floats]:
-        """Normal and low weight: [product, bmi_anemia, (band, column)], its births' shares."""
+        """Normal and low weight: [product, bmi_anemia, (strip, column)], its births' shares."""
         found = []
-        for bands, columns in zip(self._bands, _COLUMNS, strict=True):
+        for strips, columns in zip(self._strips, _COLUMNS, strict=True):
             under = (
-                self._limits[bands, columns.start : columns.stop + 1]
-                - self._shifts[draw, :, :, bands]
+                self._limits[strips, columns.start : columns.stop + 1]
+                - self._shifts[draw, :, :, strips]
             )
             under.clip(0, 1, out=under)
             found.append((under[..., 1:] - under[..., :-1]).reshape(4, 4, -1))
@@ -112,10 +114,10 @@ class NewbornFormulas:
         """
         risks = np.empty_like(relative_risks())
         alive = np.empty_like(risks[0])
-        for bands, columns, share in zip(
-            self._bands, _COLUMNS, shares or self._columns(draw), strict=True
+        for strips, columns, share in zip(
+            self._strips, _COLUMNS, shares or self._columns(draw), strict=True
         ):
-            by_row = self.live_births[draw, :, :2, bands].reshape(2, -1, risks.shape[2])
+            by_row = self.live_births[draw, :, :2, strips].reshape(2, -1, risks.shape[2])
             by_column = (self._baseline[draw] @ share[:2]).reshape(-1, columns.stop - columns.start)
             np.matmul(by_row.swapaxes(1, 2), by_column, out=alive[..., columns])
         for sex in range(2):
@@ -141,8 +143,8 @@ class NewbornFormulas:
         for draw, live in enumerate(self.live_births if self._f.options.newborns else []):
             shares = self._columns(draw)
             risks = self.risks(draw, shares)
-            for low, (bands, columns) in enumerate(zip(self._bands, _COLUMNS, strict=True)):
-                by_row = live[:, :, bands].reshape(2, -1, live.shape[-1])
+            for low, (strips, columns) in enumerate(zip(self._strips, _COLUMNS, strict=True)):
+                by_row = live[:, :, strips].reshape(2, -1, live.shape[-1])
                 for preterm, rows in enumerate(_ROWS):
                     dying = by_row[..., rows] @ risks[:, :, rows, columns]
                     by_product = dying.reshape(4, 4, -1).transpose(1, 2, 0)  # of (period, sex)

@@ -26,14 +26,18 @@ CHECKS = {check.name: check for check in OF_TABLES + OF_WOMEN + whole.CHECKS + O
 
 @dataclass(frozen=True)
 class Checked:
-    """One location."""
+    """What validation found in one location."""
 
     verdicts: pd.DataFrame
     rows: dict[str, int]  # read from each table that could be read
 
 
 def of_location(folder: Folder, location: str, written: Mapping[str, str]) -> Checked:
-    """`written` has its tables' fingerprints. Each location has an equal share of false alarms."""
+    """Checks one location's tables, then a sample of its women, and then its files.
+
+    `written` has the fingerprints that the run recorded for its tables. The run's allowance of
+    false alarms is divided equally among its locations. See "How it judges" in docs/validation.md.
+    """
     spec, seen = folder.spec, files.Files.of(folder, location, written)
     verdicts = Verdicts(spec.scenario_names, FALSE_ALARM_RATE / len(spec.locations))
     try:

@@ -26,7 +26,7 @@ from gravida.validation.formulas import Formulas
 from gravida.validation.newborn_formulas import NewbornFormulas
 
 MAX_DRAWS = 3  # of each location
-MAX_SAMPLES = 36  # of the run, but that each location has one
+MAX_SAMPLES = 36  # draws in the whole run, though every location gets at least one
 MAX_WOMEN = 50_000  # of each draw
 MAX_ROWS = 300_000  # women x scenarios, of each draw
 
@@ -37,7 +37,7 @@ _STORED_FOR_EACH_WOMAN = {
 
 
 def sampled_draws(spec: RunSpec) -> list[int]:
-    """The first, the middle and the last; fewer where there are many locations."""
+    """Picks the first, middle and last draw, or fewer where there are many locations."""
     ids, count = spec.draw_ids, min(max(MAX_SAMPLES // len(spec.locations), 1), MAX_DRAWS)
     return sorted({ids[int(position)] for position in np.linspace(0, len(ids) - 1, count)})
 
@@ -59,7 +59,7 @@ def describe_sample(spec: RunSpec) -> str:
 
 
 def stored_births(folder: Folder, location: str, draw: int) -> list[Columns]:
-    """By scenario, the births of the sample as they are stored."""
+    """Reads the sample's births from the run's files, by scenario."""
     spec = folder.spec
     seed, women = spec.seed_ids[0], sampled_women(spec)
     files = {(f.draw, f.first_seed, f.scenario): f for f in births_files(folder, location)}
@@ -107,7 +107,7 @@ class Sample:
                 self._put_in_place(births, women)
 
     def _put_in_place(self, births: Columns, women: Columns) -> None:
-        """The checks of single women then judge the stored births, not the simulated ones."""
+        """Swaps in the stored births, so that the checks judge those and not the simulated."""
         if np.array_equal(births["maternal_id"], self.is_birth.nonzero()[0]):
             for name in _STORED_FOR_EACH_WOMAN & births.keys():
                 women[name] = women[name].astype(np.result_type(women[name], births[name]))
@@ -128,7 +128,7 @@ class Sample:
 
     @cached_property
     def newborn_table(self) -> Floats:
-        """[scenario, *strata], as the engine counts these women."""
+        """Has the engine count these women's newborn deaths, as [scenario, *strata]."""
         tally = Tally(self._model, seeds=1)
         tally.add(self._followed)
         return counts(tally)["newborn_deaths", "value"][0, : len(self.women)]
@@ -145,6 +145,6 @@ def take_sample(folder: Folder, location: str, draw: int) -> Sample:
 
 
 def other_women(folder: Folder, location: str, draw: int) -> Sample:
-    """Of a seed that the run does not have, and as many as a sample may hold."""
+    """Takes a second sample, as large as one may be, from a seed that the run does not have."""
     cohort = Cohorts(location, draw, [folder.spec.seed_ids[-1] + 1], _most_women(folder.spec))
     return Sample(folder, cohort, "these women are not the run's")

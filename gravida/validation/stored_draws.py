@@ -33,6 +33,8 @@ _SUMMED_ONCE = {
 
 
 class StoredDraws:
+    """Holds what a check of tables compares: `observed` is stored, and `target` is worked out."""
+
     def __init__(self, files: Files, positions: slice, tables: Mapping[str, Rows]) -> None:
         """`positions` are those of its draws among the run's."""
         folder = files.folder
@@ -44,11 +46,13 @@ class StoredDraws:
         self._files, self._positions, self._tables = files, positions, tables
         self._sums: dict[tuple[str, tuple[str, ...], str], Floats] = {}
 
-        self._formulas = [Formulas(each, self.options) for each in files.draws.stacks(self.draws)]
+        stacks = files.draws.stacks(self.draws, most=25)  # more would outgrow the CPU's cache
+        self._formulas = [Formulas(each, self.options) for each in stacks]
         products = [f.products_by_scenario(self.scenarios) for f in self._formulas]
         self._moments = [each.moments() for each in map(Integrals, self._formulas, products)]
         newborns = [(n.chances, n.deaths) for n in map(NewbornFormulas, self._formulas)]
         self.products = np.concatenate(products)  # [draw, scenario, (low BMI, normal BMI), product]
+        # Those of `NewbornFormulas`.
         self.chances, self.newborn_deaths = map(np.concatenate, zip(*newborns, strict=True))
 
     def require_totals(self) -> Floats:
@@ -73,25 +77,20 @@ class StoredDraws:
         return stratum in Layout.of(table, self.spec).strata
 
     def observed(self, table: str, *by: str, column: str = "value", **where: Any) -> Floats:
-        """[draw, scenario, *by], over the categories that `where` gives for a stratum."""
+        """Sums a stored table into [draw, scenario, *by]. `where` picks a stratum's categories."""
         if table not in self._tables:
             raise InconclusiveError(f"the table {table} could not be read")
         rows = self._tables[table]
         if dropped := [stratum for stratum in (*by, *where) if stratum not in rows.strata]:
             raise InconclusiveError(f"the run dropped {', '.join(dropped)}")
         kept = (*by, *(stratum for stratum in where if stratum not in by))
-        wider = (
-            each
-            for each in _SUMMED_ONCE.get(table, ())
-            if set(kept) <= set(each) <= set(rows.strata)
-        )
-        summed = next(wider, tuple(sorted(kept)))
+        wider = [each for each in _SUMMED_ONCE.get(table, ()) if set(each) <= set(rows.strata)]
+        summed = next((each for each in wider if set(kept) <= set(each)), tuple(sorted(kept)))
         if (table, summed, column) not in self._sums:
             self._sums[table, summed, column] = rows.sums(summed, column)
-        given, wanted = (
-            "".join(ascii_uppercase[summed.index(s)] for s in each) for each in (summed, kept)
-        )
-        values: Floats = np.einsum(f"ds{given}->ds{wanted}", self._sums[table, summed, column])
+        letter = dict(zip(summed, ascii_uppercase, strict=False))
+        order = f"ds{''.join(letter.values())}->ds{''.join(letter[each] for each in kept)}"
+        values: Floats = np.einsum(order, self._sums[table, summed, column])
         for stratum in reversed(kept[len(by) :]):
             chosen = where[stratum] if isinstance(where[stratum], tuple) else (where[stratum],)
             at = [i for i, category in enumerate(STRATA[stratum]) if category in chosen]
@@ -99,7 +98,7 @@ class StoredDraws:
         return values
 
     def flat(self, table: str, *by: str, column: str = "value", **where: Any) -> Floats:
-        """The same as [draw, scenario, stratum], with `by` crossed in the last axis."""
+        """Does the same, as [draw, scenario, stratum] with `by` crossed in the last axis."""
         values = self.observed(table, *by, column=column, **where)
         return values.reshape(*values.shape[:2], -1)
 
@@ -109,15 +108,13 @@ class StoredDraws:
         return values.reshape(len(values), 1, -1)
 
     def causes(self, quantity: str) -> list[str]:
-        """The causes that have this quantity in the run's cause model."""
+        """Lists the causes that have this quantity in the run's cause model."""
         return [cause for name, cause in self._moments[0] if name == quantity]
 
     def moments(self, quantity: str, cause: str = "") -> dict[str, Any]:
-        """The arguments of an `Amount`."""
+        """Gives an integrated target, as the arguments of an `Amount`."""
         by_field = zip(*(stack[quantity, cause] for stack in self._moments), strict=True)
-        return dict(
-            zip(Moments._fields, map(np.concatenate, by_field), strict=True), women=self.women
-        )
+        return Moments(*map(np.concatenate, by_field))._asdict() | {"women": self.women}
 
 
 @cache

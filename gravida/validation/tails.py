@@ -7,7 +7,7 @@ from engine.arrays import Floats
 
 
 def binomial(observed: Floats, expected: Floats, trials: Floats) -> Floats:
-    """Where the trials' chances differ, as over draws, their count varies less than this."""
+    """Tests a count exactly. If the trials' chances differ, as over draws, p errs high."""
     with np.errstate(all="ignore"):
         chance = np.clip(expected / np.maximum(trials, 1), 0, 1)
         k = np.clip(observed, 0, trials)
@@ -20,7 +20,7 @@ def binomial(observed: Floats, expected: Floats, trials: Floats) -> Floats:
 def bounded_sum(
     observed: Floats, expected: Floats, variance: Floats, squares: Floats, ceiling: Floats
 ) -> Floats:
-    """Bennett's inequality; and below the mean also Maurer's, for terms that are not negative."""
+    """Tests a sum of terms from 0 to `ceiling`, by Bennett's inequality and, if low, Maurer's."""
     gap = np.abs(observed - expected)
     with np.errstate(all="ignore"):
         u = ceiling * gap / variance

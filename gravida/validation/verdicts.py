@@ -60,7 +60,7 @@ class Verdicts:
         return Verdicts(self._scenarios, self._rate)
 
     def overrule(self, again: "Verdicts") -> None:
-        """The statistical tests that failed are judged on this other evidence instead."""
+        """Judges the statistical tests that failed on this other evidence instead."""
         for key, gathered in again._gathered.items():
             if key in self._gathered and self._fails(self._gathered[key]):
                 self._gathered[key] = gathered

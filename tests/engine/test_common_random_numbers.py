@@ -156,3 +156,11 @@ def test_a_draws_results_do_not_depend_on_the_draws_that_it_is_simulated_with(op
     for together, cohort in zip(simulate_draws(stack, cohorts), cohorts, strict=True):
         alone = simulate(prepare(sampler.draw(cohort.draw), options, scenarios), cohort)
         np.testing.assert_equal(vars(together), vars(alone))
+
+
+def test_comparing_the_bits_is_comparing_the_uniforms():
+    u = Uniforms(cohorts(2, 1000), 3, 900)
+    uniforms = u(Stream.SEX)
+    edges = [np.nextafter(uniforms[5], np.float32(towards)) for towards in (0, uniforms[5], 1)]
+    for share in (0, 1, 0.4, *edges):
+        np.testing.assert_array_equal(u.under(Stream.SEX, share), uniforms < share)
