@@ -25,7 +25,7 @@ from gravida.inputs.parameters import ECONOMIC
 from gravida.inputs.tables import as_csv
 from gravida.report import names
 from gravida.report.bep import UNDERWEIGHT
-from gravida.report.formatting import ENOUGH_DRAWS, has_uncertainty
+from gravida.report.formatting import ENOUGH_DRAWS, MAX_NAMED, has_uncertainty
 from gravida.shell import command_line
 from gravida.spec.economics import MAX_DOLLARS, Economics
 
@@ -76,6 +76,7 @@ def panel(folder: Folder, decision: Decision, location: str | None) -> Panel | N
         "draws": len(folder.spec.draw_ids),
         "enoughDraws": ENOUGH_DRAWS,
         "hasUncertainty": has_uncertainty(folder.spec),
+        "mostNamed": MAX_NAMED,
         "whose": names.READINGS,
         "underweight": UNDERWEIGHT,
         "years": economics.years,

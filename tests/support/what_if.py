@@ -10,7 +10,7 @@ import pandas as pd
 
 from gravida.decision.needs import PRICES
 from gravida.report import names
-from gravida.report.formatting import in_words, percent
+from gravida.report.formatting import percent, some_of
 
 AMOUNT_FIELDS = ("budget", "threshold_per_daly", *PRICES)
 EFFECTS = ("dalys", "maternal_deaths", "newborn_deaths", "stillbirths")
@@ -164,10 +164,7 @@ def _assert_best_buys(shown, decision, here, draws):
         places = {}
         for location, name in zip(here, buys, strict=True):
             places.setdefault(name, []).append(location)
-        listed = {
-            n: f"{len(p)} locations" if len(p) > 3 else in_words(p) for n, p in places.items()
-        }
-        assert sorted(cell) == sorted(f"{name}: {where}" for name, where in listed.items())
+        assert sorted(cell) == sorted(f"{name}: {some_of(each)}" for name, each in places.items())
     alike = sum(ihme == who for ihme, who in zip(*found.values(), strict=True))
     if len(here) > 1:
         assert f"choose alike in {alike} of {len(here)} locations" in shown["notes"]

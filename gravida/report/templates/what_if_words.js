@@ -13,8 +13,8 @@ const HEADINGS = {
 };
 const COLUMNS = ["cost", ...data.effects];
 const [BEP, LOW_BMI] = [3, 1];
-const MOST_NAMED = 3;
 const MOST_ROWS = 25;
+const MOST_UNSCROLLED = 8;
 
 function element(tag, properties, ...children) {
   const made = Object.assign(document.createElement(tag), properties);
@@ -26,11 +26,18 @@ const paragraphs = (sentences) => sentences.filter(Boolean).map((words) => eleme
 const between = (items) => (items.some((item) => item.includes(", ")) ? "; " : ", ");
 const inWords = (items) => [items.slice(0, -1).join(between(items)), items.at(-1)].filter(Boolean).join(" and ");
 const locations = (count) => `${count.toLocaleString("en-US")} location${count === 1 ? "" : "s"}`;
-const named = (places) =>
-  places.length > MOST_NAMED ? locations(places.length) : inWords(places.map((place) => place.location.name));
 const amountOf = (part, name) => part.amounts[AMOUNTS.indexOf(name)];
 const totalOf = (places) => total(places.flatMap((place) => place.groups));
 const scenario = ({ asked }, position) => data.scenarios[asked.delivery][position];
+
+/** Names a few places, and counts more. Provinces of one country name it once. */
+function named(places) {
+  if (places.length > data.mostNamed) return locations(places.length);
+  const names = places.map((place) => place.location.name);
+  const { parent } = places[0].location;
+  if (!parent || names.length === 1 || places.some((place) => place.location.parent !== parent)) return inWords(names);
+  return `${inWords(names.map((name) => name.slice(0, -`, ${parent}`.length)))} (${parent})`;
+}
 
 /** Gives the mean as `shown` writes it, and the interval in brackets if it has one. */
 function estimated(amount, shown = number) {
@@ -250,8 +257,10 @@ function plan(decision) {
   ];
   const view = `${decision.asked.delivery === "ideal" ? "at best" : "in a real programme"}, on ${WHOSE[decision.asked.evidence]} reading`;
   const headings = [places.length > 1 ? "Location" : "Women", "Who gets what", ...COLUMNS.map((name) => HEADINGS[name])];
-  const made = table(`The plan, and what it adds to today in a year: ${view}`, headings, rows, "stacked", 2);
-  return element("div", { className: listed.length > MOST_NAMED ? "tall" : "" }, ...made);
+  const [caption, made] = table(`The plan, and what it adds to today in a year: ${view}`, headings, rows, "stacked", 2);
+  if (listed.length <= MOST_UNSCROLLED) return element("div", {}, caption, made);
+  const hint = element("p", { className: "quiet scrolls" }, `The table scrolls through ${locations(listed.length)}.`);
+  return element("div", { className: "tall" }, caption, hint, made);
 }
 
 function basis(decision) {
