@@ -4,6 +4,7 @@ import signal
 import subprocess
 import sys
 from contextlib import ExitStack
+from functools import partial
 
 import psutil
 import pytest
@@ -48,7 +49,8 @@ def test_a_writer_that_is_overtaken_after_its_last_check_changes_nothing(
 ):
     monkeypatch.setattr(s3, "PART_BYTES", 5 * 2**20)
     old, plain, checks = silent_holder(place), Store(place), []
-    counting = Store(place, confirm=lambda: checks.append(old.confirm(plain)))
+    guarded = partial(Store, place, abilities=plain.find_abilities())
+    counting = guarded(confirm=lambda: checks.append(old.confirm(plain)))
     plain.write("old", b"before")
     change(counting)  # while it holds the lease, this works
     assert plain.files(depth=1) != {"old": 6}
@@ -64,7 +66,7 @@ def test_a_writer_that_is_overtaken_after_its_last_check_changes_nothing(
                 new.store().write("new", b"theirs")
 
     with pytest.raises(lease.LeaseLostError, match="another run has taken this folder over"):
-        change(Store(place, confirm=confirm_and_sleep))
+        change(guarded(confirm=confirm_and_sleep))
     with pytest.raises(lease.LeaseLostError):
         change(old.store())
     assert (plain.read("old"), plain.read("new"), plain.files("work/tmp")) == (*[b"theirs"] * 2, {})
