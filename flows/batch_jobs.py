@@ -29,7 +29,6 @@ HOW_TO_NARROW = (
 )
 
 _ENDED = re.compile(r"CANCELLED|COMPLETED|DEADLINE|FAIL|OUT_OF_MEMORY|PREEMPTED|TIMEOUT")
-_ONLY_HERE = "127.0.0.1:0"
 
 
 def is_batch_system(cluster: object) -> bool:
@@ -48,14 +47,14 @@ def listening_narrowly(kind: type[Any], arguments: dict[str, Any]) -> dict[str, 
         value = arguments.get(name)
         return dask.config.get(f"jobqueue.{section}.{name}", None) if value is None else value
 
-    scheduler = {"dashboard_address": _ONLY_HERE} | (given("scheduler_options") or {})
+    scheduler = {"dashboard_address": "127.0.0.1:8787"} | (given("scheduler_options") or {})
     if not given("interface") and not {"host", "interface", "contact_address"} & set(scheduler):
         scheduler["host"] = get_ip()  # the one address that Dask would tell the jobs
     narrowed: dict[str, Any] = {"scheduler_options": scheduler}
     worker = list(given("worker_extra_args") or given("extra") or [])
     is_dasks_own = given("worker_command") in (None, "distributed.cli.dask_worker")
     if is_dasks_own and not any("--dashboard-address" in str(word) for word in worker):
-        narrowed["worker_extra_args"] = [*worker, "--dashboard-address", _ONLY_HERE]
+        narrowed["worker_extra_args"] = [*worker, "--dashboard-address", "127.0.0.1:0"]
     has_address = given("interface") or re.search("--host|--interface|--listen", str(worker))
     if not has_address and not arguments.get("security"):  # only a node knows its own address
         waits.say(

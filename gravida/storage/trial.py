@@ -63,7 +63,7 @@ def _try_writes(bucket: Bucket, path: str) -> bool:
         return outcome == "done"
 
     if not is_written("If-None-Match", "*"):
-        # Only an earlier try of this very request, whose answer was lost, can have made the object.
+        # The HTTP client may have sent it twice, after a broken connection.
         if bucket.size(path) is not None:
             raise ChangedMeanwhileError("the answer to a write was lost")
         raise UnfitStoreError("refuses If-None-Match on a write, even where there is no object")

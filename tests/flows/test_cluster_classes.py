@@ -48,8 +48,8 @@ def slurm(tmp_path, monkeypatch):
         for name, script in scripts.items():
             (tmp_path / name).write_text(f"#!/bin/sh\n{script}\n")
             (tmp_path / name).chmod(0o755)
-        on_loopback = {"scheduler_options": {"host": "127.0.0.1"}}
-        arguments = {"cores": 1, "memory": "2GB"} | on_loopback | arguments
+        on_loopback = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
+        arguments = {"cores": 1, "memory": "2GB", "scheduler_options": on_loopback} | arguments
         return {"cluster": "dask_jobqueue.SLURMCluster", "cluster_kwargs": arguments}
 
     yield execution

@@ -21,9 +21,49 @@ def on(cluster, cells=None):
     ]
 
 
+DIES_ON_SEED_1 = """
+import os
+from gravida.steps import batch
+def dying(folder, *others, real=batch.simulate_block):
+    return os._exit(1) if 1 in others[1].seeds else real(folder, *others)
+batch.simulate_block = dying
+"""
+
+
+def test_a_cell_that_kills_its_workers_is_named_while_the_rest_finish(
+    start_run, scheduler, tmp_path, cli
+):
+    with scheduler.add_worker("--preload", DIES_ON_SEED_1):
+        grid = ["--draws", "1", "--seeds", "2", "--scenario", "mms"]
+        run = start_run(*grid, *on(scheduler, 1), "--out", "run")
+        assert run.finish() == 1, run.output
+    assert "draw 0, seed 1, mms: its worker died each time" in run.output
+    assert "1 of 2 cells done" in cli("status", tmp_path / "run")[1]
+
+
+SMALL_FILES_ONLY = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (20_000, 20_000))"
+
+
+def test_a_refused_write_stops_the_run_at_once_with_one_message(start_run, scheduler, served):
+    with scheduler.add_worker("--no-nanny", "--preload", SMALL_FILES_ONLY):
+        run = start_run("--set", "name=refused", *on(scheduler, 6), "--out", "run")
+        assert run.finish() == 1, run.output
+    assert run.output.count("File too large") == 1, run.output
+    assert "gravida: cannot write to " in run.output
+    (flow_run,) = served.ended(flow_runs={"name": {"any_": ["refused"]}})
+    assert len(served.of_run("task_runs", flow_run)) < 25  # of 50
+
+
+@pytest.fixture(scope="module", autouse=True)
+def s3_server(tmp_path_factory):
+    """Started before the first test, so that it has warmed up by the last."""
+    with S3Server(tmp_path_factory.mktemp("s3")) as server:
+        yield server
+
+
 @pytest.fixture
-def proxy(tmp_path, monkeypatch, scheduler):
-    with S3Server(tmp_path) as server, Proxy(server.endpoint) as playing:
+def proxy(s3_server, monkeypatch, scheduler):
+    with Proxy(s3_server.endpoint) as playing:
         monkeypatch.setenv("AWS_ENDPOINT_URL", playing.endpoint)
         yield playing
 
@@ -68,36 +108,3 @@ def test_a_run_on_s3_outlives_a_killed_worker_and_an_outage_and_equals_a_direct_
     everything = f"{flow_run}{artifacts}{logs}{run.output}{store.read('run/run.json')}"
     assert "36 of 36 cells to simulate" in everything
     assert os.environ["AWS_SECRET_ACCESS_KEY"] not in everything
-
-
-DIES_ON_SEED_1 = """
-import os
-from gravida.steps import batch
-def dying(folder, *others, real=batch.simulate_block):
-    return os._exit(1) if 1 in others[1].seeds else real(folder, *others)
-batch.simulate_block = dying
-"""
-
-
-def test_a_cell_that_kills_its_workers_is_named_while_the_rest_finish(
-    start_run, scheduler, tmp_path, cli
-):
-    with scheduler.add_worker("--preload", DIES_ON_SEED_1):
-        grid = ["--draws", "1", "--seeds", "2", "--scenario", "mms"]
-        run = start_run(*grid, *on(scheduler, 1), "--out", "run")
-        assert run.finish() == 1, run.output
-    assert "draw 0, seed 1, mms: its worker died each time" in run.output
-    assert "1 of 2 cells done" in cli("status", tmp_path / "run")[1]
-
-
-SMALL_FILES_ONLY = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (20_000, 20_000))"
-
-
-def test_a_refused_write_stops_the_run_at_once_with_one_message(start_run, scheduler, served):
-    with scheduler.add_worker("--no-nanny", "--preload", SMALL_FILES_ONLY):
-        run = start_run("--set", "name=refused", *on(scheduler, 6), "--out", "run")
-        assert run.finish() == 1, run.output
-    assert run.output.count("File too large") == 1, run.output
-    assert "gravida: cannot write to " in run.output
-    (flow_run,) = served.ended(flow_runs={"name": {"any_": ["refused"]}})
-    assert len(served.of_run("task_runs", flow_run)) < 25  # of 50

@@ -4,6 +4,7 @@ import pickle
 from functools import partial
 
 import pytest
+import s3fs
 
 import gravida
 from benchmarks.soak import stores
@@ -40,11 +41,17 @@ def ignores_bare_etags(request):
     return stores.ignores_conditions(request) if is_bare else None
 
 
-def test_a_run_expands_on_a_store_that_refuses_quoted_etags_and_checksums(proxy, bucket, clean_run):
+def test_a_run_expands_and_mends_a_table_where_quoted_etags_and_checksums_are_refused(
+    proxy, bucket, clean_run
+):
     proxy.parts = [stores.refuses_checksums, stores.refuses_quoted_etags]
-    gravida.simulate(SMALL, draws=1, seeds=1, out=bucket)
+    store, name = Store(bucket), "tables/deaths.parquet"
+    gravida.simulate(SMALL, draws=2, seeds=1, out=bucket)
+    store.write(name, store.read(name)[:100])
     gravida.simulate(SMALL, out=bucket)
     assert_same_results(bucket, clean_run)
+    details = s3fs.S3FileSystem(skip_instance_cache=True).info(f"{bucket}/report.html")
+    assert details["ContentType"] == "text/html; charset=utf-8"  # so that a browser shows it
     # Each is found out once, for a process or for a run, and not at every write.
     assert [proxy.played.count(part) for part in proxy.parts] == [1, 2]
     assert Store(bucket).files("work/tmp") == {}

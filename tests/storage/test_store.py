@@ -7,7 +7,6 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
-import s3fs
 
 import gravida
 from gravida.errors import StorageError, StorageUnavailableError
@@ -15,7 +14,7 @@ from gravida.storage import store as storage
 from gravida.storage import waits
 from gravida.storage.store import Store
 from tests.support.processes import needs_seaweedfs
-from tests.support.runs import SMALL, TINY, assert_same_results, snapshot
+from tests.support.runs import TINY, snapshot
 
 pytestmark = pytest.mark.xdist_group("storage")
 
@@ -125,17 +124,6 @@ def test_a_policy_for_one_folder_is_enough_and_a_refusal_names_the_permission(
         monkeypatch.setenv("AWS_ACCESS_KEY_ID", key)
         with pytest.raises(gravida.GravidaError, match=f"need the permission {permission} here"):
             gravida.simulate(TINY, out=out)
-
-
-def test_a_run_on_s3_expands_mends_a_table_and_serves_its_report_as_a_page(bucket, clean_run):
-    store = Store(bucket)
-    gravida.simulate(SMALL, draws=2, seeds=1, out=bucket)
-    name = "tables/deaths.parquet"
-    store.write(name, store.read(name)[:100])
-    gravida.simulate(SMALL, out=bucket)
-    assert_same_results(bucket, clean_run)
-    details = s3fs.S3FileSystem(skip_instance_cache=True).info(f"{bucket}/report.html")
-    assert details["ContentType"] == "text/html; charset=utf-8"
 
 
 @pytest.mark.parametrize(
