@@ -152,7 +152,11 @@ def server_for_one_run(meanwhile: Callable[[], object]) -> Iterator[None]:
             early.close()
         try:
             yield
-        except httpx.HTTPError as error:
+        except (httpx.HTTPError, RuntimeError) as error:
+            # Prefect wraps the error when it is a new client's first request that fails.
+            cause = error if isinstance(error, httpx.HTTPError) else error.__cause__
+            if not isinstance(cause, httpx.HTTPError):
+                raise
             raise GravidaError(
-                f"lost the Prefect server ({type(error).__name__}). Run it again to resume"
+                f"lost the Prefect server ({type(cause).__name__}). Run it again to resume"
             ) from None

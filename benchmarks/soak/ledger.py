@@ -22,7 +22,11 @@ class Entry:
 
     def __str__(self) -> str:
         said = f"{self.life}, on {self.setting['storage']}: {len(self.strikes)} faults"
-        return f"{said}, the last {self.strikes[-3:]}. {self.problem}" if self.problem else said
+        if not self.problem:
+            return said
+        return "\n  ".join(
+            [f"{said}, the last {self.strikes[-3:]}", *self.problem.splitlines()[-6:]]
+        )
 
 
 def add(ledger: Path, entry: Entry) -> None:

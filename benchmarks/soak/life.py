@@ -96,7 +96,7 @@ class Life(ExitStack):
     def see_out(self, run: Process, *excuses: str) -> int:
         """It ends, leaves no process, and gives a good reason if it fails."""
         code, printed = run.finish(), run.output
-        assert "Traceback" not in printed, printed
+        assert "Traceback" not in printed, f"it printed a traceback:\n{printed}"
         if code not in (0, -signal.SIGKILL):
             allowed = [*_ABOUT_RIVALS, *excuses, *(self.excuses if run is self.driver else [])]
             given = [excuse for excuse in allowed if excuse in printed]
