@@ -33,9 +33,8 @@ def _destination(folder: Folder, flags: Namespace) -> tuple[Store, str]:
     """The folder to write to, and the name of the workbook, if it is one."""
     target, name = absolute(flags.out), _WORKBOOKS.get(flags.to, "")
     own = (names.BIRTHS, names.INPUTS, names.DECISION, "tables", "work")
-    if target == folder.store.url or f"{target}/".startswith(
-        tuple(f"{folder.store.url}/{n}/" for n in own)
-    ):
+    inside = folder.store.name_of(target)
+    if inside is not None and inside.partition("/")[0] in ("", *own):
         raise InputError(f"--out {flags.out}: that is among the run's own files")
     if name and target.lower().endswith(".xlsx"):
         target, name = os.path.split(target)
