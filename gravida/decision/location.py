@@ -19,7 +19,7 @@ from gravida.decision.views import READINGS, VIEWS, View
 from gravida.decision.what_if import WhatIf, prepared
 from gravida.folder.draws import draws_of
 from gravida.folder.folder import Folder
-from gravida.inputs.births import Births, births_by_year
+from gravida.inputs.births import YearlyBirths, births_by_year
 from gravida.inputs.draws import economic_values
 from gravida.inputs.figures import LocationInputs
 from gravida.spec.economics import Economics
@@ -46,7 +46,7 @@ class Priced:
     information: Mapping[str, float]  # US$ a year, by input
     steps: list[Upgrade]
     today: Today
-    births: Births
+    births: YearlyBirths
     start_up_cost: float
     newborn_rr: float | None  # the model's, of MMS against IFA
     what_if: WhatIf
@@ -61,7 +61,7 @@ class Unpriced:
 
 def appraised(
     folder: Folder, inputs: LocationInputs, economics: Economics
-) -> tuple[Appraisal, Births]:
+) -> tuple[Appraisal, YearlyBirths]:
     """Reads a location's arms, and scales them to the births of the plan's largest year."""
     spec, arms = folder.spec, Arms.read(folder, inputs.name)
     births = births_by_year(inputs, spec, arms.live_births, economics.each_year)

@@ -12,7 +12,7 @@ from gravida.spec.run_spec import RunSpec
 
 
 @dataclass(frozen=True)
-class Births:
+class YearlyBirths:
     in_the_run: float  # a year, at baseline
     by_year: Mapping[int, float] = field(default_factory=dict)
     follow: str | None = None  # the country whose births by year they follow, if any
@@ -33,15 +33,17 @@ def _uns() -> dict[str, dict[str, str]]:
 
 def births_by_year(
     inputs: LocationInputs, spec: RunSpec, in_the_run: float, years: Sequence[int]
-) -> Births:
+) -> YearlyBirths:
     """A country takes the UN's births, a part of one its share of them, and others stay level."""
     if not years or not in_the_run:
-        return Births(in_the_run, dict.fromkeys(years, in_the_run))
+        return YearlyBirths(in_the_run, dict.fromkeys(years, in_the_run))
     country, share = _share_of_a_country(inputs, spec, in_the_run)
     if country is None:
-        return Births(in_the_run, dict.fromkeys(years, in_the_run))
+        return YearlyBirths(in_the_run, dict.fromkeys(years, in_the_run))
     uns = _uns()[country.iso3]
-    return Births(in_the_run, {year: share * float(uns[str(year)]) for year in years}, country.name)
+    return YearlyBirths(
+        in_the_run, {year: share * float(uns[str(year)]) for year in years}, country.name
+    )
 
 
 def _share_of_a_country(

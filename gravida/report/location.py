@@ -15,7 +15,7 @@ from gravida.report.formatting import FEW_LOCATIONS, Table, number
 
 if TYPE_CHECKING:
     from gravida.report.canvas import Image
-    from gravida.report.panels import Panel
+    from gravida.report.panels import Plots
 
 
 @dataclass(frozen=True)
@@ -25,7 +25,7 @@ class Details:
     leading: list[Table]
     every_measure: list[Table]
     effects: "list[Image]"
-    panels: "dict[str, Panel]"
+    panels: "dict[str, Plots]"
     noise: Table | None
     drivers: dict[str, list[list[uncertainty.Driver]]] | None
     inputs: list[dict[str, Any]]

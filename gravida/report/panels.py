@@ -23,7 +23,7 @@ from gravida.validation.sample import sampled_draws, stored_births, take_sample
 
 
 @dataclass(frozen=True)
-class Panel:
+class Plots:
     caption: str
     images: list[Image] = field(default_factory=list)
 
@@ -43,11 +43,11 @@ def effects(folder: Folder, summary: pd.DataFrame) -> list[plots.Effect]:
     return found
 
 
-def deaths(folder: Folder, location: str) -> Panel:
+def deaths(folder: Folder, location: str) -> Plots:
     spec = folder.spec
     sums = table_sums(folder, "deaths", location, ["age_group", "cause"], "expected")
     if sums is None:
-        return Panel("Not shown: the run dropped age_group or cause.")
+        return Plots("Not shown: the run dropped age_group or cause.")
     scenario = "baseline" if "baseline" in spec.scenario_names else spec.reference
     simulated = sums[spec.scenario_names.index(scenario)] * PER * len(spec.locations) / spec.women
     given = _deaths_in_the_inputs(folder, draws_of(folder, location).values, location)
@@ -66,7 +66,7 @@ def deaths(folder: Folder, location: str) -> Panel:
         for i, name in enumerate(CAUSES)
         if given[:, i].any() or simulated[:, i].any()
     ]
-    return Panel(caption, images)
+    return Plots(caption, images)
 
 
 def _deaths_in_the_inputs(folder: Folder, drawn: Mapping[str, Floats], location: str) -> Floats:
@@ -82,10 +82,10 @@ def _deaths_in_the_inputs(folder: Folder, drawn: Mapping[str, Floats], location:
     return given
 
 
-def anemia(folder: Folder, location: str) -> Panel:
+def anemia(folder: Folder, location: str) -> Plots:
     years = table_sums(folder, "person_time", location, ["pregnancy_state", "anemia"])
     if years is None:
-        return Panel("Not shown: the run dropped pregnancy_state or anemia.")
+        return Plots("Not shown: the run dropped pregnancy_state or anemia.")
     percent = np.nan_to_num(100 * ratio(years, years.sum(axis=2, keepdims=True))[..., 1:])
     limit = max(1.0, 1.05 * percent.sum(axis=2).max())
     scenarios = [names.scenario(name) for name in folder.spec.scenario_names]
@@ -93,15 +93,15 @@ def anemia(folder: Folder, location: str) -> Panel:
         plots.anemia(state.capitalize(), scenarios, percent[:, i], limit)
         for i, state in enumerate(STATES)
     ]
-    return Panel("The share of person-time at each severity, over all draws.", images)
+    return Plots("The share of person-time at each severity, over all draws.", images)
 
 
-def births(folder: Folder, location: str) -> Panel:
+def births(folder: Folder, location: str) -> Plots:
     spec = folder.spec
     if spec.outputs.births:
         sample = [stored_births(folder, location, draw) for draw in sampled_draws(spec)]
     elif folder.other_version:
-        return Panel(f"Not shown: no births were kept, and {folder.other_version}.")
+        return Plots(f"Not shown: no births were kept, and {folder.other_version}.")
     else:
         sample = [take_sample(folder, location, draw).women for draw in sampled_draws(spec)]
     scenarios = [names.scenario(name) for name in spec.scenario_names]
@@ -123,15 +123,15 @@ def births(folder: Folder, location: str) -> Panel:
         "for each scenario. The grey lines mark low birth weight and preterm. Curves that coincide "
         "hide each other."
     )
-    return Panel(caption, images)
+    return Plots(caption, images)
 
 
-def model_panels(folder: Folder, location: str) -> dict[str, Panel]:
-    def drawn(panel: Callable[[Folder, str], Panel]) -> Panel:
+def model_panels(folder: Folder, location: str) -> dict[str, Plots]:
+    def drawn(panel: Callable[[Folder, str], Plots]) -> Plots:
         try:
             return panel(folder, location)
         except DamagedError as error:
-            return Panel(f"Not shown: {error}.")
+            return Plots(f"Not shown: {error}.")
 
     return {
         "Maternal deaths by age and cause": drawn(deaths),
