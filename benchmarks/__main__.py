@@ -1,9 +1,10 @@
 import argparse
 import os
+from pkgutil import resolve_name
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # as the command does
 
-from benchmarks import commands, countries, kernel, provinces, release, steps
+from benchmarks import commands, countries, kernel, release, steps
 
 AGAINST_THE_RELEASE = {
     "eight": release.eight_countries,
@@ -18,15 +19,19 @@ PARTS = AGAINST_THE_RELEASE | {
     "startup": commands.startup,
     "growth": commands.growth,
     "production": commands.production,
-    "districts": provinces.districts,
-    "states": provinces.states,
+}
+# Each takes minutes, and the last needs Playwright and Chromium.
+ONLY_BY_NAME = {
+    "districts": "provinces:districts",
+    "states": "provinces:states",
+    "panel": "what_if:panel",
 }
 
 parser = argparse.ArgumentParser("python -m benchmarks", description="Prints a Markdown table.")
 parser.add_argument(
     "--only",
     nargs="*",
-    choices=[*PARTS, "release"],
+    choices=[*PARTS, *ONLY_BY_NAME, "release"],
     default=list(PARTS),
     help=f"'release' is the first four, which are timed against {release.RELEASE}",
 )
@@ -38,6 +43,7 @@ flags = parser.parse_args()
 print("| what | measured | target | detail |\n|---|---|---|---|")
 chosen = {*flags.only, *(AGAINST_THE_RELEASE if "release" in flags.only else ())}
 parts = [part() for name, part in PARTS.items() if name in chosen]
+parts += [resolve_name(f"benchmarks.{at}")() for n, at in ONLY_BY_NAME.items() if n in chosen]
 if flags.peer:
     parts.append(commands.peer(flags.peer, flags.peer_women, flags.inputs))
 for part in parts:

@@ -65,6 +65,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     # The engine has one thread. Idle ones of these libraries would only spin beside it.
     for library in ("OPENBLAS", "OMP", "MKL"):
         os.environ.setdefault(f"{library}_NUM_THREADS", "1")
+    # pyarrow's own allocator holds on to what it frees, where NumPy and Python cannot use it.
+    os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")
     # Importing makes many objects and little garbage: collecting less often saves half a second.
     gc.set_threshold(100_000)
     try:

@@ -7,7 +7,7 @@ from contextlib import AbstractContextManager
 from gravida.folder.blocks import BLOCK_WOMEN
 from gravida.folder.lease import Lease
 from gravida.steps.batch import CellsFailedError, Found, Receipt, Share
-from gravida.steps.plan import cores
+from gravida.steps.plan import TASK_SECONDS, cores
 from gravida.steps.sequence import Progress, running
 from gravida.steps.start import Job
 
@@ -15,10 +15,9 @@ THREADS = 2  # NumPy and pyarrow release the GIL enough for that, but not for mo
 
 
 class _Threads(AbstractContextManager["_Threads"]):
-    task_seconds = 0.3  # Ctrl-C waits for the tasks that are under way
-
     def __init__(self, lease: Lease, threads: int) -> None:
         self._lease, self._threads, self._pool = lease, threads, ThreadPoolExecutor(threads)
+        self.task_seconds = 0.3 if threads > 1 else TASK_SECONDS  # Ctrl-C waits for other threads
 
     def __exit__(self, *_: object) -> None:
         self._pool.shutdown(cancel_futures=True)
