@@ -17,8 +17,8 @@ from dask.utils import parse_timedelta
 from distributed import SpecCluster
 from distributed.utils import get_ip
 
-from gravida.errors import counted
 from gravida.storage import waits
+from gravida.text import counted
 
 ASK_SECONDS = 10.0  # between questions to SLURM, which many people share
 FRUITLESS_ROUNDS = 3  # how often each job may be replaced while no task ends

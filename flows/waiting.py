@@ -21,8 +21,9 @@ from prefect.states import Crashed
 from prefect_dask.task_runners import DaskTaskRunner
 
 from flows.batch_jobs import is_batch_system, jobs_of
-from gravida.errors import GravidaError, counted
+from gravida.errors import GravidaError
 from gravida.storage import waits
+from gravida.text import counted
 
 Label = TypeVar("Label")
 T = TypeVar("T")

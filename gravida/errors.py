@@ -2,8 +2,10 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from difflib import get_close_matches
+
+from gravida.text import listing
 
 MAX_PROBLEMS_SHOWN = 100
 
@@ -81,13 +83,3 @@ def condensed(problems: Iterable[str], few: int = 5) -> list[str]:
             first = alike[0][0] if alike[0][0].endswith((".", "?")) else f"{alike[0][0]}."
             messages.append(f"{first} There are {len(alike):,} like this, in {places}")
     return messages
-
-
-def listing(items: Sequence[object], most: int = 6) -> str:
-    names = [str(item) for item in items[:most]]
-    shown = ("; " if any(", " in name for name in names) else ", ").join(names)
-    return shown if len(items) <= most else f"{shown} and {len(items) - most:,} more"
-
-
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}" if number == 1 else f"{number:,} {noun}s"

@@ -1,8 +1,9 @@
-"""Text as people save and type it, and users' text made safe to hand on."""
+"""Text: read as people save and type it, made safe to hand on, and put into messages."""
 
 import codecs
 import re
 import unicodedata
+from collections.abc import Sequence
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -54,3 +55,13 @@ def inert(text: str) -> str:
 
 def from_inert(text: str) -> str:
     return text[1:] if text.startswith("'") and inert(text[1:]) == text else text
+
+
+def listing(items: Sequence[object], most: int = 6) -> str:
+    names = [str(item) for item in items[:most]]
+    shown = ("; " if any(", " in name for name in names) else ", ").join(names)
+    return shown if len(items) <= most else f"{shown} and {len(items) - most:,} more"
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}" if number == 1 else f"{number:,} {noun}s"

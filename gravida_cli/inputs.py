@@ -6,7 +6,7 @@ import sys
 from argparse import Namespace
 from collections import defaultdict
 
-from gravida.errors import InputError, listing, suggestion
+from gravida.errors import InputError, suggestion
 from gravida.inputs import survey
 from gravida.inputs.built_in import built_in_surveys
 from gravida.inputs.figures import Figure, Key, describe_key
@@ -20,7 +20,7 @@ from gravida.report.formatting import number
 from gravida.spec.loading import load_spec
 from gravida.spec.run_spec import RunSpec
 from gravida.storage.store import Store, absolute
-from gravida.text import slug
+from gravida.text import listing, slug
 from gravida_cli import terminal
 from gravida_cli.specs import spec_from
 

@@ -4,7 +4,7 @@ from argparse import Namespace
 from collections import Counter
 from collections.abc import Mapping
 
-from gravida.errors import InputError, counted
+from gravida.errors import InputError
 from gravida.inputs.built_in import built_in_inputs, built_in_surveys, country_figures
 from gravida.inputs.dividing import no_survey
 from gravida.inputs.doubts import borrowed
@@ -12,6 +12,7 @@ from gravida.inputs.survey import INDICATORS
 from gravida.locations.countries import Country
 from gravida.locations.groups import groups, members
 from gravida.spec.loading import load_spec
+from gravida.text import counted
 from gravida_cli import terminal
 
 _HEADINGS = ("name", "ISO3", "GBD id", "GBD region", "income", "own", "borrowed")

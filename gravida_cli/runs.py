@@ -5,7 +5,7 @@ from argparse import Namespace
 from contextlib import ExitStack
 from importlib import import_module
 
-from gravida.errors import GravidaError, InputError, ValidationFailedError, listing
+from gravida.errors import GravidaError, InputError, ValidationFailedError
 from gravida.folder import names
 from gravida.folder.damage import DamagedError
 from gravida.folder.folder import Folder
@@ -20,6 +20,7 @@ from gravida.steps.sequence import Progress
 from gravida.steps.start import Job
 from gravida.steps.status import status as status_of
 from gravida.storage.store import Store
+from gravida.text import listing
 from gravida.validation.sample import describe_sample
 from gravida_cli import terminal
 from gravida_cli.results import show_checks, show_results

@@ -7,9 +7,9 @@ from dataclasses import dataclass, field
 import pandas as pd
 
 from gravida.decision.location import Priced
-from gravida.errors import listing
 from gravida.inputs.figures import LocationInputs
 from gravida.spec.economics import Economics
+from gravida.text import listing
 
 TABLE_NAMES = (
     *("scenarios", "acceptability", "information", "steps", "plan", "sensitivity"),

@@ -5,8 +5,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import TypeVar
 
-from gravida.errors import listing
 from gravida.spec.run_spec import RunSpec
+from gravida.text import listing
 
 T = TypeVar("T")
 

@@ -9,7 +9,7 @@ from functools import cache, cached_property, partial
 
 from engine import RESULT_VERSION, SAME_RESULTS_SINCE, SAME_WOMEN_SINCE
 from engine.strata import TABLES
-from gravida.errors import GravidaError, InputError, listing
+from gravida.errors import GravidaError, InputError
 from gravida.folder.by_location import LocatedFile
 from gravida.folder.damage import HOW_TO_MEND, DamagedError, stamp, stamp_of
 from gravida.folder.manifest import FINISHED, Manifest, parse_manifest
@@ -23,6 +23,7 @@ from gravida.inputs.stored import StoredInputs
 from gravida.inputs.tables import TABLE_NAMES
 from gravida.storage.store import Store
 from gravida.summary.measures import measures_of
+from gravida.text import listing
 
 
 class _OnDemand(Mapping[str, LocationInputs]):

@@ -4,7 +4,6 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from gravida.errors import counted, listing
 from gravida.inputs.figures import Figure, LocationInputs
 from gravida.inputs.parameters import ALL_INPUTS
 from gravida.inputs.places import Places
@@ -14,6 +13,7 @@ from gravida.inputs.survey import Survey
 from gravida.locations.names import GLOBAL
 from gravida.shell import command_line
 from gravida.spec.run_spec import RunSpec
+from gravida.text import counted, listing
 
 
 @dataclass(frozen=True)

@@ -4,10 +4,10 @@ from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping
 
 from engine.draw import Options
-from gravida.errors import counted, listing
 from gravida.inputs.figures import Figure, Key, LocationInputs, age_label
 from gravida.inputs.parameters import ALL_INPUTS
 from gravida.inputs.published import WHO_AGES
+from gravida.text import counted, listing
 
 _ROOM = 1.25  # for a census that is newer than the lender's population
 

@@ -6,11 +6,11 @@ from itertools import combinations, pairwise
 from engine.causes import CAUSE_MODELS
 from engine.draw import Options
 from engine.strata import AGE_GROUP_YEARS, SEXES
-from gravida.errors import listing
 from gravida.inputs.figures import INPUT_AGES, Category, Figure, Key, LocationInputs, age_label
 from gravida.inputs.parameters import ALL_INPUTS, LBWSG, LIFE_EXPECTANCY, PARAMETERS, Parameter
 from gravida.locations.countries import country_of, did_you_mean, near_misses, same_place
 from gravida.spec.run_spec import RunSpec
+from gravida.text import listing
 
 SHARES_TOLERANCE = 0.01  # published shares are rounded; within this they are rescaled to 1
 

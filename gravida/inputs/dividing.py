@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
-from gravida.errors import InputError, listing
+from gravida.errors import InputError
 from gravida.inputs import consistency
 from gravida.inputs.built_in import built_in_surveys
 from gravida.inputs.overlay import Layers
@@ -14,6 +14,7 @@ from gravida.locations.countries import country_of, did_you_mean, namesake, near
 from gravida.locations.provinces import full_name, split_name
 from gravida.shell import command_line
 from gravida.spec.run_spec import RunSpec
+from gravida.text import listing
 
 
 def divided(places: Places, layers: Layers, given: Mapping[str, Survey], spec: RunSpec) -> Places:

@@ -6,11 +6,12 @@ import zlib
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from gravida.errors import InputError, StorageError, listing
+from gravida.errors import InputError, StorageError
 from gravida.inputs.parameters import PARAMETERS
 from gravida.inputs.readers.prices import unknown_parameter
 from gravida.spec.paths import DATA_SUFFIXES, split_entry
 from gravida.storage.store import Store
+from gravida.text import listing
 
 MAX_BYTES = 1_000_000_000  # for one file, or all that an archive holds
 

@@ -2,11 +2,11 @@
 
 from collections.abc import Iterable
 
-from gravida.errors import listing
 from gravida.inputs.figures import LocationInputs
 from gravida.inputs.parameters import PARAMETERS
 from gravida.spec.model import PRESETS
 from gravida.spec.run_spec import RunSpec
+from gravida.text import listing
 
 _NEEDED = [name for name, parameter in PARAMETERS.items() if parameter.use == "newborns"]
 

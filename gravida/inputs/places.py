@@ -7,7 +7,7 @@ the name that was typed, which seeds its random numbers, even where a country ha
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 
-from gravida.errors import InputError, listing
+from gravida.errors import InputError
 from gravida.inputs import consistency
 from gravida.inputs.built_in import country_figures
 from gravida.inputs.figures import BUILT_IN_FILE, Figure, LocationInputs
@@ -27,6 +27,7 @@ from gravida.locations.groups import known_group, likely_groups
 from gravida.locations.names import BUILT_IN, canonical_location, location_key
 from gravida.locations.provinces import ProvinceNames, split_name
 from gravida.spec.run_spec import RunSpec
+from gravida.text import listing
 
 
 @dataclass(frozen=True)

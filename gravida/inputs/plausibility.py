@@ -3,12 +3,12 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 
-from gravida.errors import counted
 from gravida.inputs.built_in import built_in_inputs
 from gravida.inputs.figures import BUILT_IN_FILE, Figure, LocationInputs
 from gravida.inputs.parameters import PARAMETERS
 from gravida.inputs.published import WHO_AGES, live_births, maternal_mortality_ratio, published
 from gravida.locations.countries import namesake
+from gravida.text import counted
 
 # How many times the known figure, or how small a part of it, is far.
 FAR = 5

@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from gravida.errors import listing
 from gravida.inputs.figures import BUILT_IN_FILE, Figure, Key, LocationInputs, Province
 from gravida.inputs.overlay import Table, over
 from gravida.inputs.parameters import ECONOMIC
 from gravida.inputs.survey import INDICATORS, NEONATAL, SHARED_OUT, Survey
+from gravida.text import listing
 
 _TYPICAL_AGE = 25
 FAR_IN_NEWBORN_DEATHS = 3  # times the country's

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 
-from gravida.errors import InputError, condensed, counted, listing
+from gravida.errors import InputError, condensed
 from gravida.inputs import consistency, economic
 from gravida.inputs.accounts import Accounts
 from gravida.inputs.figures import Figure, LocationInputs
@@ -14,6 +14,7 @@ from gravida.inputs.places import Places
 from gravida.inputs.provinces import as_given
 from gravida.inputs.users_files import read_layers, surveys_in
 from gravida.spec.run_spec import RunSpec
+from gravida.text import counted, listing
 
 
 def repriced(

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from gravida.errors import InputError, condensed, listing
+from gravida.errors import InputError, condensed
 from gravida.inputs import consistency
 from gravida.inputs.built_in import (
     built_in_surveys,
@@ -20,6 +20,7 @@ from gravida.inputs.survey import Survey, names_in
 from gravida.locations.countries import countries, namesake
 from gravida.locations.names import BUILT_IN, location_key
 from gravida.spec.run_spec import RunSpec
+from gravida.text import listing
 
 _FEW_PLACES = 3
 

@@ -9,9 +9,9 @@ from functools import cache, lru_cache
 from importlib.resources import files
 from itertools import pairwise
 
-from gravida.errors import InputError, listing
+from gravida.errors import InputError
 from gravida.locations.names import letters, location_key, sorted_words
-from gravida.text import slug
+from gravida.text import listing, slug
 
 _PARTS = re.compile(r"(.+?)\s*[,(]\s*([^,(]+?)\)?")  # Korea, Republic of; Bihar, India
 _PROVINCE_CODE = re.compile(

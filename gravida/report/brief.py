@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Sequence
 
 from gravida.decision.decision import Decision
-from gravida.errors import counted
 from gravida.folder.folder import Folder
 from gravida.folder.names import MANIFEST, SUMMARY
 from gravida.folder.stored import read_frame
@@ -11,6 +10,7 @@ from gravida.report import answer, basis, budget, choice, countries, names, resu
 from gravida.report.basis import Doubts
 from gravida.report.formatting import FEW_LOCATIONS, Table, interval_note
 from gravida.report.lead import lead
+from gravida.text import counted
 
 MAX_LOCATIONS_SHOWN = 10
 MAX_STEPS_SHOWN = 12

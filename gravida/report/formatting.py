@@ -7,8 +7,8 @@ from typing import Any
 
 import pandas as pd
 
-from gravida.errors import counted
 from gravida.spec.run_spec import RunSpec
+from gravida.text import counted
 
 Row = dict[Any, Any]  # of a DataFrame, by column
 

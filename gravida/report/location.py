@@ -32,25 +32,27 @@ class Details:
 
 
 @dataclass(frozen=True)
-class Section:
+class LocationReport:
     name: str
     doubts: Doubts
     grades: Counter[str]  # of its figures
     details: Details | None
 
 
-def of_location(folder: Folder, location: str) -> Section:
+def of_location(folder: Folder, location: str) -> LocationReport:
     """Its part of the run's own report, which shows only a few locations in full."""
     return section(folder, location, in_full=len(folder.spec.locations) <= FEW_LOCATIONS)
 
 
-def section(folder: Folder, location: str, in_full: bool) -> Section:
+def section(folder: Folder, location: str, in_full: bool) -> LocationReport:
     inputs = folder.inputs[location]
     grades = Counter(dict.fromkeys(GRADES, 0))
     for name in _used(folder, inputs):
         grades.update(figure.grade for figure in inputs.figures[name].values())
     details = _details(folder, inputs) if in_full else None
-    return Section(location, Doubts.of(folder, inputs, folder.spec.economics), grades, details)
+    return LocationReport(
+        location, Doubts.of(folder, inputs, folder.spec.economics), grades, details
+    )
 
 
 def _details(folder: Folder, inputs: LocationInputs) -> Details:

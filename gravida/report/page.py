@@ -32,7 +32,7 @@ from gravida.report.budget import Plan
 from gravida.report.countries import total_table
 from gravida.report.formatting import FEW_LOCATIONS
 from gravida.report.lead import lead
-from gravida.report.location import Section, of_location, section
+from gravida.report.location import LocationReport, of_location, section
 from gravida.report.what_if import panel
 from gravida.summary.measures import LABELS
 from gravida.validation.judge import FALSE_ALARM_RATE
@@ -48,7 +48,7 @@ def render(folder: Folder, location: str | None = None) -> str:
     return joined(folder, parts, decision)
 
 
-def joined(folder: Folder, parts: Mapping[str, Section], decision: Decision | None) -> str:
+def joined(folder: Folder, parts: Mapping[str, LocationReport], decision: Decision | None) -> str:
     return _report(folder, [parts[name] for name in folder.spec.locations], decision)
 
 
@@ -60,7 +60,7 @@ def of_decision(folder: Folder, decision: Decision) -> str:
     return _fill("decision.html.jinja", _opening(folder, doubts, decision), has_failed=has_failed)
 
 
-def _report(folder: Folder, parts: Sequence[Section], decision: Decision | None) -> str:
+def _report(folder: Folder, parts: Sequence[LocationReport], decision: Decision | None) -> str:
     spec, validation = folder.spec, read_frame(folder, VALIDATION)
     judged = checks.judged(validation)
     statuses = Counter(check.status for check in judged)

@@ -12,7 +12,6 @@ from functools import partial
 
 from gravida.decision.amounts import DALYS, LOW_WEIGHT, WITH_STILLBIRTHS, WITHOUT_STILLBIRTHS
 from gravida.decision.views import IHME, READINGS, REAL, WHO
-from gravida.errors import counted
 from gravida.report import effects, names
 from gravida.report.formatting import (
     ENOUGH_DRAWS,
@@ -27,6 +26,7 @@ from gravida.report.formatting import (
 )
 from gravida.report.outlook import Outlook, together
 from gravida.spec.run_spec import RunSpec
+from gravida.text import counted
 
 EXPECT, AT_BEST, HOW_SURE = "What to expect", "At best", "How sure that is"
 _CANNOT_SAY = "How sure either is cannot be said without many draws, with uncertainty on."

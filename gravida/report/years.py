@@ -11,7 +11,6 @@ from gravida.decision.decision import Decision
 from gravida.decision.plan import PRODUCTS_GIVEN
 from gravida.decision.supplements import SUPPLEMENTS
 from gravida.decision.views import View
-from gravida.errors import counted
 from gravida.report import effects, names
 from gravida.report.formatting import (
     Cell,
@@ -25,6 +24,7 @@ from gravida.report.formatting import (
     some_of,
 )
 from gravida.spec.economics import Economics
+from gravida.text import counted
 
 TABLETS = 180  # in a course of IFA or MMS
 _GAINS = (DALYS, *DALYS_BY_READING.values())

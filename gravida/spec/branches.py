@@ -3,9 +3,9 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from gravida.errors import InputError, listing
+from gravida.errors import InputError
 from gravida.spec.fields import as_list
-from gravida.text import slug
+from gravida.text import listing, slug
 
 _IDS = {
     "draws": ("input_draw_count", "input_draws"),

@@ -19,7 +19,7 @@ _MULTIPLES = {
 _AMOUNT = re.compile(rf"(?:us\$|usd|\$)? *(.*?) *({'|'.join(_MULTIPLES)})? *(?:usd)?", re.S)
 
 
-def dollars(given: Any) -> float:
+def read_dollars(given: Any) -> float:
     """Also `5e6`, `5M`, `5,000,000` and `US$5 million`."""
     amount = _from_text(given) if isinstance(given, str) else _float(str(given))
     if not math.isfinite(amount):
@@ -70,7 +70,7 @@ def period(given: Any) -> str:
     return f"{first}-{last}"
 
 
-Dollars = Annotated[float, Field(ge=0), BeforeValidator(dollars)]
+Dollars = Annotated[float, Field(ge=0), BeforeValidator(read_dollars)]
 
 
 class Economics(Section):

@@ -17,9 +17,9 @@ from pydantic import (
     model_validator,
 )
 
-from gravida.errors import listing, suggestion
+from gravida.errors import suggestion
 from gravida.spec.form import for_the_form
-from gravida.text import slug
+from gravida.text import listing, slug
 
 MAX_NAME_BYTES = 80  # percent-encoded in a path, it still fits a file name
 STORED = "stored"  # the context in which a run folder's own spec is validated

@@ -11,7 +11,6 @@ import pyarrow as pa
 from engine.arrays import Floats
 from engine.causes import CAUSE_MODELS, deaths_exceed_cases
 from engine.results import QUANTITIES
-from gravida.errors import listing
 from gravida.folder import drawn, names, parts
 from gravida.folder.births import BirthsFile
 from gravida.folder.draws import draws_of
@@ -31,7 +30,7 @@ from gravida.folder.pieces import Pieces
 from gravida.steps.adding_up import Positions, table_rows
 from gravida.summary.measures import ARM_COUNTS, as_measures
 from gravida.summary.statistics import National, summarize
-from gravida.text import inert
+from gravida.text import inert, listing
 
 
 @dataclass(frozen=True)

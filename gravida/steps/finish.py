@@ -6,7 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pandas as pd
 
 from gravida.decision.decision import Decision
-from gravida.errors import GravidaError, ValidationFailedError, counted, listing
+from gravida.errors import GravidaError, ValidationFailedError
 from gravida.folder import names
 from gravida.folder.births import write_index
 from gravida.folder.damage import stamp_of
@@ -15,6 +15,7 @@ from gravida.folder.pieces import joined_files
 from gravida.steps.aggregate import Aggregated
 from gravida.steps.unpack import needs_work_files
 from gravida.summary.combined import combined
+from gravida.text import counted, listing
 from gravida.validation.judge import FALSE_ALARM_RATE, failed_checks
 
 MAX_FAILURES_LISTED = 1000

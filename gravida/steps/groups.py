@@ -26,7 +26,7 @@ class Finished:
     aggregated: aggregate.Aggregated
     checked: validation.Checked
     priced: Priced | Unpriced
-    page: report.Section | None  # its part of the report, if there is to be one
+    page: report.LocationReport | None  # its part of the report, if there is to be one
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from engine import RESULT_VERSION, SAME_RESULTS_SINCE
-from gravida.errors import InputError, listing
+from gravida.errors import InputError
 from gravida.folder.damage import DamagedError
 from gravida.folder.folder import Folder
 from gravida.folder.names import INPUTS
@@ -20,6 +20,7 @@ from gravida.inputs.provinces import as_given, surveys_of
 from gravida.locations.names import GLOBAL, location_key
 from gravida.spec.loading import load_spec
 from gravida.spec.run_spec import RunSpec
+from gravida.text import listing
 
 
 def with_newborns_settled(

@@ -10,7 +10,7 @@ import pandas as pd
 
 from gravida.decision import analysis
 from gravida.decision.decision import Decision
-from gravida.errors import ValidationFailedError, listing
+from gravida.errors import ValidationFailedError
 from gravida.folder import names
 from gravida.folder.blocks import Names, missing_blocks
 from gravida.folder.lease import Lease
@@ -20,6 +20,7 @@ from gravida.steps import finish, groups, plan
 from gravida.steps.batch import Found, Receipt, Share, leased_folder, simulate_batch
 from gravida.steps.start import Job
 from gravida.steps.unpack import to_unpack, unpack
+from gravida.text import listing
 from gravida.validation import run as validation
 from gravida.validation.judge import failed_checks
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from datetime import datetime
 
 from engine.strata import TABLES
-from gravida.errors import GravidaError, InputError, StorageError, listing
+from gravida.errors import GravidaError, InputError, StorageError
 from gravida.folder import names
 from gravida.folder.folder import Folder
 from gravida.folder.lease import Lease, hold
@@ -22,7 +22,7 @@ from gravida.steps.batch import leased_folder
 from gravida.steps.resume import combine, undamaged_figures, with_newborns_settled
 from gravida.steps.space import require_space
 from gravida.storage.store import FIRST_CONTACT_SECONDS, SCRATCH, Store, absolute
-from gravida.text import slug
+from gravida.text import listing, slug
 
 RESULTS_VARIABLE = "GRAVIDA_RESULTS"
 

@@ -7,7 +7,7 @@ import pytest
 
 import gravida
 from gravida.decision.decision import TABLE_NAMES
-from gravida.spec.economics import dollars
+from gravida.spec.economics import read_dollars
 from tests.support.runs import TINY, figures_file, snapshot
 
 ROOT = Path(__file__).parents[2]
@@ -18,7 +18,7 @@ ROOT = Path(__file__).parents[2]
     ["5000000", "5e6", "5M", "5m", "5,000,000", "5.000.000", "5 000 000", "US$5 million", "5000k"],
 )
 def test_an_amount_is_read_as_people_write_it(text):
-    assert dollars(text) == 5e6
+    assert read_dollars(text) == 5e6
 
 
 @pytest.mark.parametrize(
@@ -26,7 +26,7 @@ def test_an_amount_is_read_as_people_write_it(text):
 )
 def test_an_amount_that_is_unclear_is_refused(given):
     with pytest.raises(ValueError, match=r"US dollars|ambiguous"):
-        dollars(given)
+        read_dollars(given)
 
 
 def test_deciding_writes_its_tables_and_page_and_leaves_the_run_alone(run_copy, tmp_path, cli):

@@ -4,7 +4,7 @@ import json
 import random
 from pathlib import Path
 
-from gravida.spec.economics import MAX_DOLLARS, dollars
+from gravida.spec.economics import MAX_DOLLARS, read_dollars
 from tests.support.what_if import AMOUNT_FIELDS, Panel
 
 
@@ -21,7 +21,7 @@ def typed_amounts(count):
 
 def by_python(text):
     try:
-        return dollars(text)
+        return read_dollars(text)
     except ValueError as error:
         return "ambiguous" if "ambiguous" in str(error) else None
 
@@ -45,7 +45,7 @@ def assert_reads_amounts_as_the_command_does(page):
     read = [each for each in found if len(each) > 1]
     assert len(read) > 1000
     for amount, *written in read:
-        assert [dollars(text) for text in written] == [amount, amount]
+        assert [read_dollars(text) for text in written] == [amount, amount]
 
 
 def test_a_reader_types_mends_and_restores_by_keyboard(browser, clean_run):

@@ -7,7 +7,7 @@ import numpy as np
 
 from engine.arrays import Floats, ratio
 from engine.strata import AGE_GROUP_YEARS
-from gravida.errors import InputError, listing
+from gravida.errors import InputError
 from gravida.inputs.figures import INPUT_AGES, Figure, Key, age_label
 from gravida.inputs.files import InputFile
 from gravida.inputs.parameters import ALL_INPUTS, LBWSG, LIFE_EXPECTANCY
@@ -15,6 +15,7 @@ from gravida.inputs.readers.categories import closed
 from gravida.inputs.readers.cells import out_of_range
 from gravida.inputs.readers.hdf import Frame, Hdf
 from gravida.inputs.readers.reading import Reading
+from gravida.text import listing
 
 _DISORDERS, _HEMORRHAGE = "cause.maternal_disorders", "cause.maternal_hemorrhage"
 _ON = "risk_factor.hemoglobin_on_maternal"

@@ -4,9 +4,8 @@ import csv
 import re
 from collections.abc import Sequence
 
-from gravida.errors import listing
 from gravida.inputs.files import InputFile
-from gravida.text import decode, slug
+from gravida.text import decode, listing, slug
 
 TO_A_TEMPLATE = "copy its figures into the file that `gravida inputs template` writes"
 _AS_CSV = "Save its table as CSV or .xlsx"

@@ -1,7 +1,6 @@
 """Downloads from the GBD Results Tool, with names, ids or both."""
 
 from engine.strata import AGE_GROUP_YEARS
-from gravida.errors import listing
 from gravida.inputs.figures import INPUT_AGES, Figure
 from gravida.inputs.parameters import PARAMETERS
 from gravida.inputs.readers import ihme, units
@@ -11,6 +10,7 @@ from gravida.inputs.readers.reading import Reading, checked, checked_interval
 from gravida.inputs.readers.sheets import Row, Sheet
 from gravida.inputs.readers.strata import age_span, sex_of
 from gravida.locations.names import GLOBAL
+from gravida.text import listing
 
 PER = 100_000
 

@@ -5,7 +5,6 @@ from collections.abc import Collection
 from itertools import combinations
 from pathlib import PurePath
 
-from gravida.errors import listing
 from gravida.inputs.parameters import ALL_INPUTS, LBWSG, LIFE_EXPECTANCY, PARAMETERS
 from gravida.inputs.readers import foreign, prices
 from gravida.inputs.readers.reading import Reading
@@ -13,7 +12,7 @@ from gravida.inputs.readers.row_places import LOCATION_COLUMNS
 from gravida.inputs.readers.sheets import Sheet
 from gravida.locations.countries import country_of
 from gravida.locations.names import letters
-from gravida.text import slug
+from gravida.text import listing, slug
 
 # IHME's draw files say what they hold only in their own names, or in a column's.
 _IHME_FILES = {

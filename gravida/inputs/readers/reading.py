@@ -6,7 +6,7 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 
-from gravida.errors import condensed, counted, listing
+from gravida.errors import condensed
 from gravida.inputs.figures import INPUT_AGES, Figure, Key
 from gravida.inputs.parameters import ALL_INPUTS
 from gravida.inputs.readers.cells import CellError, out_of_range
@@ -14,6 +14,7 @@ from gravida.inputs.readers.row_places import RowPlaces
 from gravida.inputs.readers.sheets import Sheet
 from gravida.inputs.survey import Survey
 from gravida.locations.provinces import ProvinceNames
+from gravida.text import counted, listing
 
 _DRAWS_NAMED = 20
 

@@ -3,7 +3,6 @@
 from collections import Counter
 from collections.abc import Collection
 
-from gravida.errors import listing
 from gravida.inputs.readers.cells import CellError, as_text, is_blank
 from gravida.inputs.readers.headings import PROVINCE_COLUMNS
 from gravida.inputs.readers.sheets import Row
@@ -19,6 +18,7 @@ from gravida.locations.countries import (
 from gravida.locations.groups import known_group
 from gravida.locations.names import GLOBAL, location_key
 from gravida.locations.provinces import ProvinceNames, full_name, is_the_whole
+from gravida.text import listing
 
 LOCATION_COLUMNS = ("location", "location_id", "location_code")
 _A_SLIP = 0.9  # close enough for a slip of the hand, but not for Niger and Nigeria

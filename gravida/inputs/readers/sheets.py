@@ -8,7 +8,7 @@ from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from gravida.errors import InputError, listing
+from gravida.errors import InputError
 from gravida.inputs.files import InputFile, refuse_oversize
 from gravida.inputs.readers.foreign import first_rows, known_kind, likeliest_headings
 from gravida.inputs.readers.formats import Shown
@@ -23,7 +23,7 @@ from gravida.inputs.readers.headings import (
 )
 from gravida.inputs.readers.prices import whole_price
 from gravida.inputs.readers.workbook import Uncomputed, Worksheet, worksheets
-from gravida.text import decode, visible
+from gravida.text import decode, listing, visible
 
 Cell = str | float  # a number only where the file types it as one; "" if blank
 Row = dict[str, Cell]

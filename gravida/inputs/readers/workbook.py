@@ -8,9 +8,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from gravida.errors import listing
 from gravida.inputs.files import InputFile
 from gravida.inputs.readers.formats import flawed, shown
+from gravida.text import listing
 
 _LAYOUT = re.compile(rb"<(?:\w+:)?(row|col|mergeCell)\s([^>]*)>|<(?:\w+:)?(row)/?>")
 _ATTRIBUTE = re.compile(r"""(\w+)\s*=\s*["']([^"']*)""")

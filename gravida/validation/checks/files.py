@@ -11,7 +11,6 @@ from engine import RESULT_VERSION, SAME_RESULTS_SINCE
 from engine.arrays import Floats
 from engine.simulate import simulate
 from engine.uniforms import Cohorts
-from gravida.errors import listing
 from gravida.folder import drawn
 from gravida.folder.births import BirthsFile, births_files, births_folder, checksum
 from gravida.folder.damage import DamagedError, reading
@@ -23,6 +22,7 @@ from gravida.folder.stored import arms_of, read_frame, totals_of
 from gravida.summary.measures import MEASURES
 from gravida.summary.selections import totals_as_stored
 from gravida.summary.statistics import KEYS, National, summarize
+from gravida.text import listing
 from gravida.validation.evidence import Evidence, Identity, InconclusiveError, Remark, table
 from gravida.validation.formulas import Formulas
 from gravida.validation.sample import describe_sample

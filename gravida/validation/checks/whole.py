@@ -6,13 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from gravida.errors import listing
 from gravida.folder import names
 from gravida.folder.births import read_index
 from gravida.folder.damage import HOW_TO_MEND, reading
 from gravida.folder.folder import Folder
 from gravida.folder.stored import read_frame
 from gravida.summary.statistics import ALL_LOCATIONS, KEYS
+from gravida.text import listing
 from gravida.validation.evidence import InconclusiveError, Remark, table
 
 
