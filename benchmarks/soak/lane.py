@@ -20,7 +20,7 @@ from benchmarks.soak.rig import Rig
 from gravida import GravidaError
 
 MOMENTS_PER_LIFE = 30
-LOCAL_SHARE = 0.06  # such a life costs as much as five others
+LOCAL_SHARE = 0.03  # such a life costs as much as five others
 MOST_PROBLEMS = 3
 ALL_DRAWS = (EARLIER_DRAWS, DRAWS, RIVAL_DRAWS)
 
