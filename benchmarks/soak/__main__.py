@@ -46,7 +46,7 @@ def sit(flags: argparse.Namespace) -> int:
 def main() -> int:
     parser = argparse.ArgumentParser("python -m benchmarks.soak")
     add = parser.add_argument
-    add("--ledger", type=Path, default=Path("results/soak.jsonl"), help="the record of sittings")
+    add("--ledger", type=Path, default=ledger.LEDGER, help="the record of sittings")
     add("--faults", type=int, default=1000, help="stop when the ledger has this many")
     add("--minutes", type=float, default=60, help="or after this long. 0 only prints the totals")
     add("--lanes", type=int, default=3, help="how many folders at a time")

@@ -107,7 +107,7 @@ def run_lane(sitting: Sitting, lane: int) -> int:
                     for strike in disturb(life, seconds, sitting.deadline):
                         entry.strikes.append(strike)
                 except (AssertionError, GravidaError) as error:
-                    entry.problem = f"{error}\nIts logs are in {life.folder}"
+                    entry.problem = f"{str(error) or repr(error)}\nIts logs are in {life.folder}"
             entry.refusals = life.refusals
             ledger.add(sitting.ledger, entry)
             print(entry, flush=True)

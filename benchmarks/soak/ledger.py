@@ -7,6 +7,8 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
+LEDGER = Path(__file__).with_name("ledger.jsonl")
+
 Strike = tuple[str, str, str]  # the fault's target and name, and the run's step
 
 
@@ -30,8 +32,10 @@ class Entry:
 
 
 def add(ledger: Path, entry: Entry) -> None:
+    """Of a problem, it keeps the first line. The logs have the rest."""
+    kept = asdict(entry) | {"problem": entry.problem.partition("\n")[0]}
     with ledger.open("ab", buffering=0) as file:  # in one write, as lanes share the file
-        file.write(json.dumps(asdict(entry)).encode() + b"\n")
+        file.write(json.dumps(kept).encode() + b"\n")
 
 
 def entries(ledger: Path) -> list[Entry]:
@@ -62,4 +66,4 @@ def totals(ledger: Path) -> Iterator[str]:
     yield counts("Refusals on the way", (why for life in lives for why in life.refusals))
     yield f"{len(wrong)} folders went wrong"
     for life in wrong:
-        yield f"  {life.commit}, seed {life.seed}, {life.life}: {life.problem.splitlines()[0]}"
+        yield f"  {life.commit}, seed {life.seed}, {life.life}: {life.problem}"
