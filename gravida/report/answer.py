@@ -24,7 +24,7 @@ def reasons(choice: Choice, spec: RunSpec, economics: Economics) -> dict[str, st
         return {}
     return {
         "What it averts": _averts(choice, spec, economics),
-        "What it costs": _costs(choice, spec),
+        "What it costs": _costs(choice),
         "What would change it": f"{_other_thresholds(choice)} {_other_assumptions(choice)}",
     }
 
@@ -41,7 +41,7 @@ def _averts(choice: Choice, spec: RunSpec, economics: Economics) -> str:
     )
 
 
-def _costs(choice: Choice, spec: RunSpec) -> str:
+def _costs(choice: Choice) -> str:
     best, threshold = choice.best, dollars(choice.threshold)
     total = f"It {effects.costs(best, with_interval=True)}." if best[COST] else "Nothing more."
     if math.isnan(best["icer"]):

@@ -33,8 +33,8 @@ def averts(row: Row, column: str = DALYS, verbs: tuple[str, str] = ("averts", "a
     return f"{verbs[0]} {inline(estimate(mean, lower, upper, amount))}"
 
 
-def takes_in_zero(row: Row, column: str = DALYS) -> bool:
-    return bool(row[f"{column}_lower"] < 0 < row[f"{column}_upper"])
+def takes_in_zero(row: Row) -> bool:
+    return bool(row[f"{DALYS}_lower"] < 0 < row[f"{DALYS}_upper"])
 
 
 def costs(row: Row, with_interval: bool = False) -> str:

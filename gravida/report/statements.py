@@ -82,17 +82,17 @@ def _whose_choice(outlook: Outlook, reading: str) -> str:
     return "either reading" if outlook.readings_agree else f"{names.READINGS[reading]} reading"
 
 
-def _on_both(rows: Mapping[str, Row], first: str, spec: RunSpec, it: str = "it") -> str:
+def _on_both(rows: Mapping[str, Row], first: str, spec: RunSpec) -> str:
     """What one choice averts on each reading of the evidence."""
     (other,) = set(READINGS) - {first}
     dalys = {reading: effects.averts(row) for reading, row in rows.items()}
     deaths = effects.deaths_averted(rows[first])
     if dalys[first] == dalys[other] and deaths == effects.deaths_averted(rows[other]):
-        words = f"On either reading {it} {dalys[first]} DALYs a year, with {deaths}."
+        words = f"On either reading it {dalys[first]} DALYs a year, with {deaths}."
     else:
         words = (
-            f"On {names.READINGS[first]} reading {it} {dalys[first]} DALYs a year, with {deaths}. "
-            f"On {names.READINGS[other]} {it} {dalys[other]}."
+            f"On {names.READINGS[first]} reading it {dalys[first]} DALYs a year, with {deaths}. "
+            f"On {names.READINGS[other]} it {dalys[other]}."
         )
     unsure = [reading for reading, row in rows.items() if effects.takes_in_zero(row)]
     if unsure and has_uncertainty(spec):
