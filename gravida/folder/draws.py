@@ -1,7 +1,6 @@
 """The draws of one location of a run: their values, and the models that they give."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from functools import cached_property, lru_cache
 from itertools import groupby
 
@@ -28,6 +27,7 @@ class Draws:
         self._folder, self._location, self._ids = folder, location, folder.spec.draw_ids
         self.sampler = Sampler(folder.inputs[location], folder.options, folder.spec.uncertainty)
         self._position = {draw: position for position, draw in enumerate(self._ids)}
+        self._stack_size = 1 if self.sampler.has_own_tables else STACK  # a stack shares its tables
         self._models = lru_cache(maxsize=2)(self._set_up)
 
     @cached_property
@@ -44,22 +44,11 @@ class Draws:
     def stack(self, ids: Sequence[int]) -> Draw:
         """Gives these draws as one, for formulas that take all at once."""
         rows = [self._position[draw] for draw in ids]
-        values = {name: each[rows] for name, each in self.values.items()}
-        first = self.sampler.draw(ids[0], {name: each[0] for name, each in values.items()})
-        return replace(
-            self.sampler.together(values), lbwsg=first.lbwsg, life_table=first.life_table
-        )
+        return self.sampler.together({n: each[rows] for n, each in self.values.items()}, ids[0])
 
     def stacks(self, ids: Sequence[int], most: int) -> Iterator[Draw]:
         size = min(most, self._stack_size)
         return (self.stack(ids[first : first + size]) for first in range(0, len(ids), size))
-
-    @cached_property
-    def _stack_size(self) -> int:
-        """Draws with births or a life table of their own cannot share a stack."""
-        return (
-            STACK if self.sampler.draw(self._ids[0]).lbwsg is self.sampler.draw(None).lbwsg else 1
-        )
 
     def _set_up(self, first: int, scenarios: tuple[Scenario, ...]) -> Model:
         ids = self._ids[first : first + self._stack_size]

@@ -174,6 +174,9 @@ class Sampler:
         life_table = inputs.of(LIFE_EXPECTANCY.name)
         self._ages = np.array([figure.key for figure in life_table], dtype=float)
         self._years_left = _Column(life_table)
+        # Whether the user gave each draw its own birth categories or life table.
+        tables = (*self._shares, self._years_left)
+        self.has_own_tables = uncertainty and any(column.supplied for column in tables)
 
     def drawn(self, draws: Sequence[int]) -> Drawn:
         return self._parameters.drawn(draws, self._uncertainty)
@@ -184,12 +187,16 @@ class Sampler:
         return {name: values[0] for name, values in drawn.items()}
 
     def draw(self, draw: int | None, values: Mapping[str, Floats] | None = None) -> Draw:
-        """`values` stand in for those that the draw would get today."""
+        """Gives one draw to the engine. `values` stand in for those that it would get today."""
         values = self.values(draw) if values is None else values
-        given = _as_fields({n: float(v[0]) if len(v) == 1 else v for n, v in values.items()})
-        given.setdefault("severe_anemia_rr_hemorrhage", np.ones(len(AGE_STARTS)))
+        numbers = {name: float(v[0]) if len(v) == 1 else v for name, v in values.items()}
+        return self.together(numbers, draw)
 
-        is_own = self._uncertainty and any(c.supplied for c in (*self._shares, self._years_left))
+    def together(self, values: Mapping[str, Any], draw: int | None = None) -> Draw:
+        """Makes a `Draw` of one draw's values or of a stack's, with the tables of `draw`."""
+        given = _as_fields(values)
+        given.setdefault("severe_anemia_rr_hemorrhage", np.ones(len(AGE_STARTS)))
+        is_own = self.has_own_tables
         lbwsg, life_table = self._tables([draw]) if is_own and draw is not None else self._central
         return Draw(lbwsg=lbwsg, life_table=life_table, **given)
 
@@ -209,10 +216,6 @@ class Sampler:
         """By draw."""
         tables = self._years_left.given(draws if self._uncertainty else None)
         return np.resize([LifeTable(self._ages, each).at_birth for each in tables], len(draws))
-
-    def together(self, drawn: Drawn) -> Draw:
-        """With a first axis of draws, for a formula that takes them as readily as one."""
-        return replace(self.draw(None), **_as_fields(drawn))
 
     def pregnancies_per_year(self, drawn: Drawn) -> Floats:
         """By draw."""
