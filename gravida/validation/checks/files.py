@@ -70,6 +70,11 @@ class Files:
         return self.totals
 
 
+def none_wrong(wrong: int, evidence: str) -> Remark:
+    """Passes if the number of wrong things is 0, and otherwise fails."""
+    return Remark("fail" if wrong else "pass", evidence, observed=wrong, expected=0)
+
+
 def tables_intact(f: Files) -> Iterator[Remark]:
     """Each table holds exactly the rows and values that the run wrote."""
     for name in f.folder.tables:
@@ -93,15 +98,9 @@ def summary_matches_totals(f: Files) -> Iterator[Remark]:
             aligned = expected[keys].merge(stored, how="left", on=keys, validate="1:1")
         found, wanted = (each[numbers].to_numpy(float) for each in (aligned, expected))
         is_same = np.isclose(found, wanted, 1e-9, 1e-9, equal_nan=True)
-    wrong = int((~is_same.all(axis=1) | expected["mean"].isna().to_numpy()).sum()) + abs(
-        len(stored) - len(expected)
-    )
-    yield Remark(
-        "fail" if wrong else "pass",
-        f"{wrong} of {len(expected)} rows differ",
-        observed=wrong,
-        expected=0,
-    )
+    differs = ~is_same.all(axis=1) | expected["mean"].isna().to_numpy()
+    wrong = int(differs.sum()) + abs(len(stored) - len(expected))
+    yield none_wrong(wrong, f"{wrong} of {len(expected)} rows differ")
 
 
 def totals_match_simulation(f: Files) -> Iterator[Remark]:
@@ -118,7 +117,7 @@ def totals_match_simulation(f: Files) -> Iterator[Remark]:
     again = totals_as_stored(simulate(model, cohort), model, f.folder.has_expected_births)[0]
     wrong = int((~np.isclose(f.require_totals()[-1, -1], again, rtol=1e-7, atol=0)).sum())
     why = f"{wrong} of {again.size} totals of draw {cohort.draw}, seed {cohort.seeds[0]} differ"
-    yield Remark("fail" if wrong else "pass", why, observed=wrong, expected=0)
+    yield none_wrong(wrong, why)
 
 
 def draws_follow_inputs(f: Files) -> Iterator[Remark]:
@@ -132,7 +131,7 @@ def draws_follow_inputs(f: Files) -> Iterator[Remark]:
         stored = folder.located(DRAWN_VALUES).table(f.location)["value"].to_numpy()
         wrong = int((~np.isclose(stored, expected, rtol=1e-9, atol=1e-15)).sum())
     why = f"{wrong} of {len(expected):,} values differ"
-    yield Remark("fail" if wrong else "pass", why, observed=wrong, expected=0)
+    yield none_wrong(wrong, why)
 
 
 def _births_files(f: Files) -> list[BirthsFile]:
@@ -156,7 +155,7 @@ def births_intact(f: Files) -> Iterator[Remark]:
     why = f"all {len(files):,} files have their size, and the {len(read):,} read their checksum"
     if wrong:
         why = f"missing or changed: {listing(wrong, 3)}. Delete them and run it again"
-    yield Remark("fail" if wrong else "pass", why, observed=len(wrong), expected=0)
+    yield none_wrong(len(wrong), why)
 
 
 def births_match_totals(f: Files) -> Iterator[Evidence]:

@@ -13,6 +13,7 @@ from gravida.folder.folder import Folder
 from gravida.folder.stored import read_frame
 from gravida.summary.statistics import ALL_LOCATIONS, KEYS
 from gravida.text import listing
+from gravida.validation.checks.files import none_wrong
 from gravida.validation.evidence import InconclusiveError, Remark, table
 
 
@@ -23,8 +24,7 @@ class Whole:
 
 
 def _verdict(wrong: Sequence[object], problem: str, all_is_well: str) -> Remark:
-    why = problem.format(listing(wrong, 3)) if wrong else all_is_well
-    return Remark("fail" if wrong else "pass", why, observed=len(wrong), expected=0)
+    return none_wrong(len(wrong), problem.format(listing(wrong, 3)) if wrong else all_is_well)
 
 
 def nothing_stray(w: Whole) -> Iterator[Remark]:
