@@ -46,9 +46,8 @@ class Overlaps(NamedTuple):
     def at_baseline(self, bmi_anemia: Floats, ifa_coverage: Floats) -> Floats:
         """[draw, sex, row, column]: live births, as eight shifted copies of the categories."""
         draws, without_or_with = len(bmi_anemia), slice(IFA + 1)
-        mix = (
-            np.hstack([1 - ifa_coverage, ifa_coverage])[..., None, None] * bmi_anemia[:, None, None]
-        )
+        on_ifa = np.hstack([1 - ifa_coverage, ifa_coverage])
+        mix = on_ifa[..., None, None] * bmi_anemia[:, None, None]
         under = mix @ self.grams[:, without_or_with].reshape(*mix.shape[:2], len(BMI_ANEMIA), -1)
         by_row = self.shares[0, :, None] @ self.weeks[:, None, without_or_with]
         by_column = np.diff(under.reshape(draws, 1, -1, COLUMNS + 1))
@@ -78,10 +77,8 @@ def overlaps(lbwsg: BirthCategories, options: Options, effects: BirthEffects) ->
     weeks = np.diff(under) / _width(start, end)
 
     start, end = gram_spans.T[..., None]
-    edges, width = (
-        np.where(effects.min_grams < _GRAM_EDGES, _GRAM_EDGES, -np.inf),
-        _width(start, end),
-    )
+    edges = np.where(effects.min_grams < _GRAM_EDGES, _GRAM_EDGES, -np.inf)
+    width = _width(start, end)
     grams = (edges - start) / width - effects.grams[..., None, None] / width
     return Overlaps(shares, weeks, grams.clip(0, 1, out=grams))
 

@@ -133,9 +133,8 @@ class Tally:
             first = (row[spell.women] * STATES + spell.age_group) * LEVELS + by_state
             for total, aftermath in zip(self.weeks, women.aftermaths, strict=True):
                 grade, length = weeks.stretches(spell, women.cohort, aftermath)
-                total += np.bincount((first + grade).ravel(), length.ravel(), total.size).reshape(
-                    total.shape
-                )
+                sums = np.bincount((first + grade).ravel(), length.ravel(), total.size)
+                total += sums.reshape(total.shape)
 
     def _add_causes(self, women: Women, by_age: Indices, by_anemia: list[Indices]) -> None:
         years_left = women.cohort.life_expectancy

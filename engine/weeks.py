@@ -67,11 +67,8 @@ def spells(population: Population, cohort: Cohort, women: Indices) -> Iterator[S
 
 def stretches(spell: Spell, cohort: Cohort, aftermath: Aftermath) -> tuple[Codes, Shorts]:
     """Gives the anemia and the weeks of each stretch of the spell, as [stretch, woman]."""
-    n, own, is_dead = (
-        cohort.birth_week[spell.women],
-        spell.own_level,
-        np.zeros_like(cohort.is_gamma),
-    )
+    n, own = cohort.birth_week[spell.women], spell.own_level
+    is_dead = np.zeros_like(cohort.is_gamma)
     is_dead[aftermath.dead] = True
     end = np.minimum(spell.stop, np.where(is_dead[spell.women], n, leaving_week(n)))
     week_8 = np.full_like(n, IFA_EFFECT_WEEK)

@@ -111,11 +111,8 @@ class Folder:
 
     def confirm(self, names: Iterable[str]) -> None:
         for name in self.changed(names):
-            what = (
-                "missing"
-                if self.store.size(name) is None
-                else f"not the file that {MANIFEST} names"
-            )
+            is_there = self.store.size(name) is not None
+            what = f"not the file that {MANIFEST} names" if is_there else "missing"
             raise DamagedError(f"{self.store.address(name)} is {what}. {HOW_TO_MEND}")
 
     def with_edited_prices(self, locations: Iterable[str]) -> list[str]:

@@ -88,9 +88,8 @@ class Rows:
         places = summed_into(self.strata, by).take(self.combination)
         places += self.draw_and_scenario * size_of(by)
         shape = (*self.shape, *(len(STRATA[stratum]) for stratum in by))
-        return (
-            np.bincount(places, self.columns[column], np.prod(shape)).astype(float).reshape(shape)
-        )
+        sums = np.bincount(places, self.columns[column], np.prod(shape))
+        return sums.astype(float).reshape(shape)
 
 
 def numbered_rows(

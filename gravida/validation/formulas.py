@@ -96,13 +96,9 @@ class Formulas:
                 [[getattr(c, name) for c in (s.low_bmi, s.normal_bmi)] for s in scenarios], object
             )
 
-        mms, bep, fills_up = (
-            given("mms").astype(float),
-            given("bep").astype(float),
-            given("ifa") == "baseline",
-        )
+        mms, bep = given("mms").astype(float), given("bep").astype(float)
         missing = (self.draws.ifa_coverage[..., None] - mms - bep).clip(0)
-        ifa = np.where(fills_up, missing, given("ifa")).astype(float)
+        ifa = np.where(given("ifa") == "baseline", missing, given("ifa")).astype(float)
         return np.stack(np.broadcast_arrays((1 - ifa - mms - bep).clip(0), ifa, mms, bep), axis=-1)
 
     @cached_property

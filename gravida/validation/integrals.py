@@ -96,11 +96,9 @@ class Integrals:
         def against_average(rr: Floats, paf: Floats | None) -> Floats:
             means = np.vecdot(rr, self._bins.mass)
             mean = means[:, 0] if capped else np.einsum("dva,dv->da", means[:, 1:], self._f.on_ifa)
-            scale = (
-                np.where(np.isnan(paf), 1 / mean, 1 - paf)
-                if capped and paf is not None
-                else 1 / mean
-            )
+            scale = 1 / mean
+            if capped and paf is not None:
+                scale = np.where(np.isnan(paf), scale, 1 - paf)
             risk: Floats = rr * scale[:, None, :, None]
             return risk
 

@@ -30,12 +30,8 @@ def failed_checks(checks: pd.DataFrame) -> list[str]:
 def status_by_check(checks: pd.DataFrame) -> "pd.Series[str]":
     """Gives each check one status: fail if any of its rows failed, else pass if any passed."""
     order = ["fail", "pass", "inconclusive", "info"]
-    return (
-        checks.status.map(order.index)
-        .groupby(checks.check, sort=False)
-        .min()
-        .map(order.__getitem__)
-    )
+    worst = checks.status.map(order.index).groupby(checks.check, sort=False).min()
+    return worst.map(order.__getitem__)
 
 
 class Gathered:
@@ -45,11 +41,9 @@ class Gathered:
         self.kind, self.scenarios = first, first.scenarios or scenarios
         self.draws: list[int] = []
         self._pieces: list[tuple[int, Evidence]] = []
-        has_total = isinstance(first, Random) and first.total is not None
-        # How many statistical tests it makes of all its draws together.
-        self.tests = (
-            isinstance(first, Random) * len(self.scenarios) * (len(first.strata) + has_total)
-        )
+        self.tests = 0  # how many statistical tests it makes of all its draws together
+        if isinstance(first, Random):
+            self.tests = len(self.scenarios) * (len(first.strata) + (first.total is not None))
 
     def add(self, evidence: Evidence, draws: Sequence[int]) -> None:
         self._pieces.append((len(draws), evidence))
@@ -89,10 +83,8 @@ def _judge_identity(gathered: Gathered, rule: Identity) -> Iterator[Row]:
     with np.errstate(invalid="ignore"):
         gap = np.abs(observed - expected)
         wrong = ~((gap <= rule.absolute + rule.relative * np.abs(expected)) & np.isfinite(gap))
-    counts, totals = (
-        np.einsum("dsk->s", wrong, dtype=int),
-        [np.einsum("dsk->s", each) for each in (observed, expected)],
-    )
+    counts = np.einsum("dsk->s", wrong, dtype=int)
+    totals = [np.einsum("dsk->s", each) for each in (observed, expected)]
     size = wrong[:, 0].size
     for s, scenario in enumerate(gathered.scenarios):
         if counts[s]:
@@ -110,15 +102,9 @@ def _judge_violations(gathered: Gathered) -> Iterator[Row]:
     for s, scenario in enumerate(gathered.scenarios):
         broken, examined = arrays["observed"][:, s].sum(), arrays["examined"][:, s].sum()
         status = "fail" if broken != 0 else "pass" if examined else "inconclusive"
-        why = f"{broken:,.0f} of {examined:,.0f} sampled women break the rule"
-        yield _row(
-            scenario,
-            gathered.label("all"),
-            broken,
-            0,
-            status,
-            why if examined else "no such woman in the sample",
-        )
+        found = f"{broken:,.0f} of {examined:,.0f} sampled women break the rule"
+        why = found if examined else "no such woman in the sample"
+        yield _row(scenario, gathered.label("all"), broken, 0, status, why)
 
 
 @dataclass(frozen=True)
@@ -138,10 +124,7 @@ class _Sums:
         a = gathered.arrays()
         women, total = a["women"], gathered.kind.total
         observed, expected, slack = a["observed"], women * a["mean"], women * a["slack"]
-        squares, ceiling = (
-            women * a.get("mean_square", a["mean"]),
-            a.get("ceiling", np.ones_like(women)),
-        )
+        squares = women * a.get("mean_square", a["mean"])
 
         def extended(values: Floats, how: Any = np.sum) -> Floats:
             return (
@@ -153,17 +136,8 @@ class _Sums:
         women = extended(women, np.max if total == "shared" else np.sum)
         if total == "shared":
             variance = squares - expected**2 / np.maximum(women, 1)
-        is_amount = isinstance(gathered.kind, Amount)
-        ceiling = extended(ceiling, np.max)
-        return cls(
-            observed,
-            expected,
-            slack,
-            women,
-            squares,
-            variance.clip(0),
-            ceiling if is_amount else None,
-        )
+        ceiling = extended(a["ceiling"], np.max) if isinstance(gathered.kind, Amount) else None
+        return cls(observed, expected, slack, women, squares, variance.clip(0), ceiling)
 
     def pooled(self) -> "_Sums":
         sums = {name: each.sum(axis=0) for name, each in vars(self).items() if name != "ceiling"}
@@ -210,18 +184,14 @@ def _judge_random(gathered: Gathered, pooled_limit: float, single_limit: float) 
                 continue  # nobody can be here, and nobody is
             elif not can_tell:
                 status, why = "inconclusive", "too few women for so rare an event"
-            rows.append(
-                _row(scenario, gathered.label(stratum), observed, expected, status, why)
-                | {"p_value": p}
-            )
+            row = _row(scenario, gathered.label(stratum), observed, expected, status, why)
+            rows.append(row | {"p_value": p})
         if single is not None and single[:, s].min() < single_limit:
             d, k = divmod(int(single[:, s].argmin()), len(strata))
             p, where = single[d, s, k], f"{gathered.label(strata[k])}, draw {gathered.draws[d]}"
             why = f"p = {p:.2g} by {test}; one draw fails under {single_limit:.1g}"
-            row = _row(
-                scenario, where, by_draw.observed[d, s, k], by_draw.expected[d, s, k], "fail", why
-            )
-            rows.append(row | {"p_value": p})
+            worst = by_draw.observed[d, s, k], by_draw.expected[d, s, k]
+            rows.append(_row(scenario, where, *worst, "fail", why) | {"p_value": p})
         yield from rows or [
             _row(scenario, gathered.label("all"), 0, 0, "inconclusive", "no such event is expected")
         ]

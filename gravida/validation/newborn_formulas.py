@@ -78,9 +78,7 @@ class NewbornFormulas:
         self.live_births: Floats = live.transpose(0, 2, 1, 4, 3) @ rows[:, None]
 
         start, end = f.sizes.cuts["grams"][:-1, None], f.sizes.cuts["grams"][1:, None]
-        self._limits = (_GRAM_LIMITS - start) / (
-            end - start
-        )  # [strip, edge], in widths of the strip
+        self._limits = (_GRAM_LIMITS - start) / (end - start)  # [strip, edge], in strips' widths
         self._shifts = f.weight_shifts.swapaxes(1, 2).copy()[..., None, None] / (end - start)
         self._is_light = (self._limits[:, _AT_2500_G] - self._shifts[..., 0]).clip(0, 1)
         # The strips that can end at a normal weight, and at a low one. The others need no work.
@@ -99,10 +97,8 @@ class NewbornFormulas:
         """Normal and low weight: [product, bmi_anemia, (strip, column)], its births' shares."""
         found = []
         for strips, columns in zip(self._strips, _COLUMNS, strict=True):
-            under = (
-                self._limits[strips, columns.start : columns.stop + 1]
-                - self._shifts[draw, :, :, strips]
-            )
+            edges = self._limits[strips, columns.start : columns.stop + 1]
+            under = edges - self._shifts[draw, :, :, strips]
             under.clip(0, 1, out=under)
             found.append((under[..., 1:] - under[..., :-1]).reshape(4, 4, -1))
         return found

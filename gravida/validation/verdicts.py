@@ -28,9 +28,8 @@ class Verdicts:
                         self.remark(check.name, found)
                     else:
                         key = (check.name, found.subject, type(found))
-                        self._gathered.setdefault(key, Gathered(found, self._scenarios)).add(
-                            found, draws
-                        )
+                        gathered = self._gathered.setdefault(key, Gathered(found, self._scenarios))
+                        gathered.add(found, draws)
             except InconclusiveError as reason:
                 self.remark(check.name, Remark("inconclusive", str(reason)))
             except DamagedError as error:

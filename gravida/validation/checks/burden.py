@@ -35,9 +35,8 @@ def _by_cause_and_age(
         is_only_cause = name in ("deaths", "ylls") and len(t.causes(quantity)) == 1
         where = {} if is_only_cause and not t.has(name, "cause") else {"cause": cause}
         moments = t.moments(quantity, cause)
-        moments["slack"] = moments["slack"] + 16 * _ROUNDING / t.spec.population_size * (
-            moments["mean"] > 0
-        )
+        rounding = 16 * _ROUNDING / t.spec.population_size
+        moments["slack"] = moments["slack"] + rounding * (moments["mean"] > 0)
         if not by:
             moments = {key: _over_ages(key, values) for key, values in moments.items()}
         observed = t.flat(name, *by, column=column, **where)
@@ -53,11 +52,8 @@ def _by_cause_and_age(
 
 
 def _over_ages(key: str, values: Any) -> Any:
-    return (
-        values
-        if key == "women"
-        else (np.max if key == "ceiling" else np.sum)(values, axis=2, keepdims=True)
-    )
+    combine = np.max if key == "ceiling" else np.sum
+    return values if key == "women" else combine(values, axis=2, keepdims=True)
 
 
 def cases_by_age(t: StoredDraws) -> Iterator[Evidence]:
@@ -68,10 +64,8 @@ def cases_by_age(t: StoredDraws) -> Iterator[Evidence]:
 def cases_by_anemia(t: StoredDraws) -> Iterator[Evidence]:
     """Cases at each level of anemia at birth follow that cause's relative risk."""
     for cause in t.causes("cases_by_anemia"):
-        observed, moments = (
-            t.flat("cases", "anemia", cause=cause),
-            t.moments("cases_by_anemia", cause),
-        )
+        observed = t.flat("cases", "anemia", cause=cause)
+        moments = t.moments("cases_by_anemia", cause)
         yield Amount(observed=observed, strata=labels("anemia"), subject=cause, **moments)
 
 

@@ -152,11 +152,8 @@ def newborn_table_counts_births(s: Sample) -> Iterator[Evidence]:
     for counts, w in zip(counted, s.women, strict=True):
         dead = w["newborn_death"].nonzero()[0]
         is_small = w["gestational_age"][dead] < 37, w["birth_weight"][dead] < 2500
-        at = (
-            w["sex"][dead],
-            w["newborn_death"][dead] - 1,
-            *(each.astype(int) for each in is_small),
-        )
+        size = [each.astype(int) for each in is_small]
+        at = w["sex"][dead], w["newborn_death"][dead] - 1, *size
         np.add.at(counts, (*at, w["bmi_anemia"][dead], w["intervention"][dead]), 1)
     yield Identity(
         observed=s.newborn_table.reshape(len(counted), -1),

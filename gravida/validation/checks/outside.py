@@ -99,24 +99,14 @@ def preterm_relative_risks(f: Files) -> Iterator[Remark]:
         yield Remark("info", "no preterm RRs, as the run has birth_effects off")
         return
     for (scenario, against, weeks), fitted in _PRETERM_RRS.items():
-        rr, why = (
-            _preterm_share(f, scenario) / (_preterm_share(f, against) or np.nan),
-            "from the run's live births",
-        )
+        rr = _preterm_share(f, scenario) / (_preterm_share(f, against) or np.nan)
+        why = "from the run's live births"
         if weeks != 37 or not np.isfinite(rr):
             (shares,) = f.central.born_before(weeks)
-            rr, why = (
-                shares[_PRODUCT[scenario]] / (shares[_PRODUCT[against]] or np.nan),
-                "from the central inputs",
-            )
-        yield Remark(
-            "info",
-            why,
-            f"RR under {weeks} weeks, against {against}",
-            scenario,
-            float(rr),
-            fitted,
-        )
+            rr = shares[_PRODUCT[scenario]] / (shares[_PRODUCT[against]] or np.nan)
+            why = "from the central inputs"
+        stratum = f"RR under {weeks} weeks, against {against}"
+        yield Remark("info", why, stratum, scenario, float(rr), fitted)
 
 
 CHECKS = table("outside evidence", published_figures, preterm_relative_risks)

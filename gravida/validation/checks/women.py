@@ -51,13 +51,12 @@ def male_share(s: Sample) -> Iterator[Evidence]:
 
 def partial_term_range(s: Sample) -> Iterator[Evidence]:
     """A partial-term pregnancy lasts from 6 to 24 weeks."""
-    yield rule_for_each(
-        s,
-        lambda w: (
-            w["pregnancy_outcome"] == PARTIAL_TERM,
-            _near(w["gestational_age"], np.array(15, np.float32), 9),
-        ),
-    )
+
+    def rule(w: Columns) -> tuple[Flags, Flags]:
+        is_in_range = _near(w["gestational_age"], np.array(15, np.float32), 9)
+        return w["pregnancy_outcome"] == PARTIAL_TERM, is_in_range
+
+    yield rule_for_each(s, rule)
 
 
 def _is_within(values: Floats, spans: Floats) -> Flags:
@@ -118,9 +117,8 @@ def gestation_shifts(s: Sample) -> Iterator[Evidence]:
         turn, early, late = (each.take(w["intervention"]) for each in s.formulas.gestation_shifts)
         sampled = w["sampled_gestational_age"]
         shifted = sampled + np.where(sampled < turn, early, late)
-        return s.is_birth & ~_near(sampled, turn, WEEKS), _near(
-            w["gestational_age"], shifted, WEEKS
-        )
+        is_clear = s.is_birth & ~_near(sampled, turn, WEEKS)
+        return is_clear, _near(w["gestational_age"], shifted, WEEKS)
 
     yield rule_for_each(s, rule)
 
@@ -157,9 +155,8 @@ def ifa_hemoglobin_shift(s: Sample) -> Iterator[Evidence]:
 
     def rule(w: Columns) -> tuple[Flags, Flags]:
         expected = (w["hemoglobin_start"] + _shift_at_birth(s, w)).clip(6, np.inf)
-        return w["age_group"] == w["age_group_at_birth"], _near(
-            w["hemoglobin_at_birth"], expected, G_PER_L
-        )
+        in_same_group = w["age_group"] == w["age_group_at_birth"]
+        return in_same_group, _near(w["hemoglobin_at_birth"], expected, G_PER_L)
 
     yield rule_for_each(s, rule)
 
@@ -212,10 +209,8 @@ def protection_from_stillbirth(s: Sample) -> Iterator[Evidence]:
     risk, unaided = s.formulas.stillbirth[0], s.unaided_outcome
 
     def rule(w: Columns) -> tuple[Flags, Flags]:
-        outcome = w["pregnancy_outcome"]
-        return s.is_birth & (risk[w["intervention"]] <= risk[0]), (outcome == unaided) | (
-            outcome == LIVE_BIRTH
-        )
+        outcome, is_no_riskier = w["pregnancy_outcome"], risk[w["intervention"]] <= risk[0]
+        return s.is_birth & is_no_riskier, (outcome == unaided) | (outcome == LIVE_BIRTH)
 
     yield rule_for_each(s, rule)
 
