@@ -17,7 +17,7 @@ CHANCES = (
 
 
 def birth_chances(draws: Draw, overlaps: grid.Overlaps, newborns: NewbornRisks | None) -> Floats:
-    """[draw, product, bmi_anemia, chance]"""
+    """Works out each of `CHANCES` for one birth, as [draw, product, bmi_anemia, chance]."""
     stillbirth = stillbirth_risks(draws).clip(max=1)[..., None]
     live = live_births(draws, stillbirth[..., None, None], overlaps.shares)
     either_sex = live[:, :, 0] + live[:, :, 1]
@@ -34,7 +34,8 @@ def birth_chances(draws: Draw, overlaps: grid.Overlaps, newborns: NewbornRisks |
 
 
 def live_births(draws: Draw, stillbirth: Floats, shares: Floats) -> Floats:
-    """[draw, product, sex, gram span, week span]. An averted stillbirth keeps its floor."""
+    """Gives the share of births that are live, as [draw, product, sex, gram span, week span]."""
+    # An averted stillbirth keeps the gestation floor of a stillbirth.
     unaided, sexes = stillbirth[:, [UNCOVERED]], np.hstack([1 - draws.male_share, draws.male_share])
     anyway, averted = 1 - np.maximum(stillbirth, unaided), np.maximum(unaided - stillbirth, 0)
     live: Floats = sexes[:, None, :, None, None] * (anyway * shares[0] + averted * shares[1])

@@ -44,7 +44,7 @@ class Overlaps(NamedTuple):
     grams: Floats  # [draw, product, bmi_anemia, gram span, edge]: its share under that edge
 
     def at_baseline(self, bmi_anemia: Floats, ifa_coverage: Floats) -> Floats:
-        """[draw, sex, row, column]: live births, as eight shifted copies of the categories."""
+        """Gives the baseline's live births in each square, as [draw, sex, row, column]."""
         draws, without_or_with = len(bmi_anemia), slice(IFA + 1)
         on_ifa = np.hstack([1 - ifa_coverage, ifa_coverage])
         mix = on_ifa[..., None, None] * bmi_anemia[:, None, None]
@@ -68,7 +68,7 @@ class Overlaps(NamedTuple):
 
 
 def overlaps(lbwsg: BirthCategories, options: Options, effects: BirthEffects) -> Overlaps:
-    """A birth ends under an edge if it was sampled under the edge less its shift."""
+    """Lays the shifted births on the grid, by shifting the grid's edges the other way."""
     shares, week_spans, gram_spans = _by_spans(lbwsg, options)
     ifa, (start, end) = effects.ifa_weeks.astype(float)[..., None, None], week_spans.T[..., None]
     turn = (effects.early_below[..., None, None] - ifa).clip(start, end)
@@ -89,7 +89,7 @@ def _width(start: Floats, end: Floats) -> Floats:
 
 @lru_cache(maxsize=4)
 def _by_spans(lbwsg: BirthCategories, options: Options) -> tuple[Floats, Floats, Floats]:
-    """`Overlaps.shares`, and the distinct (from, to) of weeks and of grams."""
+    """Gives `Overlaps.shares`, and the distinct (from, to) of weeks and of grams."""
     shares, weeks, grams = categories_above_floors(lbwsg, options)
     (week_spans, week_span), (gram_spans, gram_span) = (
         np.unique(each.reshape(-1, 2), axis=0, return_inverse=True) for each in (weeks, grams)

@@ -128,5 +128,5 @@ def sample_cohort(women: Population, risks: PregnancyRisks, u: Uniforms) -> Coho
 
 
 def _bmi_anemia(low_bmi: Flags, anemic: Flags) -> Codes:
-    """Her position in `strata.BMI_ANEMIA`."""
+    """Gives each woman's position in `strata.BMI_ANEMIA`."""
     return 2 * codes(~anemic) + codes(~low_bmi)

@@ -10,7 +10,7 @@ ANEMIA_WEIGHTS = (0, 0.004, 0.052, 0.149)
 
 
 def disability_weights(draws: Draw, options: Options) -> Floats:
-    """[draw, age group, cause, state, anemia], for anemia, other causes and all causes together."""
+    """Weighs anemia, other causes and all causes, as [draw, age group, cause, state, anemia]."""
     anemia, other = np.array(ANEMIA_WEIGHTS), np.zeros_like(draws.population)
     if options.background_morbidity:
         rate = draws.yld_rate

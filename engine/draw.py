@@ -44,7 +44,7 @@ class LifeTable:
 
     @property
     def at_birth(self) -> float:
-        """A table that starts later loses a year for each year of age until then."""
+        """Gives life expectancy at birth. A table that starts later adds the years until then."""
         return float(self.years_left[0] + self.ages[0])
 
 

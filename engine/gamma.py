@@ -22,14 +22,14 @@ class GammaQuantiles:
         self._series = cache(self._series_of_octave)
 
     def over_mean(self, shapes: Floats) -> Floats:
-        """[shape, percentile]"""
+        """Gives each quantile as a multiple of its distribution's mean, as [shape, percentile]."""
         octaves, within = np.divmod(np.log2(shapes), 1)
         terms = np.cos(np.arccos(2 * within - 1)[:, None] * np.arange(_TERMS))
         logs = [each @ self._series(octave) for each, octave in zip(terms, octaves, strict=True)]
         return np.exp(logs)
 
     def _series_of_octave(self, octave: float) -> Floats:
-        """[term, percentile]"""
+        """Fits the series for the shapes from 2**octave to twice that, as [term, percentile]."""
         nodes = chebyshev.chebpts1(_TERMS)
         shapes = 2 ** (octave + (nodes[:, None] + 1) / 2)
         quantiles = np.maximum(gammaincinv(shapes, self._percentiles), 1e-300)

@@ -26,7 +26,7 @@ GUMBEL_SCALE = 6**0.5 / np.pi  # for each g/L of its standard deviation
 
 
 def gamma_of(draws: Draw) -> tuple[Floats, Floats]:
-    """The gamma's shape and rate, each [draw, age group, 1]."""
+    """Gives the gamma's shape and rate, each as [draw, age group, 1]."""
     mean, sd = draws.hemoglobin_mean[..., None], draws.hemoglobin_sd[..., None]
     return (mean / sd) ** 2, mean / sd**2
 
@@ -39,7 +39,7 @@ def gumbel_below(draws: Draw, level: Floats | float) -> Floats:
 
 
 def share_below(draws: Draw, level: Floats | float) -> Floats:
-    """[draw, age group, level]: the share of women whose own level, before its floor, is lower."""
+    """Gives the share of women under each level, before the floor, as [draw, age group, level]."""
     shape, rate = gamma_of(draws)
     gamma = gammainc(shape, np.maximum(level, 0) * rate)
     share: Floats = GAMMA_SHARE * gamma + (1 - GAMMA_SHARE) * gumbel_below(draws, level)
@@ -95,7 +95,7 @@ def quantile_curves(means: Floats, sds: Floats) -> Curves:
 
 
 def own_level(curves: Curves, age_row: Shorts, is_gamma: Flags, score: Singles) -> Singles:
-    """`age_row` is each woman's place in a table of [draw, age group]."""
+    """Looks up each woman's own hemoglobin. `age_row` is her place in [draw, age group]."""
     return floored(curves.at(score, 2 * age_row + codes(is_gamma)))
 
 

@@ -75,7 +75,7 @@ class Model(ByDraw):
 
     @cached_property
     def chances(self) -> Floats:
-        """[draw, product, bmi_anemia, chance], among births."""
+        """Gives a birth's chance of each outcome, as [draw, product, bmi_anemia, chance]."""
         return birth_chances(self.draws, self._overlaps, self.newborns)
 
 

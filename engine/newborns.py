@@ -38,7 +38,7 @@ class NewbornRisks:
 
 @cache
 def relative_risks() -> Floats:
-    """[period, sex, row, column]: log RR, interpolated at the centre of each square."""
+    """Interpolates log RR at each square's centre. Gives RR as [period, sex, row, column]."""
     weeks, grams, rr = points()
 
     def weights(at: Floats, knots: Floats) -> Floats:
@@ -49,7 +49,7 @@ def relative_risks() -> Floats:
 
 
 def targets(draws: Draw) -> Floats:
-    """[draw, period, sex]: R, the baseline's risk for a baby who is alive as the period starts."""
+    """Gives R, the baseline's risk for a baby alive as a period starts, as [draw, period, sex]."""
     male_share, male_ratio = draws.male_share, draws.neonatal_male_ratio
     girls = draws.neonatal_mortality / (1 - male_share + male_ratio * male_share)
     mortality = np.hstack([girls, male_ratio * girls])
@@ -124,7 +124,7 @@ def _by_rising_risk(period: int, sex: int) -> tuple[Indices, Floats]:
 
 
 def _worst_relative_risks(sizes: Sizes, effects: BirthEffects) -> Floats:
-    """[period, sex, outcome without supplements, category]: the highest that a birth can reach."""
+    """Bounds a birth's RR on any product, as [period, sex, unaided outcome, category]."""
     weeks, grams = (
         each[:-1].reshape(2, len(SEXES), -1).swapaxes(0, 1)
         for each in (sizes.weeks_from, sizes.grams_from)
@@ -136,7 +136,7 @@ def _worst_relative_risks(sizes: Sizes, effects: BirthEffects) -> Floats:
 
 @cache
 def _highest_from_each_square() -> Floats:
-    """[period, square]: the highest RR at its weeks and grams or more. RR does not only fall."""
+    """Finds the highest RR at each square's weeks and grams or more, as RR does not only fall."""
     backwards = relative_risks()[..., ::-1, ::-1]
     highest: Floats = np.maximum.accumulate(np.maximum.accumulate(backwards, axis=-1), axis=-2)
     return highest[..., ::-1, ::-1].reshape(len(highest), -1)

@@ -72,7 +72,7 @@ def categories_above_floors(
 
 
 def stillbirth_risks(draws: Draw) -> Floats:
-    """[draw, product], among births."""
+    """Gives the chance that a birth is a stillbirth, as [draw, product]."""
     one = np.ones_like(draws.stillbirth_ratio)
     relative_risks = np.hstack([one, one, draws.mms_stillbirth_rr, draws.bep_stillbirth_rr])
     risks: Floats = draws.stillbirth_ratio / (1 + draws.stillbirth_ratio) * relative_risks

@@ -43,7 +43,7 @@ def results_of(tally: Tally) -> list[Results]:
 
 
 def _births(tally: Tally) -> Floats:
-    """[group, cohort, starting age, quantity]: women, partial terms, and the sum of each chance."""
+    """Sums women, partial terms and each chance, as [group, cohort, starting age, quantity]."""
     assignment, draws = tally.model.assignment, len(tally.model)
     groups, is_birth = assignment.in_scenarios_and_arms, assignment.unaided_outcome != PARTIAL_TERM
     # What she adds, by product and bmi_anemia: after partial term, a birth, or outside the group.
@@ -58,7 +58,7 @@ def _births(tally: Tally) -> Floats:
 
 
 def _mothers(tally: Tally, tables: ByCause, weeks: Floats) -> Floats:
-    """[group, cohort, age, quantity]"""
+    """Sums the mothers' burden, cases and weeks of anemia, as [group, cohort, age, quantity]."""
     cases = {cause: arranged(n, "grano->gra") for cause, n in tables["cases", "value"].items()}
     # Under the composite model, hemorrhages are among the maternal disorders already.
     is_composite = tally.model.options.causes == "composite"

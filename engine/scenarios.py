@@ -28,7 +28,7 @@ class Coverage:
     bep: float = 0
 
     def cut_points(self, baseline: float) -> list[float]:
-        """A uniform picks bep under the first, else mms under the second, else ifa."""
+        """Gives three cuts. A uniform under the first picks BEP, the next MMS and the last IFA."""
         better = self.bep + self.mms
         treated = max(better, baseline) if self.ifa == "baseline" else better + self.ifa
         return [self.bep, better, treated]

@@ -67,12 +67,12 @@ class Tally:
         values: Singles | Floats | None = None,
         per_age: int = LEVELS,
     ) -> Floats:
-        """[profile, cohort, age group, per_age]"""
+        """Sums the values, or counts the women, into [profile, cohort, age group, per_age]."""
         sums = np.bincount(places, values, self._rows[0] * self._rows[1] * AGES * per_age)
         return sums.reshape(*self._rows, AGES, per_age)  # type: ignore[return-value]
 
     def _shifted(self, cohort: Cohort, who: Indices) -> tuple[Singles, Singles, Codes]:
-        """[product, birth]: its weeks, its grams, and 2 if it is preterm plus 1 if it is light."""
+        """Gives each [product, birth] its weeks, its grams, and 2 if preterm plus 1 if light."""
         effects, sampled, draw = self.model.birth_effects, cohort.pregnancies, cohort.draw_of(who)
         weeks = effects.gestation(sampled.gestation.take(who), None, draw)
         grams = effects.birth_weight(
@@ -97,7 +97,7 @@ class Tally:
         return women
 
     def _add_events(self, women: Women, row: Ints, at_start: Floats) -> None:
-        """Each event counts in her age group of that week."""
+        """Counts supplements and changes of state, each in her age group of that week."""
         cohort, n = women.cohort, women.cohort.birth_week
 
         def count(group: Codes, who: Indices | slice) -> Floats:
@@ -116,7 +116,7 @@ class Tally:
     def _add_uneventful_weeks(
         self, cohort: Cohort, who: Flags, at_start: Ints, by_anemia: list[Indices]
     ) -> None:
-        """Such a woman has her starting anemia for eight weeks, and then her anemia at birth."""
+        """Adds these women's weeks: eight at their first anemia, and the rest at that of birth."""
         from_week_8 = cohort.birth_week.astype(np.int32) - IFA_EFFECT_WEEK
         both = ((from_week_8 + _ONE_WOMAN) * who).astype(float)
         at_first = at_start + anemia(cohort.starting_hemoglobin, cohort.under_15_at_birth)

@@ -60,7 +60,7 @@ def trace(model: Model, women: Women) -> list[Columns]:
 
 
 def _newborn_columns(risks: NewbornRisks, luck: Singles, women: Columns) -> Columns:
-    """Without a live birth there is no risk, and no death."""
+    """Gives each baby's risk and death. Both are 0 without a live birth."""
     is_live = (women["pregnancy_outcome"] == LIVE_BIRTH) & (women["sex"] >= 0)
     with np.errstate(invalid="ignore"):  # a partial term has no weight, and so no real square
         at = square(women["sex"], women["gestational_age"], women["birth_weight"]) * is_live

@@ -23,7 +23,7 @@ class Women:
     newborn_luck: Singles | None  # the uniform that decides her baby's death
 
     def identify(self, index: Indices) -> tuple[Indices, Indices]:
-        """The seed and id of the women at these positions."""
+        """Gives the seed and id of the women at these positions."""
         nth_seed = index // len(self.ids)
         position = index - nth_seed * len(self.ids)
         return np.array(self.seeds).take(nth_seed), position + self.ids.start

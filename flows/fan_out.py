@@ -30,7 +30,7 @@ class OnDask:
     def spread(
         self, verb: str, work: Callable[[Lease, Share], Receipt[Found]], shares: Sequence[Share]
     ) -> Iterator[Receipt[Found]]:
-        """A share whose workers keep dying is halved, until the cause is found.
+        """Runs a task for each share. One whose workers keep dying is halved, to find the cause.
 
         Dask blames every task on a worker that dies, so what cannot be halved is a suspect, and
         gets a last try by itself.

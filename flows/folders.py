@@ -18,17 +18,17 @@ def _home() -> str:
 
 
 def located(spec: RunSpec) -> RunSpec:
-    """Checked, and with absolute paths."""
+    """Checks the spec, and makes its paths absolute."""
     return load_spec(spec, base=_home())[0]
 
 
 def root() -> str:
-    """Where runs get their folders."""
+    """Gives the folder in which new runs get their own."""
     return results_root(_home())
 
 
 def output_folder(spec: RunSpec, out: str) -> str:
-    """A new folder is named after the flow run, so that retrying the run resumes it."""
+    """Chooses the run's folder. A new one is named after the flow run, so a retry resumes it."""
     if out.strip():
         return absolute(out, _home())
     return new_folder(spec, root(), flow_run.scheduled_start_time, str(flow_run.id)[-8:])

@@ -26,7 +26,7 @@ _TEMPORARY = {
 
 
 def configured_api() -> str | None:
-    """Its URL, once it has answered."""
+    """Gives the URL of the user's Prefect server, if any. Raises unless that server answers."""
     from prefect.client.orchestration import get_client
     from prefect.settings import get_current_settings
 

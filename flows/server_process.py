@@ -28,7 +28,7 @@ class _Server(uvicorn.Server):
 
 
 def _moved_standard_input() -> int:
-    """On Windows, loading NumPy hangs while another thread reads a piped standard input."""
+    """Moves the pipe off standard input: on Windows, NumPy hangs on loading while that is read."""
     pipe = os.dup(0)
     with open(os.devnull, "rb") as nothing:
         os.dup2(nothing.fileno(), 0)

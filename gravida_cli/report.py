@@ -47,7 +47,7 @@ def _into_the_run(store: Store, location: str | None, name: str) -> str:
 
 
 def _elsewhere(folder: Folder, location: str | None, name: str, out: str) -> str:
-    """`out` is a page, or else a folder for it."""
+    """Writes the report outside the run. `out` is a page, or else a folder for it."""
     place = absolute(out)
     if place.lower().endswith(".pdf"):
         raise InputError(f"--out {out}: the report is an .html file. A browser prints it to PDF")

@@ -53,7 +53,7 @@ def run(flags: Namespace) -> None:
 
 
 def _show_unless_replaced(store: Store, with_summary: bool) -> None:
-    """The lease has been released by now, so another run may begin in the folder."""
+    """Shows the results, unless another run has taken the folder since the lease was released."""
     folder = Folder.open(store)
     replaced = GravidaError(
         f"{store.url}: the run finished, but another run has taken this folder over since"

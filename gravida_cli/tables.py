@@ -13,7 +13,7 @@ Column = list[str]  # its heading, then its cells
 
 
 def show_table(table: Table) -> None:
-    """In the first layout that fits; or else in the last, a few columns at a time."""
+    """Prints it in the first layout that fits; or else in the last, a few columns at a time."""
     layouts = [inline, _note_beneath, *([_without_note] if table.has_spare_notes else [])]
     for layout in layouts:
         columns = _columns(table, layout)

@@ -37,7 +37,7 @@ def note(text: str) -> None:
 def table(
     headings: Sequence[str], rows: Iterable[Sequence[str]], numbers: Sequence[int] = ()
 ) -> None:
-    """`numbers` are the columns to align right."""
+    """Prints a table. `numbers` are the columns to align right."""
     shown = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False)
     for column, heading in enumerate(headings):
         shown.add_column(heading, justify="right" if column in numbers else "left", overflow="fold")

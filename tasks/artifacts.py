@@ -20,7 +20,7 @@ from tasks.simulation import OPTIONS
 
 
 def _plain(text: str) -> str:
-    """Markdown that shows as this text."""
+    """Escapes text, so that Markdown shows it as it is."""
     return re.sub(r"[^\w .,()-]|(?<!\w)_|_(?!\w)", lambda mark: f"&#{ord(mark[0])};", text)
 
 

@@ -48,7 +48,7 @@ class Run(Mapping[str, pd.DataFrame]):
         return name in self._files
 
     def _current(self, files: Iterable[str]) -> Folder:
-        """The folder as it is now, should it have been expanded or validated since."""
+        """Opens the folder again if these files have changed, as after expanding or validating."""
         if self._folder.changed(files):
             self._folder = Folder.open(self._folder.store).require_finished(confirm=False)
         return self._folder

@@ -68,7 +68,7 @@ def decide(
 
 
 def decide_with(folder: Folder, settings: Mapping[str, Any], paths: Sequence[str]) -> Decision:
-    """The same, where `settings` have dotted keys, such as `economics.budget`."""
+    """Decides again, where `settings` have dotted keys, such as `economics.budget`."""
     given, _ = load_spec(None, settings, list(paths))
     changed = given.economics.model_dump(include=set(_keys_named(settings)))
     economics = folder.spec.economics.model_copy(update=changed)

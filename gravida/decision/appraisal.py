@@ -19,7 +19,7 @@ from gravida.economics.rounding import difference
 
 @dataclass(frozen=True)
 class Appraisal:
-    """To try another price or way of counting, `replace` it."""
+    """Prices one location in any view. To try another price or way of counting, `replace` it."""
 
     arms: Arms
     figures: Figures  # the economic ones
@@ -37,7 +37,7 @@ class Appraisal:
         return not view.as_surveyed or delivery.FULL_COURSES in self.figures
 
     def courses(self, view: View) -> Floats:
-        """[draw, bmi, product]: the full courses that an arm is priced at, with those wasted."""
+        """Counts the full courses that each arm pays for, with waste, as [draw, bmi, product]."""
         totals, figures = self.arms.totals, self.figures
         unused = (1 - figures["partial_term_course_share"])[:, None, None] * totals["partial_term"]
         bought = (delivery.cost_kept(figures) if view.as_surveyed else 1) / (1 - figures["wastage"])
@@ -45,12 +45,12 @@ class Appraisal:
         return courses
 
     def orders(self, view: View) -> Amounts:
-        """[draw, bmi, product]: the courses of each supplement that an arm needs."""
+        """Counts the courses of each supplement that an arm needs, as [draw, bmi, product]."""
         courses = self.courses(view)
         return {COURSES[s.name]: courses * np.isin(PRODUCTS, s.taken_on) for s in SUPPLEMENTS}
 
     def by_arm(self, view: View) -> Amounts:
-        """[draw, bmi, product]: what each product costs and averts, against taking none."""
+        """Gives what each arm costs and averts against taking nothing, as [draw, bmi, product]."""
         view = replace(view, in_antenatal_care=False)  # reach does not change an arm
         if view not in self._by_view:
             self._by_view[view] = self._against_nothing(view)
@@ -70,7 +70,7 @@ class Appraisal:
         return {COST: price[:, None] * self.courses(view), **gains}
 
     def shares(self, view: View) -> Floats:
-        """[draw, scenario, bmi, product]: the share of each group that a scenario puts on each."""
+        """Gives each group's share on each product, as [draw, scenario, bmi, product]."""
         most = self.reach.most if view.in_antenatal_care else 1.0
         return self.scenarios.shares(self.ifa_coverage, most)
 

@@ -54,18 +54,18 @@ class Arms:
         )
 
     def times(self, factor: float) -> "Arms":
-        """The arms of a year with so many times the pregnancies."""
+        """Scales the arms to a year with so many times the pregnancies."""
         totals, by_age = ({n: v * factor for n, v in d.items()} for d in (self.totals, self.by_age))
         return replace(self, totals=totals, by_age=by_age)
 
     @property
     def live_births(self) -> float:
-        """At baseline, on average. IFA does not change them."""
+        """Gives a year's live births at baseline, averaged over draws. IFA does not change them."""
         return float(self.totals["live_births"][..., IFA].sum(axis=1).mean())
 
     @property
     def shares_of_women(self) -> Floats:
-        """By BMI group, on average."""
+        """Gives each BMI group's share of the pregnancies, averaged over draws."""
         women = self.totals["pregnancies"][..., IFA].mean(axis=0)
         return ratio(women, women.sum())
 

@@ -11,7 +11,7 @@ from gravida.decision.amounts import WITH_STILLBIRTHS, WITHOUT_STILLBIRTHS, Amou
 
 
 def frame(rows: Sequence[Any], kinds: Mapping[str, type], *more: Mapping[str, Any]) -> pd.DataFrame:
-    """`kinds` names the columns of the rows, and gives their types. `more` are whole columns."""
+    """Builds a table from rows, whose columns and types are `kinds`, and `more` whole columns."""
     first = pd.DataFrame(list(rows), columns=list(kinds)).astype(dict(kinds))
     return pd.concat([first, *(pd.DataFrame(dict(each)) for each in more)], axis=1)
 
@@ -26,7 +26,7 @@ def estimates(amounts: Amounts) -> dict[str, Floats]:
 
 
 def intervals(amounts: Amounts, prefix: str = "") -> dict[str, Floats]:
-    """The same without the means. DALYs have an interval only as the analysis counts them."""
+    """Gives the columns of each interval. DALYs have one only as the analysis counts them."""
     return {
         f"{prefix}{name}_{end}": bound
         for name, values in amounts.items()

@@ -14,12 +14,12 @@ DELIVERY_FIGURES = (FULL_COURSES, *(each.short_course_effect for each in SUPPLEM
 
 
 def effect_kept(figures: Figures) -> Floats:
-    """[draw, supplement]: the part of each step's effect that the average course has."""
+    """Gives the part of each step's effect that an average course has, as [draw, supplement]."""
     return np.stack([_on_average(figures, s.short_course_effect) for s in SUPPLEMENTS], axis=1)
 
 
 def cost_kept(figures: Figures) -> Floats:
-    """By draw: the part of a full course's price that the average course costs."""
+    """Gives the part of a full course's price that an average course costs, by draw."""
     return _on_average(figures, _COST_SHARE)
 
 

@@ -104,7 +104,7 @@ def analysed(folder: Folder, inputs: LocationInputs, economics: Economics) -> Pr
 
 
 def _amounts_of_a_plan(appraisal: Appraisal, view: View) -> Amounts:
-    """By arm: the view's amounts, the DALYs on each reading, and the courses to order."""
+    """Gives each arm's amounts in the view, its DALYs on each reading, and its courses to order."""
     by_reading = {reading: appraisal.by_arm(view.read_by(reading)) for reading in READINGS}
     dalys = {name: by_reading[reading][DALYS] for reading, name in DALYS_BY_READING.items()}
     return {**by_reading[view.evidence], **dalys, **appraisal.orders(view)}

@@ -13,7 +13,7 @@ _IN_EVERY_VIEW = (*PRICES, "partial_term_course_share", "antenatal_care_coverage
 
 
 def figures_used(view: View) -> tuple[str, ...]:
-    """Those that a view draws."""
+    """Names the economic figures that a decision in this view draws."""
     of_who = WHO_FIGURES if view.evidence == WHO else ()
     return (*_IN_EVERY_VIEW, *(DELIVERY_FIGURES if view.as_surveyed else ()), *of_who)
 
@@ -24,5 +24,5 @@ def missing_figures(inputs: LocationInputs, economics: Economics) -> list[str]:
 
 
 def threshold_of(inputs: LocationInputs, economics: Economics) -> float:
-    """It is a choice of policy, so every draw takes its central value."""
+    """Gives what a DALY is worth. That is a choice of policy, so every draw has the same."""
     return inputs.of(THRESHOLD)[0].mean if economics.threshold is None else economics.threshold

@@ -16,7 +16,7 @@ PRODUCTS_GIVEN = tuple(COURSES)  # the columns of shares
 
 
 def without_courses(amounts: Amounts) -> Amounts:
-    """Courses are ordered by year, so only that table has them."""
+    """Leaves out the courses to order, which only the table of years has."""
     return {name: values for name, values in amounts.items() if name not in COURSES.values()}
 
 

@@ -10,6 +10,6 @@ from gravida.inputs.figures import LocationInputs
 def repriced(
     folder: Folder, paths: Sequence[str], input_year: int | None = None
 ) -> tuple[dict[str, LocationInputs], list[str]]:
-    """The run's inputs with the economic figures of these files, and all warnings about prices."""
+    """Lays these files' economic figures over the run's, and gives all warnings about prices."""
     given = {"inputs": list(paths), "input_year": input_year or folder.spec.input_year}
     return repricing.repriced(folder.spec.model_copy(update=given), folder.inputs)

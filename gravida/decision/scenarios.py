@@ -30,7 +30,7 @@ class Scenarios:
         return list(self.by_name)
 
     def shares(self, ifa_coverage: Floats, reach: Floats | float) -> Floats:
-        """[draw, scenario, bmi, product], where no more than `reach` of a group gets anything."""
+        """Gives the shares on each product, up to `reach`, as [draw, scenario, bmi, product]."""
         shares = [
             [_shares(group, ifa_coverage, reach) for group in (each.normal_bmi, each.low_bmi)]
             for each in self.by_name.values()
@@ -45,7 +45,7 @@ class Scenarios:
 
 
 def _shares(coverage: Coverage, baseline: Floats, reach: Floats | float) -> list[Floats]:
-    """By product and draw."""
+    """Gives a BMI group's share on each product, by draw, of which at most `reach` take any."""
     bep = np.full_like(baseline, coverage.bep)
     better = bep + coverage.mms
     treated = np.maximum(better, baseline) if coverage.ifa == "baseline" else better + coverage.ifa
@@ -85,12 +85,12 @@ class Comparison:
 
     @cached_property
     def acceptability(self) -> Floats:
-        """[threshold, scenario]"""
+        """Gives the share of draws in which each scenario is best, as [threshold, scenario]."""
         return acceptability(self.cost, self.dalys, self.thresholds)
 
     @cached_property
     def probability_best(self) -> Floats:
-        """By scenario, at the location's threshold."""
+        """Gives the share of draws in which each scenario is best, at the location's threshold."""
         shares: Floats = acceptability(self.cost, self.dalys, np.array([self.threshold]))[0]
         return shares
 

@@ -31,7 +31,7 @@ class Assumption:
 
 
 def sensitivity(main: Appraisal, view: View) -> list[Assumption]:
-    """The main case first, then each of the others."""
+    """Finds the best buy in the main case, and then under each other assumption."""
     countings = _other_countings(main.counting, has_newborns="newborn_deaths" in main.arms.totals)
     dear_ifa = {"cost_ifa": np.full_like(main.ifa_coverage, IFA_WITH_THE_VISIT)}
     cases = {

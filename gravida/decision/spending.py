@@ -31,7 +31,7 @@ class Upgrade:
 
 @dataclass(frozen=True)
 class Reach:
-    """By draw, as shares of all pregnant women."""
+    """Whom a programme can reach: shares of all pregnant women, by draw."""
 
     ifa_coverage: Floats
     antenatal_care_coverage: Floats
@@ -42,7 +42,7 @@ class Reach:
         return np.maximum(self.antenatal_care_coverage, self.ifa_coverage)
 
     def groups(self) -> list[tuple[str, int, Floats]]:
-        """Who they are, the product that they have, and their share."""
+        """Lists the women who can be reached: their name, their product today and their share."""
         could_be_reached = self.most - self.ifa_coverage
         return [(ON_IFA, IFA, self.ifa_coverage), (NOT_YET_REACHED, UNCOVERED, could_be_reached)]
 
@@ -50,7 +50,7 @@ class Reach:
 def steps_of(
     location: str, arms: Amounts, reach: Reach, threshold: float, bep_for: str
 ) -> Iterator[Upgrade]:
-    """The useful steps of each group of women. `arms` are [draw, bmi, product]."""
+    """Yields the useful steps of each group of women. `arms` are [draw, bmi, product]."""
     for group, bmi in enumerate(BMI_GROUPS):
         dearest = BEP if bep_for == "all" or bmi == "low" else MMS
         for women, today, share in reach.groups():
@@ -80,7 +80,7 @@ class Spending:
     def of(
         cls, steps: Sequence[Upgrade], budget: float | None, names: Sequence[str], draws: int
     ) -> "Spending":
-        """`names` are those of the steps' amounts."""
+        """Ranks the steps and buys down the list. `names` are those of the steps' amounts."""
         ranked = [steps[i] for i in arithmetic.cheapest_first(np.array([s.icer for s in steps]))]
         amounts = {
             name: np.array([step.amounts[name] for step in ranked]).reshape(-1, draws).T
@@ -93,7 +93,7 @@ class Spending:
         return cls(ranked, amounts, bought)
 
     def totals(self, keys: Sequence[Hashable], key: Callable[[Upgrade], Hashable]) -> Amounts:
-        """[draw, key]: what the steps that are bought add up to, for each of `keys`."""
+        """Adds up the steps that are bought for each of `keys`, as [draw, key]."""
         position = {each: i for i, each in enumerate(keys)}
         columns = np.array([position[key(step)] for step in self.steps], dtype=np.intp)
         totals = {}

@@ -20,7 +20,7 @@ _CHANCES = dict.fromkeys(["probability_best", *BEST_BY_READING.values()], float)
 
 
 def _on_each_reading(priced: Priced) -> list[Comparison]:
-    """In the order of `_CHANCES`."""
+    """Lists a location's comparisons, in the order of `_CHANCES`."""
     return [priced.comparison, *(priced.readings[reading] for reading in READINGS)]
 
 

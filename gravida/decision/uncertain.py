@@ -16,7 +16,7 @@ EVERYTHING = "all"
 
 
 def uncertain_inputs(drawn: Mapping[str, Floats]) -> tuple[list[str], Predictors]:
-    """From each parameter's [draw] or [draw, age group]. Those that share a percentile are one."""
+    """Finds the inputs that vary between draws. Those that share a percentile count as one."""
     members: defaultdict[str, list[Floats]] = defaultdict(list)
     draws = len(next(iter(drawn.values())))
     for name, by_age in drawn.items():
@@ -28,7 +28,7 @@ def uncertain_inputs(drawn: Mapping[str, Floats]) -> tuple[list[str], Predictors
 
 
 def value_of_information(benefit: Floats, drawn: Mapping[str, Floats]) -> dict[str, float]:
-    """The EVPI as `all`; then, given enough draws, each input's EVPPI, largest first."""
+    """Gives the EVPI as `all`; then, with enough draws, each input's EVPPI, largest first."""
     values = {EVERYTHING: evpi(benefit)}
     if values[EVERYTHING] > 0 and len(benefit) >= MIN_DRAWS_FOR_EVPPI:
         names, inputs = uncertain_inputs(drawn)

@@ -28,6 +28,6 @@ def confirm_prices(folder: Folder, decided_again: dict[str, pd.DataFrame]) -> No
 
 
 def _agree(stored: pd.DataFrame, again: pd.DataFrame) -> bool:
-    """In any order, as steps that tie may have changed places."""
+    """Compares the values in any order, as steps that tie may have changed places."""
     first, second = (np.sort(each.to_numpy(float), axis=0) for each in (stored, again))
     return first.shape == second.shape and np.allclose(first, second, 1e-6, 0)

@@ -20,7 +20,7 @@ _ADDED_UP = (COST, DALYS, *DALYS_BY_READING.values())
 def years(
     locations: Mapping[str, Priced], spending: Spending, plan: pd.DataFrame, economics: Economics
 ) -> pd.DataFrame:
-    """Arrays are [location, year], and those by draw [draw, location, year]."""
+    """Makes the table of the plan by year. Arrays are [location, year], after any axis of draws."""
     period, places = economics.each_year, list(locations.values())
     shape = len(places), len(period)
     ramp = np.minimum(1, np.arange(1, len(period) + 1) / economics.ramp_years)
@@ -59,7 +59,7 @@ def years(
 
 
 def _of_all_women(plan: pd.DataFrame, column: str) -> Floats:
-    """[location, 1]: a share of each BMI group, as a share of both together."""
+    """Turns a share of each BMI group into one of both together, as [location, 1]."""
     by_group = (plan[column] * plan.share_of_women).to_numpy().reshape(-1, len(BMI_GROUPS))
     shares: Floats = by_group.sum(axis=1, keepdims=True)
     return shares

@@ -20,7 +20,7 @@ def best_buy(cost: Floats, effect: Floats, threshold: float) -> int:
 
 
 def acceptability(cost: Floats, effect: Floats, thresholds: Floats) -> Floats:
-    """[threshold, option]: the share of draws in which each is best. Ties share equally."""
+    """Gives the share of draws in which each option is best: [threshold, option]. Ties share."""
     worth = thresholds[:, None, None] * effect
     benefit = worth - cost
     rounding = RELATIVE_TOLERANCE * (np.abs(worth) + np.abs(cost)).max(axis=2, keepdims=True)

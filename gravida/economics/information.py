@@ -8,7 +8,7 @@ from gravida.economics.rounding import tolerance
 
 
 def expected_loss(benefit: Floats) -> Floats:
-    """By option: what choosing it forgoes, on average, against each draw's best."""
+    """Gives what choosing each option forgoes, on average, against each draw's best."""
     loss = benefit.max(axis=1, keepdims=True) - benefit
     mean: Floats = np.where(loss > tolerance(benefit), loss, 0.0).mean(axis=0)
     return mean
@@ -26,7 +26,7 @@ def evppi(benefit: Floats, inputs: Predictors) -> dict[int, float]:
 
 
 def parts_of_benefit(benefit: Floats, inputs: Predictors) -> dict[int, Floats]:
-    """By input, [draw, option]: its part of each option's lead over the best on average."""
+    """Finds each input's part, [draw, option], of the options' lead over the best on average."""
     lead = benefit - benefit[:, [benefit.mean(axis=0).argmax()]]
     parts: dict[int, Floats] = {}
     # An option that leads in no draw cannot lead on average, whatever is learned.

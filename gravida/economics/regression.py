@@ -30,7 +30,7 @@ class Predictors:
         self._rank_cubics = _cubics(_ranks(values))
 
     def parts_of(self, outcome: Floats) -> dict[int, Floats]:
-        """For each input that moves it beyond chance, its part of the outcome's deviations."""
+        """Splits the outcome's deviations among the inputs that move it beyond chance."""
         if np.ptp(outcome) <= tolerance(outcome):
             return {}
         deviations = outcome - outcome.mean()

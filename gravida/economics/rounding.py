@@ -13,6 +13,6 @@ def tolerance(values: Floats) -> float:
 
 
 def difference(values: Floats, base: Floats) -> Floats:
-    """`values - base`, and exactly 0 where they differ only by rounding."""
+    """Subtracts `base`, and gives exactly 0 where the two differ only by rounding."""
     is_same = np.isclose(values, base, rtol=RELATIVE_TOLERANCE, atol=0)
     return np.where(is_same, 0.0, values - base)

@@ -66,7 +66,7 @@ class Survivors:
                 by_week += [np.bincount(cell[index], minlength=by_week.shape[1]) for cell in cells]
 
     def by_scenario(self) -> Floats:
-        """[disease, week, scenario, age group]"""
+        """Counts the survivors in each scenario, as [disease, week, scenario, age group]."""
         treated = self._model.assignment.product > UNCOVERED
         counts = self._by_aftermath.reshape(*self._by_aftermath.shape[:3], -1, len(AGE_GROUPS))
         in_aftermath = np.array([~treated, treated], float)
@@ -75,10 +75,10 @@ class Survivors:
 
 
 def results(tables: Tables, survivors: Survivors, background: bool) -> dict[str, Result]:
-    """By the name of Vivarium's file."""
+    """Arranges the tables as Vivarium's results, by the name of each file."""
 
     def by(table: str, stratum: str) -> Floats:
-        """[stratum, scenario, age group]"""
+        """Sums a table into [stratum, scenario, age group]."""
         values = np.moveaxis(tables[table, "value"], 1 + TABLES[table].index(stratum), 0)
         return in_final_units(table, values.reshape(*values.shape[:3], -1).sum(axis=3))
 

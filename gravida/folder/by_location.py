@@ -119,7 +119,7 @@ def positions(column: Any, values: Sequence[Any]) -> Indices:
 
 
 def codes_of(column: Any, values: Sequence[Any]) -> Indices:
-    """As `positions`, but anything that is not among `values` is a ValueError."""
+    """Finds each entry's position among `values`, and raises ValueError if one is not there."""
     codes = positions(column, values)
     if len(codes) and not 0 <= codes.min() <= codes.max() < len(values):
         raise ValueError(f"a row has the unknown category {column[int(codes.argmin())].as_py()!r}")

@@ -21,7 +21,7 @@ STACK = 50  # draws: enough to hide the cost of calling NumPy
 
 
 class Draws:
-    """Get it from `draws_of`, so that the steps share what it has worked out."""
+    """One location's draws. Get it from `draws_of`, so that the steps share its work."""
 
     def __init__(self, folder: Folder, location: str) -> None:
         self._folder, self._location, self._ids = folder, location, folder.spec.draw_ids
@@ -32,7 +32,7 @@ class Draws:
 
     @cached_property
     def values(self) -> Drawn:
-        """A finished run keeps the values that it was made with, however they are drawn today."""
+        """Draws each parameter's values. A finished run gives back those that it was made with."""
         folder = self._folder
         if not folder.is_finished:
             return self.sampler.drawn(self._ids)

@@ -66,7 +66,7 @@ class Folder:
         return cls(store, parse_manifest(store.read(MANIFEST), store.address(MANIFEST)))
 
     def file(self, name: str) -> str:
-        """Where to read a file of results. `Pieces` has its own places."""
+        """Says where to read a file of results. `Pieces` has its own places."""
         return name
 
     def save(self, **changes: object) -> None:

@@ -47,7 +47,7 @@ def join(files: Iterable[Path], target: Path) -> None:
 
 
 def checksums(path: Path) -> list[int]:
-    """A checksum for each row group, of the bytes that a reader finds by the footer's offsets."""
+    """Gives each row group a checksum, of the bytes that a reader finds by the footer's offsets."""
     found = []
     with path.open("rb") as file:
         metadata = pq.read_metadata(file)

@@ -82,7 +82,7 @@ def _codes_by_stratum(strata: tuple[str, ...]) -> list[Any]:
 
 @cache
 def summed_into(strata: tuple[str, ...], kept: tuple[str, ...]) -> Indices:
-    """For each combination of `strata`, its place among the combinations of those `kept`."""
+    """Maps each combination of `strata` to its place among the combinations of those `kept`."""
     places = np.zeros(size_of(strata), np.intp)
     for stratum in kept:
         places = places * len(STRATA[stratum]) + _codes_by_stratum(strata)[strata.index(stratum)]

@@ -17,7 +17,7 @@ Checksums = dict[str, list[int]]  # by file, those of its row groups
 
 
 def joined_files(folder: Folder) -> list[str]:
-    """The files that are written in pieces, the largest first."""
+    """Lists the files that are written in pieces, the largest first."""
     tables = sorted(folder.tables, key=lambda table: -Layout.of(table, folder.spec).size)
     others = [names.ARMS, names.TOTALS, names.DRAWN_VALUES, names.SUMMARY]
     return [*map(names.table_file, tables), *others]
@@ -33,14 +33,14 @@ class Pieces(Folder):
         self.checksums = Checksums()
 
     def file(self, name: str) -> str:
-        """A group of all the locations has nothing to join, and writes the file itself."""
+        """Names the group's piece. A group of all the locations writes the file itself."""
         if len(self._locations) == len(self.spec.locations):
             return name
         first, count = self.spec.locations.index(self._locations[0]), len(self._locations)
         return f"{names.PIECES}/{first:05d}-{count}-{name.rpartition('/')[2]}"
 
     def writing(self) -> ExitStack:
-        """The pieces appear when this block ends without an error."""
+        """Gives the block to `write` in. The pieces appear only if it ends without an error."""
         return self._open
 
     def write(self, name: str, table: pa.Table) -> None:

@@ -10,7 +10,7 @@ from gravida.spec.run_spec import RunSpec
 
 
 def repeat_command(manifest: Manifest, inputs: str) -> str:
-    """It names only what differs from the defaults. `inputs` is the folder of its figures."""
+    """Words the command, with only what is not the default. `inputs` is the folder of figures."""
     spec = manifest.spec
     stored, usual = spec.model_dump(mode="json"), RunSpec().resolved().model_dump(mode="json")
     usual["model"] = ModelOptions(preset=spec.model.preset).resolved().model_dump(mode="json")

@@ -30,7 +30,7 @@ def country_figures(name: str) -> list[Figure]:
 
 @cache
 def built_in_surveys() -> dict[str, Survey]:
-    """By country."""
+    """Reads the surveys of provinces that come with Gravida, by country."""
     return trusted_surveys(data_rows("provinces.csv"), BUILT_IN_FILE)
 
 
@@ -54,7 +54,7 @@ def shared_figures(places: Iterable[str]) -> list[Figure]:
 
 @cache
 def built_in_inputs(place: str) -> LocationInputs:
-    """To hold other figures against: the place's and the Global ones, without the life table."""
+    """Gives a place's built-in and Global figures, without the life table, to compare with."""
     layers = Layers()
     layers.lay(_global_figures() + country_figures(place))
     return layers.resolve(place)

@@ -48,7 +48,7 @@ def _halton(draws: tuple[int, ...], base: int) -> Floats:
 
 @lru_cache(maxsize=256)
 def _percentiles(scope: str, name: str, draws: tuple[int, ...], halton_base: int) -> Floats:
-    """[draw, 1]. Parameters of one set share them, and so do locations for the Global ones."""
+    """Gives a parameter's percentile in each draw, [draw, 1]. Parameters of one set share them."""
     if halton_base:
         # Each location enters the sequence at a point of its own.
         start = 0 if scope == GLOBAL else percentile(scope, name, 0)
@@ -74,7 +74,7 @@ def quantile(parameter: Parameter, mean: Floats, lower: Floats, upper: Floats, p
 
 
 def _beta(mean: Floats, sd: Floats, p: Floats) -> Floats:
-    """With this mean and sd. Its variance is at most half the most that a proportion's can be."""
+    """Draws from a beta of this mean and sd, with at most half the variance that one can have."""
     size = np.maximum(mean * (1 - mean) / sd**2 - 1, 1)
     drawn = betaincinv(mean * size, (1 - mean) * size, p)
     return np.where(np.isfinite(drawn), drawn, mean)  # on a bound, or too narrow to compute
@@ -90,7 +90,7 @@ class _Column:
         self.supplied = [(i, figure.draws) for i, figure in enumerate(figures) if figure.draws]
 
     def given(self, draws: Sequence[int] | None) -> Floats:
-        """[draw, figure]: the supplied draws, or else the means. None is one central draw."""
+        """Gives the supplied draws, or else the means: [draw, figure]. None is the central draw."""
         values = np.tile(self.mean, (len(draws or [0]), 1))
         for i, supplied in self.supplied if draws else ():
             values[:, i] = [supplied[draw] for draw in draws or ()]
@@ -153,13 +153,13 @@ class _Parameters:
 def economic_values(
     inputs: LocationInputs, draws: Sequence[int], uncertainty: bool
 ) -> dict[str, Floats]:
-    """By draw, each economic parameter that the location has."""
+    """Draws each economic parameter that the location has."""
     economic = _Parameters(inputs, (each for each in PARAMETERS.values() if each.is_economic))
     return {name: values[:, 0] for name, values in economic.drawn(draws, uncertainty).items()}
 
 
 class Sampler:
-    """The figures that the engine reads under these options."""
+    """Draws the figures of one location that the engine reads under these options."""
 
     def __init__(self, inputs: LocationInputs, options: Options, uncertainty: bool = True) -> None:
         self._options, self._uncertainty = options, uncertainty
@@ -182,7 +182,7 @@ class Sampler:
         return self._parameters.drawn(draws, self._uncertainty)
 
     def values(self, draw: int | None) -> dict[str, Floats]:
-        """Each parameter by age group, or as one value. None is central."""
+        """Gives one draw's value of each parameter, by age group if it varies. None is central."""
         drawn = self._parameters.drawn([draw or 0], self._uncertainty and draw is not None)
         return {name: values[0] for name, values in drawn.items()}
 
@@ -213,19 +213,19 @@ class Sampler:
         return lbwsg, LifeTable(self._ages, self._years_left.given(draw)[0])
 
     def years_at_birth(self, draws: Sequence[int]) -> Floats:
-        """By draw."""
+        """Gives the life expectancy at birth in each draw."""
         tables = self._years_left.given(draws if self._uncertainty else None)
         return np.resize([LifeTable(self._ages, each).at_birth for each in tables], len(draws))
 
     def pregnancies_per_year(self, drawn: Drawn) -> Floats:
-        """By draw."""
+        """Gives the location's pregnancies in a year, in each draw."""
         by_age = self.together(drawn).pregnancies_per_year(self._options.age_range)
         pregnancies: Floats = by_age.sum(axis=1)
         return pregnancies
 
 
 def _as_fields(values: Mapping[str, Any]) -> dict[str, Any]:
-    """Arguments of a `Draw`."""
+    """Turns values by parameter into the arguments of a `Draw`."""
     given = {name: values[name] for name in values.keys() & _DRAW_FIELDS}
     for family in _RATE_FAMILIES:
         prefix = f"{family}_"

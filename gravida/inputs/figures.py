@@ -157,7 +157,7 @@ class LocationInputs:
         return [name for name in names if name in self.figures and name not in SHARED_OUT]
 
     def all(self) -> list[Figure]:
-        """In an order that does not depend on the files'."""
+        """Lists every figure, in an order that does not depend on the files'."""
         return [figure for name in sorted(self.figures) for figure in self.of(name)]
 
     def of(self, parameter: str) -> list[Figure]:

@@ -35,7 +35,7 @@ class Layers:
     def resolve(
         self, location: str, donor: str | None = None, parameters: Iterable[str] = ALL_INPUTS
     ) -> LocationInputs:
-        """Its own figures; else the Global ones; else the donor's."""
+        """Picks a location's figures: its own, or else the Global ones, or else the donor's."""
         figures = {}
         for name in parameters:
             own, shared = (self._figures[place].get(name, {}) for place in (location, GLOBAL))

@@ -157,7 +157,7 @@ def hint_for_unknown(name: str) -> str:
 
 
 def remarks(places: Places, layers: Layers, spec: RunSpec) -> list[str]:
-    """Where a name may not give what its user thinks."""
+    """Warns of each place's name that may not give what its user thinks."""
     said = [
         f"borrow_from names {borrower}, which is not in the run"
         for borrower in spec.borrow_from

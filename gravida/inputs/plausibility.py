@@ -49,7 +49,7 @@ def far_figures(figures: Iterable[Figure], donors: Mapping[str, str]) -> Iterato
 
 
 def far_totals(inputs: LocationInputs, donor: str | None, causes: str) -> Iterator[str]:
-    """Where the user's figures imply far more or fewer deaths or births than are published."""
+    """Warns if the user's figures imply far more or fewer deaths or births than are published."""
     demography = ["population", "fertility_rate"]
     deaths = [name for name in PARAMETERS if name.startswith("death_rate_")]
     if _has_users(inputs, demography + deaths):

@@ -16,7 +16,7 @@ FAR_IN_NEWBORN_DEATHS = 3  # times the country's
 
 
 def of_province(province: Province, own: Mapping[str, Table]) -> LocationInputs:
-    """Its figures that are simply the parent's are the very same objects, and cost no memory."""
+    """Builds a province's figures. Those that are its parent's are shared, to save memory."""
     figures = dict(province.country.figures)
     for name in ["hemoglobin_sd", *province.survey.parameters, *own]:
         table = dict(province.country.figures.get(name, {}))

@@ -57,7 +57,7 @@ def women_15_49(inputs: LocationInputs) -> float | None:
 
 
 def live_births(inputs: LocationInputs) -> float | None:
-    """In a year."""
+    """Gives the live births in a year that these figures imply."""
     return _over_ages(inputs, ["population", "fertility_rate"], _ages(inputs))
 
 

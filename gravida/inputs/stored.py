@@ -30,7 +30,7 @@ class StoredInputs:
         self._parent = cache(self._place)  # its provinces all share it
 
     def of(self, location: str, only: Collection[str] | None = None) -> LocationInputs:
-        """Its figures, or `only` those of some parameters, which is quicker."""
+        """Reads a location's figures, or `only` those of some parameters, which is quicker."""
         wanted = tuple(only) if only else None
         if (parent := self.parents.get(location)) is None:
             return self._place(location, wanted)

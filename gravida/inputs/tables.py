@@ -67,7 +67,7 @@ def _csv(rows: Iterable[Sequence[Any]]) -> bytes:
 
 
 def native_tables(locations: Iterable[LocationInputs]) -> dict[str, bytes]:
-    """By file name. Reading them back gives exactly these figures."""
+    """Makes the files of `inputs/`, by name. Reading them back gives exactly these figures."""
     locations = list(locations)
     given = (figure for each in as_given(locations) for figure in each.all())
     distinct = {(f.location, f.parameter, f.key): f for f in given}

@@ -16,7 +16,7 @@ Row = Mapping[str, str]
 
 
 def trusted_figures(rows: Iterable[Row], location: str, file: str) -> list[Figure]:
-    """Of one location. Raises `KeyError` or `ValueError` if the rows are in another form."""
+    """Reads one location's rows as we write them. Any other form is a KeyError or ValueError."""
     figures: dict[tuple[str, Key], Figure] = {}
     draws: defaultdict[tuple[str, Key], dict[int, float]] = defaultdict(dict)
     for row in rows:

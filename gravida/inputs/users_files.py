@@ -77,7 +77,7 @@ def _leave_all_but_prices(reading: Reading, places: set[str]) -> None:
 
 
 def surveys_in(readings: Iterable[Reading]) -> dict[str, Survey]:
-    """By country. A later file's survey replaces an earlier one whole."""
+    """Collects the user's surveys, by country. A later file's replaces an earlier one whole."""
     return {country: each for reading in readings for country, each in reading.surveys.items()}
 
 

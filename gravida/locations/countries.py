@@ -213,7 +213,7 @@ def _is_no_country(typed: str) -> bool:
 
 
 def likeness(typed: str, place: str) -> float:
-    """From 0 to 1: how near the text is to any name of the place."""
+    """Scores how near the text is to any name of the place, from 0 to 1."""
     if (country := namesake(place)) is None:
         return _nearest(typed, [_untitled(place)])
     return 0 if _is_no_country(typed) else _nearest(typed, _letters_of()[country])

@@ -81,6 +81,6 @@ def group_name(typed: str) -> str:
 
 
 def members(names: Iterable[str]) -> list[Country]:
-    """Of any of these groups, by name."""
+    """Lists the countries that are in any of these groups."""
     chosen = {country for name in names for country in groups()[group_name(name)]}
     return [country for country in countries() if country in chosen]

@@ -63,7 +63,7 @@ class Plan:
 
     @property
     def given(self) -> dict[str, list[str]]:
-        """By product, the locations where the plan leaves some women newly on it."""
+        """Lists, by product, the locations where the plan leaves some women newly on it."""
         newly: defaultdict[tuple[str, ...], float] = defaultdict(float)
         for step in records(self.bought):
             women = step["location"], step["bmi"], step["women"]
@@ -183,7 +183,7 @@ def league_title(plan: Plan) -> str:
 
 
 def league_table(plan: Plan, steps: pd.DataFrame, title: str) -> Table:
-    """Of these among the plan's steps."""
+    """Makes the league table of some of the plan's steps."""
     found = records(steps)
     rows = [
         [

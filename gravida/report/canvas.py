@@ -108,7 +108,7 @@ class Canvas:
             self.axes.append(axes)
 
     def image(self, alt: str, keys: Sequence[Any] = (), kind: str = "svg") -> Image:
-        """`keys` are the drawn things that the legend names."""
+        """Finishes the plot as an image. `keys` are the drawn things that the legend names."""
         if keys:
             above = 0.5, self._footer / self._figure.get_figheight()
             placed: Any = {"loc": "lower center", "bbox_to_anchor": above, "borderaxespad": 0}

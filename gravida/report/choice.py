@@ -61,7 +61,7 @@ class Choice:
 
     @property
     def frontier(self) -> list[Row]:
-        """Cheapest first."""
+        """Lists the scenarios on the frontier, cheapest first."""
         on_it = [row for row in self.scenarios if row["status"] == ON_FRONTIER]
         return sorted(on_it, key=lambda row: row[COST])
 

@@ -46,7 +46,7 @@ class Place:
 
 
 def ranked(folder: Folder, decision: Decision) -> list[Place]:
-    """Those where the plan averts most come first."""
+    """Ranks the locations by the DALYs that the plan averts in each, most first."""
     chosen, views, low_bmi = choices(decision), outlooks(decision), bep.low_bmi_shares(decision)
     sums = decision.plan.groupby("location").sum(numeric_only=True).to_dict("index")
     places = [

@@ -108,7 +108,7 @@ def plane(choice: Choice) -> Image:
 
 @styled()
 def acceptability(choice: Choice, table: pd.DataFrame, reading: str) -> Image:
-    """`table` is the location's acceptability, of which this draws one reading."""
+    """Plots how often each scenario is best, on one reading. `table` is the location's rows."""
     turns = [row["icer"] for row in choice.frontier if row["icer"] > 0]
     of_interest = np.clip([max(choice.threshold, 1), *turns], 4, 2e5)
     low, high = of_interest.min() / 4, of_interest.max() * 5
@@ -186,7 +186,7 @@ def budget_curve(plan: Plan) -> Image:
 
 @styled()
 def ranking(title: str, places: Sequence[str], values: Floats, what: str, view: View) -> Image:
-    """`what` is DALYS, or the name of an amount of money."""
+    """Plots a bar for each place. `what` is DALYS, or the name of an amount of money."""
     largest = values.max()
     size, label = _daly_axis(largest) if what == DALYS else _dollar_axis(what, largest)
     canvas = Canvas(rows=places, footnote=_in(view))

@@ -46,7 +46,7 @@ def costs(row: Row, with_interval: bool = False) -> str:
 
 
 def deaths_averted(row: Row) -> str:
-    """`426 fewer maternal deaths and 12 more stillbirths`"""
+    """Words a row's deaths, such as `426 fewer maternal deaths and 12 more stillbirths`."""
     changes = [
         f"{people(abs(row[column]))} {'fewer' if row[column] > 0 else 'more'} {what}"
         for column, what in DEATHS.items()

@@ -44,7 +44,7 @@ def records(frame: pd.DataFrame) -> list[Row]:
 
 
 def number(value: float, figures: int = 3) -> str:
-    """To so many significant figures, written out: never with an exponent, and never `-0`."""
+    """Writes a number to so many significant figures, with no exponent and never as `-0`."""
     if not math.isfinite(value):
         return "n/a"
     if value == 0:
@@ -54,7 +54,7 @@ def number(value: float, figures: int = 3) -> str:
 
 
 def amount(value: float) -> str:
-    """`426`, `35,800` or `9.8 million`."""
+    """Writes an amount to three figures, such as `426`, `35,800` or `9.8 million`."""
     rounded = float(f"{value:.3g}")
     for word, size in _LARGE.items():
         if math.isfinite(rounded) and abs(rounded) >= size:
@@ -67,7 +67,7 @@ def _without_zeros(text: str) -> str:
 
 
 def dollars(value: float) -> str:
-    """`US$2.62`, `US$28` or `US$9.8 million`."""
+    """Writes an amount of money, such as `US$2.62`, `US$28` or `US$9.8 million`."""
     sign, size = "-" if value < 0 else "", abs(value)
     if 0 < size < 0.005:
         return f"{sign}US${number(size, 1)}"
@@ -77,19 +77,19 @@ def dollars(value: float) -> str:
 
 
 def percent(share: float) -> str:
-    """Only all is 100%, and only none is 0%."""
+    """Writes a share as a whole percentage. Only all is 100%, and only none is 0%."""
     if 0 < share < 0.005:
         return "under 1%"
     return "over 99%" if 0.995 <= share < 1 - 1e-9 else f"{share:.0%}"
 
 
 def rate(share: float) -> str:
-    """`3%` or `0.25%`."""
+    """Writes a rate as a percentage, such as `3%` or `0.25%`."""
     return f"{_without_zeros(number(100 * share))}%"
 
 
 def draws_where(share: float, spec: RunSpec) -> str:
-    """`85%`; or `9 of 10`, as a share of few draws would sound surer than it is."""
+    """Writes a share of the draws: `85%`, or `9 of 10` where a share would sound too sure."""
     draws = len(spec.draw_ids)
     return percent(share) if draws >= ENOUGH_DRAWS else f"{round(share * draws, 1):g} of {draws}"
 
@@ -115,7 +115,7 @@ def _interval(lower: float, upper: float, shown: Callable[[float], str]) -> str:
 
 
 def estimate_of(row: Row, column: str, shown: Callable[[float], str] = amount) -> Cell:
-    """From a row of a decision's table."""
+    """Makes the cell of a mean and its interval, from a row of a decision's table."""
     return estimate(row[column], row[f"{column}_lower"], row[f"{column}_upper"], shown)
 
 
@@ -124,7 +124,7 @@ def inline(cell: Cell) -> str:
 
 
 def in_words(items: Sequence[str]) -> str:
-    """`a, b and c`; with semicolons, where an item has a comma of its own."""
+    """Joins items as `a, b and c`, or with semicolons where one has a comma of its own."""
     between = "; " if any(", " in item for item in items) else ", "
     return " and ".join(filter(None, [between.join(items[:-1]), *items[-1:]]))
 

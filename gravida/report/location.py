@@ -40,7 +40,7 @@ class LocationReport:
 
 
 def of_location(folder: Folder, location: str) -> LocationReport:
-    """Its part of the run's own report, which shows only a few locations in full."""
+    """Prepares a location's part of the run's report, which shows only a few in full."""
     return section(folder, location, in_full=len(folder.spec.locations) <= FEW_LOCATIONS)
 
 

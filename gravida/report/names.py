@@ -74,7 +74,7 @@ _PUBLISHED = {
 
 
 def scenario(name: str, in_antenatal_care: bool = False) -> str:
-    """Where a programme reaches only women in antenatal care, a scenario's name says so."""
+    """Names a scenario for readers, and says so if it reaches only women in antenatal care."""
     words = SCENARIOS.get(name, name)
     if not in_antenatal_care or name in ("zero_coverage", "baseline"):
         return words
@@ -106,7 +106,7 @@ def dearest_products(spec: RunSpec) -> dict[str, str]:
 
 
 def view(shown: View) -> str:
-    """To follow "in": `a real programme, on WHO's reading`."""
+    """Names a view, to follow "in": `a real programme, on WHO's reading`."""
     programme = "a real programme" if shown.as_surveyed else "the ideal programme"
     return f"{programme}, on {READINGS[shown.evidence]} reading"
 

@@ -189,11 +189,8 @@ def overview(folder: Folder, decision: Decision | None, doubts: Mapping[str, Dou
     if decision is None or decision.plan.empty:
         table = countries.deaths_table(folder, everyone, read_frame(folder, SUMMARY))
         return Overview(None, table, None, notices)
-    spec, ranked, view = (
-        folder.spec,
-        countries.ranked(folder, decision),
-        View.of(decision.economics),
-    )
+    spec, view = folder.spec, View.of(decision.economics)
+    ranked = countries.ranked(folder, decision)
     views = [place.outlook for place in ranked if place.outlook]
     title = f"A year in each location. The plan is that of {names.view(view)}"
     return Overview(

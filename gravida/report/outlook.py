@@ -80,7 +80,7 @@ def _is_the_same(row: Row, other: Row) -> bool:
 
 
 def outlooks(decision: Decision, only: str | None = None) -> dict[str, Outlook]:
-    """Of each location that has scenarios to compare, and the figures for a real programme."""
+    """Gives the outlook of each location that has scenarios and a real programme's figures."""
     rows: defaultdict[str, defaultdict[str, dict[str, Row]]] = defaultdict(
         lambda: defaultdict(dict)
     )
@@ -95,7 +95,7 @@ def outlooks(decision: Decision, only: str | None = None) -> dict[str, Outlook]:
 
 
 def together(everyone: Sequence[Outlook], reading: str) -> dict[str, Row]:
-    """By view: the sum of each location's real best buy, as that reading chooses it."""
+    """Adds up each location's real best buy, as that reading chooses it, in each view."""
     chosen = [each.through_the_views(each.choices[reading]) for each in everyone]
     totals = {}
     for view in VIEWS:

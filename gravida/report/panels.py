@@ -29,7 +29,7 @@ class Plots:
 
 
 def effects(folder: Folder, summary: pd.DataFrame) -> list[plots.Effect]:
-    """`summary` is that of one place."""
+    """Picks the headline effects to plot, from the summary of one place."""
     comparison, scenarios = results.compared(folder.spec)
     rows = results.rows_of(summary, comparison, "per_100k")
     found = []

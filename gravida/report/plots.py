@@ -50,7 +50,7 @@ def deaths_by_age(cause: str, ages: Sequence[str], simulated: Floats, given: Flo
 
 @styled()
 def anemia(state: str, scenarios: Sequence[str], percent: Floats, limit: float) -> Image:
-    """`percent` is [scenario, severity]."""
+    """Plots the time spent with anemia. `percent` is [scenario, severity]."""
     canvas = Canvas(rows=scenarios, legend=["Mild", "Moderate", "Severe"], columns=3)
     (axes,), starts = canvas.axes, percent.cumsum(axis=1) - percent
     bars = [

@@ -28,7 +28,7 @@ class ByProvince:
 
 
 def by_province(decision: Decision) -> Iterator[ByProvince]:
-    """For each country that has several provinces in the run."""
+    """Yields the plan by province, for each country that has several in the run."""
     shares = decision.plan[list(PRODUCTS_GIVEN)].mul(decision.plan.share_of_women, axis=0)
     shares = shares.groupby(decision.plan.location).sum()
     for parent, rows in decision.provinces.groupby("parent"):
@@ -72,7 +72,7 @@ def _table(parent: str, rows: pd.DataFrame, view: View) -> Table:
 
 
 def what_differs(locations: Iterable[LocationInputs]) -> list[str]:
-    """For each country: which figures its provinces have of their own."""
+    """Says, for each country, which figures its provinces have of their own."""
     differing: dict[str, set[str]] = {}
     for each in locations:
         if each.parent is not None:

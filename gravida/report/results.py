@@ -21,7 +21,7 @@ def headline(folder: Folder) -> list[str]:
 
 
 def leading(folder: Folder) -> list[str]:
-    """Those that the report shows before all the others."""
+    """Lists the measures that the report shows before all the others."""
     more = ["dalys", "preterm_births", "low_birth_weight_births"]
     return list(dict.fromkeys(headline(folder) + more))
 
@@ -53,7 +53,7 @@ def cell_of(row: Row) -> Cell:
 def by_scenario(
     summary: pd.DataFrame, spec: RunSpec, place: str, scale: str, measures: Sequence[str]
 ) -> Table:
-    """`summary` is that of one place."""
+    """Makes the table of these measures in each scenario, from the summary of one place."""
     comparison, scenarios = compared(spec)
     rows = rows_of(summary, comparison, scale)
     what = f"averted against {spec.reference}" if comparison == "averted" else "totals"

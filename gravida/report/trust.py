@@ -11,7 +11,7 @@ Caveat = tuple[str, str]  # its heading, and what follows
 
 
 def caveats(decision: Decision, locations: Sequence[LocationInputs]) -> Iterator[Caveat]:
-    """`locations` are the figures of those on the page that have a decision."""
+    """Yields the decision's caveats. `locations` are the figures of the page's priced places."""
 
     def value(name: str) -> str:
         return _range(each.of(name)[0].mean for each in locations if each.of(name))

@@ -30,7 +30,7 @@ class Noise:
 
 
 def noise(values: Floats, population_size: int) -> Noise | None:
-    """`values` is [draw, seed]. None where they do not vary between seeds."""
+    """Measures the Monte Carlo noise in [draw, seed] values. None if seeds make no difference."""
     draws, seeds = values.shape
     of_one_draw = values.var(axis=1, ddof=1).mean() / seeds if seeds > 1 else 0
     if not of_one_draw > 0:
@@ -43,7 +43,7 @@ def noise(values: Floats, population_size: int) -> Noise | None:
 
 
 def noise_table(folder: Folder, location: str, totals: Floats) -> Table:
-    """`totals` is [draw, seed, scenario, measure]."""
+    """Makes the table of Monte Carlo noise, from totals of [draw, seed, scenario, measure]."""
     measures, size = results.leading(folder), folder.spec.population_size
     rows = [
         [names.scenario_cell(scenario), *(_noise_cell(noise(each, size)) for each in effects)]
@@ -61,7 +61,7 @@ def _noise_cell(found: Noise | None) -> Cell:
 
 
 def drivers(folder: Folder, location: str, totals: Floats) -> dict[str, list[list[Driver]]]:
-    """By scenario and headline measure, the inputs that explain most of its variance."""
+    """Finds the inputs that explain most of the variance, by scenario and headline measure."""
     input_names, inputs = uncertain_inputs(draws_of(folder, location).values)
     pregnancies = draws_of(folder, location).pregnancies_per_year
 

@@ -44,7 +44,7 @@ class Panel:
 
 
 def panel(folder: Folder, decision: Decision, location: str | None) -> Panel | None:
-    """`location` is the one that the page is about, if it is about one.
+    """Prepares the what-if panel. `location` is the one that the page is about, if any.
 
     Even then the panel holds them all, as they share the budget.
     """

@@ -50,7 +50,7 @@ class Period:
 
     @property
     def by_year(self) -> list[Row]:
-        """All its locations together."""
+        """Adds up all its locations, for each year."""
         found = []
         for year, rows in self.rows.groupby("year"):
             total: Row = {**rows.select_dtypes("number").sum().to_dict(), "year": year}
@@ -71,7 +71,7 @@ class Period:
 
     @property
     def discounted(self) -> pd.DataFrame:
-        """By location, what the period's cost, start-up and DALYs are worth in its first year."""
+        """Discounts each location's cost, start-up and DALYs to the period's first year."""
         rows = self.rows
         worth = np.exp(-self.economics.discount_rate * (rows.year - rows.year.min()))
         columns = rows[[COST, "start_up_cost", DALYS]].mul(worth, axis=0)

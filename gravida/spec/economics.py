@@ -20,7 +20,7 @@ _AMOUNT = re.compile(rf"(?:us\$|usd|\$)? *(.*?) *({'|'.join(_MULTIPLES)})? *(?:u
 
 
 def read_dollars(given: Any) -> float:
-    """Also `5e6`, `5M`, `5,000,000` and `US$5 million`."""
+    """Reads an amount of money, such as `5e6`, `5M`, `5,000,000` or `US$5 million`."""
     amount = _from_text(given) if isinstance(given, str) else _float(str(given))
     if not math.isfinite(amount):
         raise ValueError(

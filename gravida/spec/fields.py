@@ -62,7 +62,7 @@ def one_of(what: str, names: Iterable[str]) -> Callable[[Any], Any]:
 
 
 def is_list(given: Any) -> bool:
-    """Or a tuple, range or NumPy array."""
+    """Says whether it is a list, tuple, range or NumPy array."""
     return isinstance(given, list | tuple | range) or bool(getattr(given, "shape", ()))
 
 
@@ -71,7 +71,7 @@ def as_list(given: Any) -> Any:
 
 
 def whole_number(given: Any) -> int:
-    """Also `20,000`, `20 000` and `2e4`."""
+    """Reads a whole number, such as `20000`, `20,000`, `20 000` or `2e4`."""
     text = str(given).strip()
     if re.fullmatch(r"[1-9]\d{0,2}\.\d{3}", text):
         raise ValueError(f"'{text}' is ambiguous: write a whole number without a point")
@@ -86,7 +86,7 @@ def whole_number(given: Any) -> int:
 
 
 def share(given: Any) -> float:
-    """Also `50%` and `0,5`."""
+    """Reads a share from 0 to 1, such as `0.5`, `0,5` or `50%`."""
     text = str(given).strip().replace(",", ".")
     try:
         value = float(text[:-1]) / 100 if text.endswith("%") else float(text)

@@ -69,7 +69,7 @@ def load_spec(
 
 
 def parse_setting(setting: str) -> tuple[str, Any]:
-    """`model.causes=subcauses`, whose value is YAML."""
+    """Splits a setting such as `model.causes=subcauses` into its key and its YAML value."""
     key, has_value, text = setting.partition("=")
     if not has_value or not key.strip():
         raise InputError(f"--set {setting}: write it as KEY=VALUE, such as model.causes=subcauses")

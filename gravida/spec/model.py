@@ -77,7 +77,7 @@ class ModelOptions(Section):
         return replace(options, newborns=options.newborns and options.birth_effects)
 
     def resolved(self) -> "ModelOptions":
-        """With every option spelled out."""
+        """Gives a copy with every option spelled out."""
         values = asdict(self.for_engine())
         floors = {name: values.pop(f"min_{name}_weeks") for name in GestationFloors.model_fields}
         return ModelOptions.model_validate(

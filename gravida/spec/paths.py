@@ -13,7 +13,7 @@ _NAMED = re.compile(r"(\w+)=(.+)", re.S)
 
 
 def split_entry(entry: str, base: str = "") -> tuple[str | None, str]:
-    """`low_bmi_if_anemic=draws.csv` names the parameter, unless a file has that whole name."""
+    """Splits `low_bmi_if_anemic=draws.csv` into parameter and path, unless a file has that name."""
     named = _NAMED.fullmatch(entry)
     if named is None or os.path.exists(os.path.join(base, entry)):
         return None, entry

@@ -223,7 +223,7 @@ class RunSpec(Section):
         return self.cells // len(self.scenarios) * self.population_size
 
     def resolved(self) -> "RunSpec":
-        """With locations, ids, the reference scenario and every model option spelled out."""
+        """Spells out the locations, ids, reference scenario and every model option, in a copy."""
         spelled_out = {
             "locations": self.locations,
             "groups": [],  # so that a stored run keeps its countries if a group's change

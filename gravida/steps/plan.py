@@ -61,7 +61,7 @@ def batches(
 def location_groups(
     spec: RunSpec, workers: int, task_seconds: float = TASK_SECONDS, missing: Sequence[Block] = ()
 ) -> list[Names]:
-    """The locations that each task finishes, in the spec's order."""
+    """Shares the locations out among the tasks that finish them, in the spec's order."""
     seconds = _seconds_to_check(spec) + sum(_seconds(block, spec) for block in missing)
     return [Names(some) for some in _shared_out(spec.locations, seconds / task_seconds, workers)]
 

@@ -31,7 +31,7 @@ def with_newborns_settled(
 
 
 def undamaged_figures(old: Folder) -> dict[str, LocationInputs]:
-    """The folder's figures by location, but for those that were edited, which a run restores."""
+    """Reads the folder's figures by location. It leaves out edited ones, which a run restores."""
     found = {}
     for name in old.spec.locations:
         with suppress(InputError, DamagedError):
@@ -40,7 +40,7 @@ def undamaged_figures(old: Folder) -> dict[str, LocationInputs]:
 
 
 def combine(old: Folder, spec: RunSpec, inputs: Inputs) -> tuple[RunSpec, Inputs]:
-    """Every draw, seed, scenario and location of both. Any other difference is refused."""
+    """Joins both runs' draws, seeds, scenarios and locations. Any other difference is refused."""
     if not SAME_RESULTS_SINCE <= old.manifest.result_version <= RESULT_VERSION:
         raise InputError(
             f"{old.store.url} cannot be resumed or expanded: {old.version_gap}. It still opens as "
@@ -94,7 +94,7 @@ def combine(old: Folder, spec: RunSpec, inputs: Inputs) -> tuple[RunSpec, Inputs
 
 
 def _prices_lost(old: Folder, inputs: Inputs) -> list[str]:
-    """Edited figures cannot be kept, and this run's own may not be those that they replaced."""
+    """Warns where the folder's figures were edited, and this run's prices differ from its own."""
     recorded = old.manifest.economics_fingerprint
     lost = [
         name
@@ -114,7 +114,7 @@ def _union(old: list[str], new: list[str]) -> list[str]:
 
 
 def _fixed(spec: RunSpec) -> dict[str, Any]:
-    """What every cell of a folder has to share."""
+    """Gives the settings that every cell of a folder has to share."""
     return {
         "population_size": spec.population_size,
         "uncertainty": spec.uncertainty,
@@ -187,7 +187,7 @@ def _input_differences(old: Folder, inputs: Inputs) -> Iterator[str]:
 
 
 def _by_key(inputs: LocationInputs) -> dict[tuple[str, Any], Figure]:
-    """Without the economic figures, which may change."""
+    """Gives the figures that the model uses. The economic ones are left out, as they may change."""
     modelled = (f for f in as_given([inputs])[-1].all() if not ALL_INPUTS[f.parameter].is_economic)
     return {(figure.parameter, figure.key): figure for figure in modelled}
 

@@ -74,7 +74,7 @@ class Job:
         return cls(store, inputs.spec, inputs, old)
 
     def with_folder(self) -> tuple[RunSpec, Inputs]:
-        """The spec and inputs, joined with those of the run that the folder holds now."""
+        """Joins the spec and inputs with those of the run that the folder holds now, if any."""
         old = _run_in(self.store)
         is_as_seen = (old and old.manifest) == (self.old and self.old.manifest)
         job = self if is_as_seen else self._into(self.store, self.spec, old)

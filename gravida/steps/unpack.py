@@ -31,7 +31,7 @@ def needs_work_files(folder: Folder) -> bool:
 
 
 def to_unpack(lease: Lease, workers: int) -> list[Names]:
-    """The locations of each task. There are none unless the folder holds a finished run."""
+    """Shares out the locations to unpack. There are none unless the folder's run is finished."""
     if lease.store().size(names.MANIFEST) is None:
         return []
     folder = Folder.open(lease.store())
@@ -40,7 +40,7 @@ def to_unpack(lease: Lease, workers: int) -> list[Names]:
 
 
 def unpack(lease: Lease, locations: Names) -> Receipt[None]:
-    """A location whose results are damaged gets no work files, and so is simulated again."""
+    """Writes these locations' work files. A damaged one gets none, and so is simulated again."""
     folder = Folder.open(lease.store())  # as it is before the new run changes it
     for location in locations.items if folder.is_finished else ():
         done = [part.block for part in survey(folder, location)]
@@ -85,7 +85,7 @@ def _unpack(folder: Folder, location: str) -> None:
 def _entries(
     folder: Folder, table: str, location: str, draws: Sequence[int]
 ) -> Iterator[dict[str, Entries]]:
-    """For each draw, the table's columns as the engine gave them: `table_rows` undone."""
+    """Undoes `table_rows`: yields each draw's columns of the table as the engine gave them."""
     layout, spec = Layout.of(table, folder.spec), folder.spec
     rows, columns = numbered_rows(folder, table, location, draws)
     scenarios, seeds = len(spec.scenarios), len(layout.keys.get("seed", [0]))

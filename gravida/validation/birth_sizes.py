@@ -32,7 +32,7 @@ birth_sizes = lru_cache(maxsize=4)(BirthSizes)
 
 
 def _between_cuts(spans: Floats, cuts: Floats) -> Floats:
-    """[..., (from, to)] to [..., strip]: the share of the span between each two cuts."""
+    """Gives the share of each span, [..., (from, to)], between each two cuts: [..., strip]."""
     start, end = spans[..., :1], spans[..., 1:]
     is_inside = (start <= cuts[:-1]) & (cuts[1:] <= end)
     return is_inside * np.diff(cuts) / np.where(end > start, end - start, 1)

@@ -85,5 +85,5 @@ class Check(Generic[T]):
 
 
 def table(topic: str, *functions: Callable[[Any], Iterator[Evidence | Remark]]) -> list[Check[Any]]:
-    """A check is named after its function, whose docstring is the rule that users read."""
+    """Makes a check of each function. Its name is the check's, and its docstring the rule."""
     return [Check(f.__name__, topic, " ".join((f.__doc__ or "").split()), f) for f in functions]

@@ -23,7 +23,7 @@ LAST_WEEK = 47
 
 
 def over(top: Floats, bottom: Floats) -> Floats:
-    """0 where there is nothing to divide by."""
+    """Divides, and gives 0 where there is nothing to divide by."""
     return top / np.where(bottom > 0, bottom, np.inf)
 
 
@@ -36,14 +36,14 @@ class Formulas:
 
     @cached_property
     def event_rates(self) -> Floats:
-        """[age, (births, partial term)], per woman-year."""
+        """Gives pregnancies per woman-year, as [age, (births, partial term)]."""
         d = self.draws
         partial = d.incidence["abortion_miscarriage"] + d.incidence["ectopic"]
         return np.stack([d.fertility_rate * (1 + d.stillbirth_ratio), partial], axis=-1)
 
     @cached_property
     def cohort(self) -> Floats:
-        """[starting age, (births, partial term)]: shares of all women."""
+        """Gives the shares of all women, as [starting age, (births, partial term)]."""
         start, end = self.options.age_range
         women = self.draws.population * ((start <= AGES) & (end > AGES))
         pregnancies = women[..., None] * self.event_rates
@@ -51,19 +51,19 @@ class Formulas:
         return shares
 
     def hemoglobin_below(self, levels: Floats) -> Floats:
-        """[(gamma, Gumbel), draw, age, level]: each one's women under it, as a share of all."""
+        """Gives the share of women under each level, as [(gamma, Gumbel), draw, age, level]."""
         shape, rate, z, _ = self._distributions(levels)
         return np.array([0.4 * gammainc(shape, rate * levels), -0.6 * np.expm1(-np.exp(z))])
 
     def hemoglobin_density(self, levels: Floats) -> Floats:
-        """The same for their density at each level."""
+        """Gives the density of women at each level, as [(gamma, Gumbel), draw, age, level]."""
         shape, rate, z, per_unit = self._distributions(levels)
         scale = shape * np.log(rate) - gammaln(shape) + np.log(0.4)
         gamma = np.exp((shape - 1) * np.log(levels) - rate * levels + scale)
         return np.array([gamma, 0.6 * per_unit * np.exp(z - np.exp(z))])
 
     def _distributions(self, levels: Floats) -> tuple[Floats, Floats, Floats, Floats]:
-        """The gamma's shape and rate; the levels in the Gumbel's units, and its units per g/L."""
+        """Gives the gamma's shape and rate, the levels in Gumbel units, and those units per g/L."""
         mean, sd = self.draws.hemoglobin_mean[..., None], self.draws.hemoglobin_sd[..., None]
         per_unit = np.pi / (sd * np.sqrt(6))
         z = (levels - mean) * per_unit - 0.5772156649
@@ -71,7 +71,7 @@ class Formulas:
 
     @cached_property
     def bmi_anemia(self) -> Floats:
-        """[age, bmi_anemia]: shares of the age group."""
+        """Splits each age group by BMI and anemia, as shares: [age, bmi_anemia]."""
         anemic = self.hemoglobin_below(np.array([100.0])).sum(axis=0)[..., 0]
         if_anemic, if_not = self.draws.low_bmi_if_anemic, self.draws.low_bmi_if_not_anemic
         low = [anemic * if_anemic, (1 - anemic) * if_not]
@@ -84,12 +84,12 @@ class Formulas:
 
     @cached_property
     def births_by_bmi_anemia(self) -> Floats:
-        """Each group's share of the births."""
+        """Gives the share of the births that each group of BMI and anemia has."""
         births = self.cohort[..., 0]
         return self.by_bmi_anemia(over(births, births.sum(axis=1, keepdims=True)))
 
     def products_by_scenario(self, scenarios: Sequence[Scenario]) -> Floats:
-        """[scenario, (low BMI, normal BMI), product]: shares of the BMI group."""
+        """Gives each BMI group's share on each product: [scenario, (low, normal), product]."""
 
         def given(name: str) -> Floats:
             return np.array(
@@ -103,12 +103,12 @@ class Formulas:
 
     @cached_property
     def on_ifa(self) -> Floats:
-        """The shares of the baseline that are untreated and treated."""
+        """Gives the shares of the baseline that are untreated and treated."""
         return _either(self.draws.ifa_coverage)
 
     @cached_property
     def stillbirth(self) -> Floats:
-        """By product, among births."""
+        """Gives the chance that a birth is a stillbirth, by product."""
         d, one = self.draws, np.ones_like(self.draws.stillbirth_ratio)
         risks = np.hstack([one, one, d.mms_stillbirth_rr, d.bep_stillbirth_rr])
         chances: Floats = risks * d.stillbirth_ratio / (1 + d.stillbirth_ratio)
@@ -116,11 +116,11 @@ class Formulas:
 
     @cached_property
     def kinds_of_birth(self) -> Floats:
-        """[outcome without supplements (live, still), sex]: shares of births."""
+        """Gives the shares of births, as [outcome without supplements (live, still), sex]."""
         return _either(self.stillbirth[:, :1])[..., None] * _either(self.draws.male_share)[:, None]
 
     def sampled_below(self, measure: str, limits: Floats) -> Floats:
-        """The share of births whose unshifted "weeks" or "grams" are under each limit."""
+        """Gives the share of births whose unshifted "weeks" or "grams" are under each limit."""
         cuts, under = self.sizes.cuts[measure], self.sizes.under_cuts[measure]
         by_kind = [[np.interp(limits, cuts, each) for each in by_sex] for by_sex in under]
         share: Floats = np.einsum("dos,osd...->d...", self.kinds_of_birth, by_kind)
@@ -128,20 +128,20 @@ class Formulas:
 
     @cached_property
     def birth_week(self) -> Floats:
-        """[(births, partial term), n]: the distribution of gestation rounded up."""
+        """Gives the chance that a pregnancy ends in week n, as [(births, partial term), n]."""
         weeks = np.arange(-1.0, LAST_WEEK) + np.zeros_like(self.draws.male_share)
         under = [self.sampled_below("weeks", weeks), ((weeks - 6) / 18).clip(0, 1)]
         return np.diff(np.stack(under, axis=1))
 
     @cached_property
     def hemoglobin_shifts(self) -> Floats:
-        """Untreated and treated."""
+        """Gives the change in g/L from week 8, for the untreated and the treated."""
         shifts: Floats = (np.arange(2) - self.draws.ifa_coverage) * self.draws.ifa_hemoglobin_shift
         return shifts
 
     @cached_property
     def weight_shifts(self) -> Floats:
-        """[bmi_anemia, product], in grams."""
+        """Gives the change in birth weight, in grams, as [bmi_anemia, product]."""
         d = self.draws
         gaps = np.hstack(
             [
@@ -161,7 +161,7 @@ class Formulas:
 
     @cached_property
     def gestation_shifts(self) -> tuple[Floats, Floats, Floats]:
-        """By product: the sampled weeks at which the shift changes, and the shift either side."""
+        """Gives, by product, the sampled weeks at which the shift changes, and the two shifts."""
         d, on = self.draws, self.options.birth_effects
         ifa = (np.array([0, 1, 1, 1]) - d.ifa_coverage) * d.ifa_gestation_shift * on
         mms = np.array([0, 0, 1, 1]) * on
@@ -169,7 +169,7 @@ class Formulas:
         return 32 - (late - early) - ifa, ifa + mms * early, ifa + mms * late
 
     def born_before(self, weeks: float) -> Floats:
-        """By product: the share of births, live or still, whose shifted gestation is shorter."""
+        """Gives each product's share of births, live or still, whose shifted weeks are fewer."""
         turn, early, late = self.gestation_shifts
         early_and_under, is_early, up_to_late = (
             self.sampled_below("weeks", limits)
@@ -179,7 +179,7 @@ class Formulas:
 
     @cached_property
     def other_causes_weight(self) -> Floats:
-        """By age."""
+        """Gives the disability weight of background morbidity, by age."""
         if not self.options.background_morbidity:
             return np.zeros_like(self.draws.population)
         y = self.draws.yld_rate

@@ -43,14 +43,14 @@ class Bins:
         self.weeks = self._weeks()
 
     def _edges(self, width: float) -> Floats:
-        """[d, v, edge], from the floor of 6 g/L to the highest level at which anything jumps."""
+        """Cuts the bins, [d, v, edge], from 6 g/L to the highest level at which anything jumps."""
         limits = np.unique(_LIMITS) - self._shifts
         jumps = np.dstack([*(limits / loss for loss in LOSSES), [6, 120] - self._shifts])
         regular = [100, *np.arange(6, jumps.max(), width)] + 0 * self._shifts
         return np.sort(np.dstack([jumps, regular]).clip(6))
 
     def _points(self, edges: Floats) -> tuple[Floats, Floats]:
-        """Their levels [d, v, k], and their women [component, d, v, a, k].
+        """Places the Gauss points: their levels [d, v, k] and women [component, d, v, a, k].
 
         The first point holds the women at the floor, and the last those above every edge.
         """
@@ -69,7 +69,7 @@ class Bins:
         return np.dstack([ends[..., :1], own, ends[..., 1:] + 1]), women
 
     def _by_origin_and_bmi(self, by_component: Floats) -> Floats:
-        """[d, v, a, (o, w), k]. BMI follows her starting level, in her first age group."""
+        """Splits the women into [d, v, a, (o, w), k]. BMI follows her level in her first group."""
         if self._treated.shape[-1] == 1:
             return np.stack([self.mass] * self._origins, axis=3)
         d, is_under_100 = self._f.draws, self._own[:, :, None] < 100
@@ -88,7 +88,7 @@ class Bins:
         return np.stack(shares, axis=3)
 
     def _anemia(self, loss: float) -> Floats:
-        """[d, v, k, ((under 15, older), n)]: 1 where that is her anemia after this loss."""
+        """Marks with 1 her anemia after this loss, as [d, v, k, ((under 15, older), n)]."""
         limits = np.unique(_LIMITS)
         severity = (np.append(0, limits)[:, None, None] < _LIMITS).sum(axis=2)  # from each limit on
         passed = limits.searchsorted(self._own * loss + self._shifts, "right")
@@ -96,7 +96,7 @@ class Bins:
         return is_at
 
     def _weeks(self) -> Floats:
-        """[state, d, a, s, v, p, o, w]: the weeks that the average woman spends there."""
+        """Gives the average woman's weeks in each state, as [state, d, a, s, v, p, o, w]."""
         f, treated = self._f, self._treated
         older = _WEEK * manual.YEARS_PER_WEEK / 5 * f.options.aging
         origins = np.array([1 - older, older])[: self._origins]
@@ -111,7 +111,7 @@ class Bins:
         return spent
 
     def integrate(self, values: Floats, loss: float = 1) -> Floats:
-        """[d, v, a, p, k] to [d, a, v, p, (o, w), n], with her anemia after this loss of blood."""
+        """Sums [d, v, a, p, k] over women into [d, a, v, p, (o, w), n], with n after this loss."""
         weighted = values[..., None, :] * self._women[:, :, :, None]
         summed = weighted.reshape(*weighted.shape[:2], -1, weighted.shape[-1]) @ self._is_at[loss]
         by_age = summed.reshape(*weighted.shape[:-1], 8).swapaxes(1, 2)
@@ -120,11 +120,11 @@ class Bins:
 
     @staticmethod
     def total(integral: Floats, weeks: Floats) -> Floats:
-        """[d, s, a, n], for one state's `weeks`."""
+        """Weighs an integral by one state's `weeks`, which gives [d, s, a, n]."""
         rows = weeks.reshape(*weeks.shape[:3], -1)
         by_age: Floats = rows @ integral.reshape(*integral.shape[:2], -1, 4)
         return by_age.swapaxes(1, 2)
 
     def at_birth(self, values: Floats) -> Floats:
-        """[d, v, a, p, k] to [d, s, a, n]."""
+        """Averages values of [d, v, a, p, k] over the women at birth, into [d, s, a, n]."""
         return self.total(self.integrate(values), self.weeks[AT_BIRTH])

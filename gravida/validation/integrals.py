@@ -90,7 +90,7 @@ class Integrals:
         self._dies = np.minimum(self._dies, 1)
 
     def _risks(self) -> tuple[Floats, Floats]:
-        """m and h, each [d, v, a, k]."""
+        """Gives the manual's multipliers of risk, m and h, each as [d, v, a, k]."""
         d, capped, level = self._f.draws, self._f.options.cap_cases, self._bins.level[:, :, None]
 
         def against_average(rr: Floats, paf: Floats | None) -> Floats:
@@ -130,7 +130,7 @@ class Integrals:
         yield "cases_by_anemia", _moments(mean.sum(axis=2), square.sum(axis=2), highest)
 
     def _burden(self, cause: CauseFormula) -> Iterator[tuple[str, Moments]]:
-        """Deaths, YLLs and YLDs, by age."""
+        """Yields the targets for one cause's deaths, YLLs and YLDs, by age."""
         bins, of, doubt = self._bins, self._of[cause.name], self._doubt
         integral, weeks = bins.integrate(of.deaths), bins.weeks[AT_BIRTH]
         years_left, most = self._life_expectancy()
@@ -149,14 +149,14 @@ class Integrals:
         yield "ylds", _moments(cases * y, of.mean_square.sum(axis=3) * y**2, ceiling * y, doubt * y)
 
     def _life_expectancy(self) -> tuple[Floats, Floats]:
-        """[d, a, p, o]: its mean in week n. And by age, the most that it can be."""
+        """Gives her mean life expectancy in week n, as [d, a, p, o], and its highest by age."""
         table, aging, by_n = self._f.draws.life_table, self._f.options.aging, self._f.birth_week
         areas, spans, most = _years_left(tuple(table.ages), tuple(table.years_left), aging)
         mean = manual.over(np.einsum("oan,dpn->dapo", areas, by_n), (by_n @ spans.T)[:, None])
         return mean[..., : 1 + aging], most
 
     def _input_deaths(self, cause: CauseFormula, expected: Moments) -> Moments:
-        """The deaths that the input rates give, with room for how far a baseline may be from them.
+        """Gives the input rates' deaths, with room for how far a baseline may be from them.
 
         It may be, a little, because a pregnancy that ends before week 8 gets no IFA shift.
         """
@@ -168,7 +168,7 @@ class Integrals:
         return _moments(deaths, expected.mean_square, expected.ceiling, doubt[:, None])
 
     def _weeks_by_anemia(self) -> Moments:
-        """By state and anemia."""
+        """Gives the target for the weeks in each state and level of anemia."""
         bins, hemorrhage, dies = self._bins, self._of["maternal_hemorrhage"], self._dies
         bleeds = hemorrhage.cases.clip(0, 1)
         bled = (bleeds - hemorrhage.deaths - bleeds * (dies - hemorrhage.deaths)).clip(0, 1)
@@ -190,7 +190,7 @@ class Integrals:
 def _years_left(
     table_ages: tuple[float, ...], table_years: tuple[float, ...], aging: bool
 ) -> tuple[Floats, Floats, Floats]:
-    """Its integral [o, a, n] over the ages [o, n] that she can have in week n, and its most by age.
+    """Gives life expectancy's integral [o, a, n] over her ages in week n, their span, and its most.
 
     Those who have just reached a group are at its start.
     """
@@ -210,7 +210,7 @@ def _by_age(values: Floats) -> Floats:
 
 
 def _most(values: Floats) -> Floats:
-    """[d, 1, a]. Risk only rises or only falls with hemoglobin, so it peaks at an end."""
+    """Finds the highest value, [d, 1, a]. Risk only rises or only falls, so that is at an end."""
     most: Floats = values[..., [0, -1]].max(axis=(1, 3, 4))[:, None]
     return most
 

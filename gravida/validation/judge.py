@@ -50,7 +50,7 @@ class Gathered:
         self.draws += draws
 
     def arrays(self) -> dict[str, Floats]:
-        """Each of the evidence's arrays, as [draw, scenario, stratum]."""
+        """Joins each of the evidence's arrays over all its draws, as [draw, scenario, stratum]."""
         shape = (len(self.draws), len(self.scenarios), len(self.kind.strata))
         arrays, done = {name: np.empty(shape) for name in _ARRAYS if hasattr(self.kind, name)}, 0
         for draws, evidence in self._pieces:

@@ -23,7 +23,7 @@ _COLUMNS = slice(_AT_2500_G, len(GRAM_EDGES) - 1), slice(0, _AT_2500_G)  # norma
 
 @cache
 def relative_risks() -> Floats:
-    """[period, sex, row, column]"""
+    """Interpolates each square's RR of death, as [period, sex, row, column]."""
     given = points()
     weeks, grams = ((edges[1:] + edges[:-1]) / 2 for edges in (WEEK_EDGES, GRAM_EDGES))
     logs = np.log(given.relative_risk)
@@ -35,13 +35,13 @@ def relative_risks() -> Floats:
 
 @cache
 def _from_highest(period: int, sex: int) -> tuple[Floats, Indices]:
-    """The squares' RRs from the highest down, as 1 / RR, and which square each is."""
+    """Sorts the squares from the highest RR down. Gives each one's 1 / RR, and which it is."""
     order = np.argsort(-relative_risks()[period, sex], axis=None)
     return 1 / relative_risks()[period, sex].take(order), order
 
 
 def _k(period: int, sex: int, alive: Floats, wanted: float) -> float:
-    """At which min(1, k * RR) averages `wanted`. That mean is linear in k between each 1 / RR."""
+    """Finds the k at which min(1, k * RR) averages `wanted`. It is linear between each 1 / RR."""
     total, weighted = alive.sum(), np.vdot(alive, relative_risks()[period, sex])
     knots, order = _from_highest(period, sex)
     if not wanted * total > weighted * knots[0]:  # no square reaches 1
@@ -94,7 +94,7 @@ class NewbornFormulas:
         self._baseline = f.on_ifa[..., None, None] * f.births_by_bmi_anemia[:, None, None]
 
     def _columns(self, draw: int) -> list[Floats]:
-        """Normal and low weight: [product, bmi_anemia, (strip, column)], its births' shares."""
+        """Spreads normal and low weights over columns: [product, bmi_anemia, (strip, column)]."""
         found = []
         for strips, columns in zip(self._strips, _COLUMNS, strict=True):
             edges = self._limits[strips, columns.start : columns.stop + 1]
@@ -104,7 +104,7 @@ class NewbornFormulas:
         return found
 
     def risks(self, draw: int, shares: list[Floats] | None = None) -> Floats:
-        """[period, sex, row, column]: the chance that a live birth dies in that period.
+        """Gives a live birth's chance of dying in each period, as [period, sex, row, column].
 
         `shares` are the draw's `_columns`, if they are at hand.
         """
@@ -134,7 +134,7 @@ class NewbornFormulas:
 
     @cached_property
     def deaths(self) -> Floats:
-        """[bmi_anemia, product, sex, period, preterm, low weight], for each birth live or not."""
+        """Gives deaths per birth, live or not: [bmi_anemia, product, sex, period, preterm, low]."""
         deaths = np.zeros((len(self.live_births), 2, 2, 4, 4, 4))
         for draw, live in enumerate(self.live_births if self._f.options.newborns else []):
             shares = self._columns(draw)
@@ -150,7 +150,7 @@ class NewbornFormulas:
 
     @cached_property
     def chances(self) -> Floats:
-        """[birth measure, bmi_anemia, product], for each birth live or not."""
+        """Gives each measure per birth, live or not, as [birth measure, bmi_anemia, product]."""
         f, live = self._f, self.live_births
         chances = [
             1 - f.stillbirth[:, None],

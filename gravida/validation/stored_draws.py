@@ -56,21 +56,21 @@ class StoredDraws:
         self.chances, self.newborn_deaths = map(np.concatenate, zip(*newborns, strict=True))
 
     def require_totals(self) -> Floats:
-        """[draw, scenario, measure]"""
+        """Gives the stored totals, summed over seeds, as [draw, scenario, measure]."""
         if isinstance(self._files.totals, str):
             raise InconclusiveError("totals.parquet could not be read")
         totals: Floats = self._files.totals[self._positions].sum(axis=1)
         return totals
 
     def expected_births(self) -> Floats:
-        """[draw, scenario, birth measure]"""
+        """Gives the stored totals of the birth measures, as [draw, scenario, birth measure]."""
         if not self.has_expected_births:
             raise InconclusiveError("a folder of format 1 has no expected births")
         chosen = [self.measures.index(name) for name in selections.of_births(self.options)]
         return self.require_totals()[..., chosen]
 
     def require_arms(self) -> dict[str, Floats]:
-        """By column: [draw, BMI group, product, age group]."""
+        """Gives each column of the stored arms, as [draw, BMI group, product, age group]."""
         return {name: values[self._positions] for name, values in self._files.arms.items()}
 
     def has(self, table: str, stratum: str) -> bool:

@@ -37,7 +37,7 @@ def as_text(cell: Cell) -> str:
 
 
 def is_blank(cell: Cell) -> bool:
-    """Or marked as missing, as R, pandas and databases do."""
+    """Says whether a cell is empty, or marked as missing as R, pandas and databases do."""
     return isinstance(cell, str) and cell.lower() in _BLANKS
 
 

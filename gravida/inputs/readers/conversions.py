@@ -132,7 +132,7 @@ def in_words(parameter: Parameter) -> str:
 
 
 def words_of(text: str) -> str:
-    """`Deaths/100,000 women` is `deaths_per_100000_women`."""
+    """Spells a unit in one way: `Deaths/100,000 women` becomes `deaths_per_100000_women`."""
     text = re.sub(r"(?<=\d)[,. '](?=\d{3})", "", text)
     for sign, word in _SIGNS.items():
         text = text.replace(sign, f" {word} ")

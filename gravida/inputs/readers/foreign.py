@@ -52,7 +52,7 @@ def exporter(headings: Sequence[str]) -> str | None:
 
 
 def what_it_is(file: InputFile, headings: Sequence[str]) -> str:
-    """Of a file with no header that we know. `headings` are its likeliest one's."""
+    """Says what a file with no known header seems to be. `headings` are its likeliest header."""
     if not file.content.strip():
         return "it is empty"
     if kind := known_kind(file.content):

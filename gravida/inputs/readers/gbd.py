@@ -25,7 +25,7 @@ _SHARED_NAME = (
 
 
 def is_gbd_download(sheet: Sheet, parameter: str | None) -> bool:
-    """`parameter` is the one that the user named with the file's path, if any."""
+    """Recognises a download from GBD. `parameter` is any that the user named with its path."""
     columns = {column.removesuffix("_id") for column in sheet.columns}
     if {"parameter", "draw"} & columns or draw_columns(sheet):
         return False

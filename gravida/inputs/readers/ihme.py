@@ -58,7 +58,7 @@ def cause_of(row: Row) -> str | None:
 
 
 def parameter_of(row: Row) -> str | None:
-    """None for what the model does not take."""
+    """Names the parameter of a row of IHME's, or gives None if the model does not take it."""
     if covariate := code(row, "covariate"):
         return _COVARIATES.get(covariate)
     measure = measure_of(row)

@@ -81,7 +81,7 @@ def has_locations(sheet: Sheet) -> bool:
 
 
 def implied_location(sheet: Sheet, reading: Reading) -> str | None:
-    """For a file of one parameter with no location: that in its name, or the run's only one."""
+    """Finds the place of a file that has no column for it: in its name, or the run's only one."""
     if has_locations(sheet) or {"parameter", "ga_start", "category"} & set(sheet.columns):
         return None
     words = _stem(sheet).strip("_").split("_")

@@ -30,7 +30,7 @@ _OF_WOMEN = ("ifa_coverage", "antenatal_care_coverage")  # besides all that are 
 
 
 def read_native(sheet: Sheet, reading: Reading, parameter: str | None) -> None:
-    """`parameter` is the one that the user named with the file's path, if any."""
+    """Reads a sheet in Gravida's own form. `parameter` is any that the user named with its path."""
     if whole := layout.whole_prices(sheet):
         reading.problems += whole
         return

@@ -102,7 +102,7 @@ class Reading:
     def add_draws(
         self, figure: Figure, values: Mapping[int, float], flaws: Mapping[int, str]
     ) -> None:
-        """`flaws` has the problem with each draw that is not good. Those are left out."""
+        """Keeps a figure's good draws. `flaws` has the problem with each of the others."""
         wanted = self.needs.draws
         good = {draw: value for draw, value in values.items() if draw not in flaws}
         met = [flaws[draw] for draw in flaws if wanted is None or draw in wanted or not good]

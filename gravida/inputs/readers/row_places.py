@@ -108,7 +108,7 @@ class RowPlaces:
         return called[0] if called else None
 
     def named(self, name: str, gbd_id: str = "", is_typed: bool = False) -> str | None:
-        """None for a place outside the run, which is counted."""
+        """Finds the run's place of this name. One outside the run gives None, and is counted."""
         if (name, gbd_id) not in self._found:
             self._found[name, gbd_id] = None, name or gbd_id  # so that an error is raised once
             self._found[name, gbd_id] = self._find(name, gbd_id)
@@ -162,7 +162,7 @@ class RowPlaces:
         return place, ""
 
     def remarks(self) -> list[str]:
-        """Where rows may have gone to another place than their author meant."""
+        """Warns where rows may have gone to another place than their author meant."""
         said = [
             f"the rows for '{name}' are not used; {self._hint(name, place)}"
             for name, place in self.slips.items()

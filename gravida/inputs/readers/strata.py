@@ -26,7 +26,7 @@ _SEXES = {
 
 
 def age_groups(row: Row, parameter: str, needed: Collection[int]) -> list[int] | list[None]:
-    """Those that the row gives the parameter for; `[None]` for one that does not vary with age."""
+    """Lists the age groups that a row is for; `[None]` if its parameter does not vary with age."""
     span, ages = age_span(row), PARAMETERS[parameter].ages
     column = next((c for c in ("age_start", "age", "age_id") if c in row), "age_start")
     if span is None and ages != "by age":
@@ -51,7 +51,7 @@ def age_groups(row: Row, parameter: str, needed: Collection[int]) -> list[int] |
 
 
 def age_span(row: Row) -> Span | None:
-    """From and under which age; None for all ages; an empty span for a GBD group not ours."""
+    """Reads a row's ages. All ages give None, and a GBD group that is not ours an empty span."""
     start, end, name, gbd_id = (
         as_text(row.get(column, "")) for column in ("age_start", "age_end", "age", "age_id")
     )
@@ -103,7 +103,7 @@ def _age(text: str, column: str) -> float:
 
 
 def sex_of(row: Row) -> str:
-    """`female`, `male`, `both`, or empty where the row does not say."""
+    """Reads a row's sex: `female`, `male`, `both`, or empty where the row does not say."""
     given = {c: as_text(row[c]) for c in ("sex_id", "sex") if not is_blank(row.get(c, ""))}
     spelt = set(map(slug, given.values()))
     found = [sex for sex, names in _SEXES.items() if spelt.intersection(names)]

@@ -243,10 +243,8 @@ class _Table:
         """The provinces are taken to be the whole country, so none may be missing."""
         column = self.found[_BIRTHS][0]
         births = [line.values[_BIRTHS] for line in provinces]
-        total, where = (
-            math.fsum(births),
-            f"{self.sheet.name}, column '{self.sheet.headings[column.name]}'",
-        )
+        total = math.fsum(births)
+        where = f"{self.sheet.name}, column '{self.sheet.headings[column.name]}'"
         are_shares, are_percents = max(births) <= 1, abs(total / 100 - 1) <= SUM_TOLERANCE
         advice = "Give every province, or a row for the rest"
         uns = published(country, "live_births")

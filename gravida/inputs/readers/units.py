@@ -111,7 +111,7 @@ def doubt_about_money(sheet: Sheet, row: Row, column: str, parameter: Parameter)
 
 
 def check_metric(row: Row, parameter: Parameter) -> None:
-    """In IHME's own files, `rate` and `percent` are for each one, and `number` is a count."""
+    """Refuses a row whose metric in IHME's terms, such as `number`, does not fit the parameter."""
     column = "metric" if is_blank(row.get("metric_id", "")) else "metric_id"
     text = slug(as_text(row.get(column, "")))
     metric = _METRICS.get(text, text)
