@@ -19,7 +19,7 @@ class Points(NamedTuple):
 
 @cache
 def points() -> Points:
-    text = files("engine").joinpath("relative_risks.csv").read_text()
+    text = files("engine").joinpath("relative_risks.csv").read_text("utf-8")
     rr = {
         (row["period"], row["sex"], float(row["weeks"]), float(row["grams"])): row["relative_risk"]
         for row in csv.DictReader(text.splitlines())

@@ -38,5 +38,5 @@ def category_of(row: Row, sex: str) -> Category:
 
 @cache
 def _gbd_categories() -> dict[str, Row]:
-    lines = files("gravida.inputs").joinpath("data/lbwsg/ETH.csv").read_text().splitlines()
+    lines = files("gravida.inputs").joinpath("data/lbwsg/ETH.csv").read_text("utf-8").splitlines()
     return {row["category"]: dict(row) for row in csv.DictReader(lines)}
