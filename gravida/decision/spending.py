@@ -47,12 +47,17 @@ class Reach:
         return [(ON_IFA, IFA, self.ifa_coverage), (NOT_YET_REACHED, UNCOVERED, could_be_reached)]
 
 
+def dearest_offered(bmi: str, bep_for: str) -> int:
+    """The best product that a plan may give a BMI group."""
+    return BEP if bep_for == "all" or bmi == "low" else MMS
+
+
 def steps_of(
     location: str, arms: Amounts, reach: Reach, threshold: float, bep_for: str
 ) -> Iterator[Upgrade]:
     """Yields the useful steps of each group of women. `arms` are [draw, bmi, product]."""
     for group, bmi in enumerate(BMI_GROUPS):
-        dearest = BEP if bep_for == "all" or bmi == "low" else MMS
+        dearest = dearest_offered(bmi, bep_for)
         for women, today, share in reach.groups():
             offered = slice(today, dearest + 1)
             totals = {name: share[:, None] * each[:, group, offered] for name, each in arms.items()}

@@ -11,10 +11,11 @@ from typing import Any
 import numpy as np
 
 from engine.arrays import Floats
-from engine.strata import BEP, BMI_GROUPS, MMS
+from engine.strata import BMI_GROUPS
 from gravida.decision.amounts import DALYS, MATERNAL_DEATHS, NEWBORN_DEATHS, STILLBIRTHS
 from gravida.decision.appraisal import Appraisal
 from gravida.decision.needs import PRICES, THRESHOLD
+from gravida.decision.spending import dearest_offered
 from gravida.decision.supplements import up_the_steps
 from gravida.decision.views import READINGS, View
 from gravida.inputs.figures import LocationInputs
@@ -104,7 +105,7 @@ def _choices(appraisal: Appraisal, view: View, bep_for: str, pool: _Pool) -> dic
     scenarios = appraisal.scenarios.totals(appraisal.shares(view), to_compare)
     groups = []
     for group, bmi in enumerate(BMI_GROUPS):
-        dearest = BEP if bep_for == "all" or bmi == "low" else MMS
+        dearest = dearest_offered(bmi, bep_for)
         for _, today, share in appraisal.reach.groups():
             offered = share[:, None] * by_arm[:, :, group, today : dearest + 1]
             groups.append([group, today, float(share.mean()), pool.positions(offered)])
