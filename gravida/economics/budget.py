@@ -8,6 +8,9 @@ from engine.arrays import Floats, Indices
 from gravida.economics.frontier import frontier
 from gravida.economics.rounding import RELATIVE_TOLERANCE, tolerance
 
+# A budget that ends on a step but for this share of it buys no sliver of the next.
+_LAST_DIGITS = 1e-12
+
 
 @dataclass(frozen=True)
 class Move:
@@ -49,7 +52,8 @@ def shares_bought(cost: Floats, budget: float) -> Floats:
     [1.0, 0.75, 0.0]
     """
     spent_before = np.concatenate([[0], cost.cumsum()])[:-1]
-    left = budget - spent_before
-    is_affordable = cost <= left
-    in_part = np.divide(left, cost, out=np.zeros(len(cost)), where=~is_affordable & (left > 0))
+    left, rounding = budget - spent_before, _LAST_DIGITS * budget
+    is_affordable = cost <= left + rounding
+    is_in_part = ~is_affordable & (left > rounding)
+    in_part = np.divide(left, cost, out=np.zeros(len(cost)), where=is_in_part)
     return np.where(is_affordable, 1.0, in_part)

@@ -3,6 +3,7 @@
 from collections.abc import Collection
 
 from gravida.decision.decision import Decision
+from gravida.decision.views import REAL
 from gravida.report import names
 from gravida.report.formatting import MAX_NAMED, in_words, percent
 from gravida.spec.run_spec import RunSpec
@@ -19,7 +20,9 @@ def advice(decision: Decision, spec: RunSpec, locations: Collection[str]) -> lis
     """A sentence, if the plan or a best buy gives BEP in any of these locations."""
     with_bep = [name for name, product in names.dearest_products(spec).items() if product == "bep"]
     buying = set(decision.plan.location[decision.plan.bep > 0])
-    for table in (decision.outlook[decision.outlook.view != "reached"], decision.scenarios):
+    # Only a location's own words name the ideal programme's best buy.
+    named = [*REAL.values(), *["ideal"] * (len(locations) == 1)]
+    for table in (decision.outlook[decision.outlook.view.isin(named)], decision.scenarios):
         buying |= set(table.location[table.best_buy & table.scenario.isin(with_bep)])
     shares = {n: s for n, s in low_bmi_shares(decision).items() if n in buying and n in locations}
     if not shares:

@@ -93,7 +93,7 @@ def in_brief(plan: Plan) -> str:
 
 
 def _spending(plan: Plan) -> str:
-    budget, cost, what = plan.economics.budget, plan.total[COST], _what_and_where(plan)
+    budget, cost, what = plan.economics.budget, plan.total[COST], what_and_where(plan)
     if budget is None:
         extra = f"an extra {dollars(cost)} a year"
         return f"For women in antenatal care, {extra} is worth spending on {what}"
@@ -110,7 +110,7 @@ def _spending(plan: Plan) -> str:
     return f"An extra {dollars(budget)} a year is best spent on {what}"
 
 
-def _what_and_where(plan: Plan) -> str:
+def what_and_where(plan: Plan) -> str:
     """`MMS in Chad and Kenya, and BEP in Kenya`"""
     products: defaultdict[tuple[str, ...], list[str]] = defaultdict(list)
     for product, places in plan.given.items():

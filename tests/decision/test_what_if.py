@@ -13,7 +13,7 @@ import gravida
 from gravida.decision import what_if
 from gravida.decision.needs import PRICES
 from gravida.folder.folder import Folder
-from gravida.report import page
+from gravida.report import budget, page
 from gravida.storage.store import Store
 from gravida.text import from_inert
 from tests.folder.test_format_1 import unpacked
@@ -92,6 +92,8 @@ def compare(panel, run, tmp_path, cases, with_draws=None, parent=None):
         where = {"location": picked or "All locations"} if len(locations) > 1 else {}
         shown = panel.shown(**typed, **where)
         assert_shows(shown, decision, len(run.spec.draw_ids), picked, with_draws)
+        if len((plan := budget.Plan.of(decision, picked)).bought):
+            assert re.search(f" on {re.escape(budget.what_and_where(plan))}[.,] ", shown["summary"])
         last = Last(decision, values)
         kinds |= {kind for kind in KINDS if kind in shown["everything"]}
     return kinds

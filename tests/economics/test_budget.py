@@ -55,3 +55,8 @@ def test_a_budget_of_0_buys_only_what_is_free_and_a_vast_one_only_what_helps():
     assert plan(groups, 0)[1:] == (0, 2)
     assert plan(groups, 1e9)[1:] == (14, 7)
     assert plan([[(5, -1)]], 10)[1:] == (0, 0)
+
+
+@pytest.mark.parametrize("budget", [0.3, 0.1 + 0.2, 0.3 + 1e-16, 0.3 - 1e-16])
+def test_a_budget_that_ends_on_a_step_buys_no_sliver_and_leaves_none(budget):
+    assert shares_bought(np.array([0.1, 0.2, 5]), budget).tolist() == [1, 1, 0]

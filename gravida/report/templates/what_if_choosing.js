@@ -9,7 +9,7 @@ const READINGS = ["ihme", "who"];
 const PRICES = data.prices.length;
 const DALYS = 0; // of the effects
 const IFA = 1; // of the products
-const LAST_DIGITS = 1e-14; // of a budget: what rounding can leave of it
+const LAST_DIGITS = 1e-12; // of a budget: what rounding can leave of it
 
 function decoded(base64, Numbers) {
   const text = atob(base64);
@@ -189,7 +189,7 @@ function buy(steps, budget) {
   for (const step of steps) {
     const left = budget - spent;
     if (budget === null) step.bought = step.isDear ? 0 : 1;
-    else if (step.cost <= left) step.bought = 1;
+    else if (step.cost <= left + LAST_DIGITS * budget) step.bought = 1;
     else step.bought = left > LAST_DIGITS * budget ? left / step.cost : 0;
     spent += step.cost;
   }

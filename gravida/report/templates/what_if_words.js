@@ -56,11 +56,20 @@ function effect(part, reading) {
   return `${isHarm ? "adds" : "averts"} ${mean} DALYs ${interval} on ${WHOSE[reading]} reading`.replace("  ", " ");
 }
 
-/** The products that these steps leave women on, without those that they only pass through. */
-function newlyGiven(bought) {
+/** Says where these steps leave women on each product: "MMS in Chad and Kenya, and BEP in Kenya". */
+function whatAndWhere(bought) {
   const furthest = new Map(bought.filter((step) => step.bought === 1).map((step) => [step.options, step.end]));
   const last = bought.filter((step) => step.end >= (furthest.get(step.options) ?? 0));
-  return [...new Set(last.map((step) => step.today + step.end))].sort();
+  const byPlaces = new Map();
+  data.products.forEach(([, label], product) => {
+    const places = [...new Set(last.filter((step) => step.today + step.end === product).map((step) => step.place))];
+    if (!places.length) return;
+    places.sort((a, b) => (a.location.name < b.location.name ? -1 : 1));
+    const key = JSON.stringify(places.map((place) => place.location.name));
+    byPlaces.set(key, { places, labels: [...(byPlaces.get(key)?.labels ?? []), label] });
+  });
+  const parts = [...byPlaces.values()].map(({ places, labels }) => `${inWords(labels)} in ${named(places)}`);
+  return parts.length > 1 ? `${parts.slice(0, -1).join(", ")}, and ${parts.at(-1)}` : parts[0];
 }
 
 function summary(decision) {
@@ -74,12 +83,10 @@ function summary(decision) {
 
   const part = totalOf(places);
   const cost = dollars(amountOf(part, "cost")[0]);
-  const what = inWords(newlyGiven(bought).map((product) => data.products[product][1]));
-  const where = named([...new Set(bought.map((step) => step.place))]);
   const of = isPart ? `, of ${dollars(amountOf(totalOf(decision.places), "cost")[0])} in all` : "";
   const other = READINGS.find((reading) => reading !== asked.evidence);
   return (
-    `The plan spends an extra ${cost} a year on ${what} in ${where}${of}. ` +
+    `The plan spends an extra ${cost} a year on ${whatAndWhere(bought)}${of}. ` +
     `${asked.delivery === "ideal" ? "At best it" : "It"} ${effect(part, asked.evidence)}, and ${effect(part, other)}.`
   );
 }
