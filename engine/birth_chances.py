@@ -19,7 +19,7 @@ CHANCES = (
 def birth_chances(draws: Draw, overlaps: grid.Overlaps, newborns: NewbornRisks | None) -> Floats:
     """Works out each of `CHANCES` for one birth, as [draw, product, bmi_anemia, chance]."""
     stillbirth = stillbirth_risks(draws).clip(max=1)[..., None]
-    live = live_births(draws, stillbirth[..., None, None], overlaps.shares)
+    live = live_shares(draws, stillbirth[..., None, None], overlaps.shares)
     either_sex = live[:, :, 0] + live[:, :, 1]
     is_preterm = overlaps.weeks[..., : grid.WEEKS.searchsorted(PRETERM_WEEKS)].sum(axis=-1)
     is_light = overlaps.grams[..., LOW_BIRTH_WEIGHT_GRAMS // grid.GRAM_STEP]
@@ -33,7 +33,7 @@ def birth_chances(draws: Draw, overlaps: grid.Overlaps, newborns: NewbornRisks |
     return addable(np.stack(chances, axis=-1))
 
 
-def live_births(draws: Draw, stillbirth: Floats, shares: Floats) -> Floats:
+def live_shares(draws: Draw, stillbirth: Floats, shares: Floats) -> Floats:
     """Gives the share of births that are live, as [draw, product, sex, gram span, week span]."""
     # An averted stillbirth keeps the gestation floor of a stillbirth.
     unaided, sexes = stillbirth[:, [UNCOVERED]], np.hstack([1 - draws.male_share, draws.male_share])

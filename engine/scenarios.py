@@ -27,10 +27,10 @@ class Coverage:
     mms: float = 0
     bep: float = 0
 
-    def cut_points(self, baseline: float) -> list[float]:
+    def cut_points(self, baseline: float | Floats) -> list[float | Floats]:
         """Gives three cuts. A uniform under the first picks BEP, the next MMS and the last IFA."""
         better = self.bep + self.mms
-        treated = max(better, baseline) if self.ifa == "baseline" else better + self.ifa
+        treated = np.maximum(better, baseline) if self.ifa == "baseline" else better + self.ifa
         return [self.bep, better, treated]
 
 

@@ -40,7 +40,7 @@ def decide(flags: Namespace) -> None:
 
 def decision_of(folder: Folder, flags: Namespace) -> Decision:
     """Decides with the flags' settings and files. It is an error if no location has prices."""
-    decision = decide_with(folder, economics.of_a_decision(flags), flags.inputs or [])
+    decision = decide_with(folder, economics.from_flags_and_set(flags), flags.inputs or [])
     if decision.plan.empty:
         raise InputError(*decision.warnings)
     return decision

@@ -26,7 +26,7 @@ def from_flags(flags: Namespace) -> dict[str, Any]:
     return settings
 
 
-def of_a_decision(flags: Namespace) -> dict[str, Any]:
+def from_flags_and_set(flags: Namespace) -> dict[str, Any]:
     """Those, and what `--set` gives, for a command that makes no new run."""
     settings = dict(map(parse_setting, flags.set or []))
     for key in settings:

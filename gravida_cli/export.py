@@ -1,12 +1,11 @@
 """`gravida export`."""
 
-import os
 from argparse import Namespace
 
 from gravida.errors import GravidaError, InputError, StorageError
-from gravida.folder import names
+from gravida.export.contents import destination
 from gravida.folder.folder import Folder
-from gravida.storage.store import Store, absolute
+from gravida.storage.store import Store
 from gravida_cli import economics, terminal
 
 _WORKBOOKS = {"xlsx": "results.xlsx", "plan": "plan.xlsx"}  # their names, where --out is a folder
@@ -19,7 +18,7 @@ def export(flags: Namespace) -> None:
             f"--{given[0]} is only for --to plan. The other forms hold the run as it is"
         )
     folder = Folder.open(Store.reach(flags.run)).require_finished()
-    out, name = _destination(folder, flags)
+    out, name = destination(folder, flags.out, _WORKBOOKS.get(flags.to, ""))
     if folder.manifest.state != "complete":
         terminal.note("Warning: this run failed validation.")
     try:
@@ -27,21 +26,6 @@ def export(flags: Namespace) -> None:
     except StorageError as error:
         raise GravidaError(f"the export failed: {error}") from None
     terminal.say(f"Exported to {out.address(name) if name else out.url}")
-
-
-def _destination(folder: Folder, flags: Namespace) -> tuple[Store, str]:
-    """The folder to write to, and the name of the workbook, if it is one."""
-    target, name = absolute(flags.out), _WORKBOOKS.get(flags.to, "")
-    own = (names.BIRTHS, names.INPUTS, names.DECISION, "tables", "work")
-    inside = folder.store.name_of(target)
-    if inside is not None and inside.partition("/")[0] in ("", *own):
-        raise InputError(f"--out {flags.out}: that is among the run's own files")
-    if name and target.lower().endswith(".xlsx"):
-        target, name = os.path.split(target)
-    out = Store.reach(target, scratch="")
-    if out.size("") is not None:
-        raise InputError(f"--out {flags.out}: {target} is a file, where a folder is needed")
-    return out, name
 
 
 def _write(folder: Folder, flags: Namespace, out: Store, name: str) -> None:

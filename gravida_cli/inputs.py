@@ -13,7 +13,7 @@ from gravida.inputs.figures import Figure, Key, describe_key
 from gravida.inputs.layers import Inputs, load_inputs
 from gravida.inputs.parameters import ALL_INPUTS, PARAMETERS
 from gravida.inputs.places import Places, hint_for_unknown
-from gravida.inputs.tables import TEMPLATE_COLUMNS, as_csv, template_rows
+from gravida.inputs.tables import TEMPLATE_COLUMNS, as_csv, as_row, template_rows
 from gravida.inputs.users_files import places_in_files, read_layers, surveys_in
 from gravida.locations.countries import country_of, did_you_mean, near_misses
 from gravida.report.formatting import number
@@ -105,19 +105,11 @@ def show(flags: Namespace) -> None:
 
 
 def _row(figure: Figure) -> dict[str, object]:
-    lower, upper = figure.interval or ("", "")
     key = describe_key(figure.parameter, figure.key).strip(" ()").removeprefix("at ")
     source = (
         f"{figure.source} ({len(figure.draws):,} draws)".strip() if figure.draws else figure.source
     )
-    unit = ALL_INPUTS[figure.parameter].unit
-    return vars(figure) | {
-        "for": key or "all",
-        "lower": lower,
-        "upper": upper,
-        "unit": unit,
-        "source": source,
-    }
+    return as_row(figure) | {"for": key or "all", "source": source}
 
 
 def template(flags: Namespace) -> None:
@@ -157,7 +149,7 @@ def _survey_template(spec: RunSpec) -> tuple[bytes, str]:
     surveys, rows = built_in_surveys() | surveys_in(readings), list[dict[str, object]]()
     for country in spec.provinces:
         if country in surveys:
-            rows += survey.table_rows(surveys[country])
+            rows += survey.survey_rows(surveys[country])
         else:
             rows.append({"country": country, "neonatal_weight": survey.USUAL_NEONATAL_WEIGHT})
             rows += [{"country": country, "province": f"Province {n}"} for n in (1, 2)]

@@ -32,8 +32,8 @@ MAX_LISTED = 10
 def run(flags: Namespace) -> None:
     job = Job.checked(spec_from(flags, flags.spec), flags.out)
     spec = job.with_folder()[0]
-    terminal.say(f"{spec.name}: {formatting.size_of(spec)}")
-    terminal.say(f"It will write about {space.in_words(space.bytes_to_write(spec))}.")
+    terminal.say(f"{spec.name}: {formatting.grid_of(spec)}")
+    terminal.say(f"It will write about {space.in_mb_or_gb(space.bytes_to_write(spec))}.")
     for use in job.inputs.files:
         terminal.say(use)
     try:
@@ -94,7 +94,7 @@ def _run_flow(job: Job, show: Progress) -> None:
 def status(flags: Namespace) -> None:
     folder = Folder.open(Store.reach(flags.run))
     found = status_of(folder)
-    terminal.say(f"{folder.spec.name}: {formatting.size_of(folder.spec)}")
+    terminal.say(f"{folder.spec.name}: {formatting.grid_of(folder.spec)}")
     terminal.say(f"State: {found.state}")
     unfinished = [item for item in found.done.items() if item[1] < found.cells_per_location]
     is_few = len(found.done) <= MAX_LISTED

@@ -12,7 +12,7 @@ import pyarrow as pa
 from gravida.decision import analysis
 from gravida.decision.decision import TABLE_NAMES, Decision
 from gravida.errors import GravidaError, GravidaWarning, InputError, suggestion
-from gravida.export.contents import result_files
+from gravida.export.contents import destination, result_files
 from gravida.folder import names
 from gravida.folder.births import births_files, births_schema
 from gravida.folder.by_location import parquet_table
@@ -21,7 +21,7 @@ from gravida.folder.folder import Folder
 from gravida.folder.stored import read_frame
 from gravida.locations.countries import find_location
 from gravida.spec.run_spec import RunSpec
-from gravida.storage.store import Store, absolute
+from gravida.storage.store import Store
 
 
 class Run(Mapping[str, pd.DataFrame]):
@@ -140,8 +140,7 @@ class Run(Mapping[str, pd.DataFrame]):
         decision = self.decide() if decision is None else decision
         if decision.plan.empty:
             raise InputError(*decision.warnings)
-        place, name = os.path.split(absolute(path))
-        export_plan(self._folder, decision, Store.reach(place, scratch=""), name)
+        export_plan(self._folder, decision, *destination(self._folder, path, "plan.xlsx"))
 
     def births(
         self, location: str | None = None, scenario: str | None = None, draw: int | None = None

@@ -10,7 +10,6 @@ from gravida.decision.amounts import COURSES, DALYS_BY_READING, amount_names
 from gravida.decision.decision import TABLE_NAMES, Decision
 from gravida.decision.location import Priced, Unpriced, analysed
 from gravida.decision.needs import missing_figures
-from gravida.decision.prices import repriced
 from gravida.decision.provinces import provinces
 from gravida.decision.spending import Spending
 from gravida.decision.unrecorded import confirm_prices
@@ -19,6 +18,7 @@ from gravida.errors import InputError
 from gravida.folder.folder import Folder
 from gravida.folder.names import ARMS, decision_file
 from gravida.folder.stored import read_frame
+from gravida.inputs.repricing import repriced
 from gravida.spec.economics import Economics
 from gravida.spec.fields import as_list
 from gravida.spec.loading import load_spec
@@ -79,7 +79,8 @@ def decide_with(folder: Folder, settings: Mapping[str, Any], paths: Sequence[str
         )
     if not folder.manifest.economics_fingerprint:
         own(folder)  # which tells whether an older folder's prices were edited
-    inputs, notes = repriced(folder, given.inputs, given.input_year)
+    files = {"inputs": given.inputs, "input_year": given.input_year or folder.spec.input_year}
+    inputs, notes = repriced(folder.spec.model_copy(update=files), folder.inputs)
     parts = {
         name: analysed(folder, inputs.get(name) or folder.inputs[name], economics)
         for name in folder.spec.locations

@@ -10,7 +10,7 @@ from gravida.decision.amounts import DALYS, DALYS_BY_READING, Amounts
 from gravida.decision.appraisal import Appraisal
 from gravida.decision.arms import Arms, Counting
 from gravida.decision.delivery import FULL_COURSES
-from gravida.decision.needs import figures_used, missing_figures, threshold_of
+from gravida.decision.needs import missing_figures, parameters_used, threshold_of
 from gravida.decision.scenarios import Comparison, Scenarios
 from gravida.decision.sensitivity import Assumption, sensitivity
 from gravida.decision.spending import Upgrade, steps_of
@@ -84,7 +84,7 @@ def analysed(folder: Folder, inputs: LocationInputs, economics: Economics) -> Pr
     appraisal, births = appraised(folder, inputs, economics)
     figures, drawn = appraisal.figures, draws_of(folder, location).values
     compared = cache(appraisal.comparison)
-    uncertain = {**drawn, **{name: figures[name] for name in figures_used(view)}}
+    uncertain = {**drawn, **{name: figures[name] for name in parameters_used(view)}}
     by_arm = _amounts_of_a_plan(appraisal, view)
     return Priced(
         location,

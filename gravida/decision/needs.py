@@ -12,14 +12,14 @@ PRICES = tuple(each.price for each in SUPPLEMENTS)
 _IN_EVERY_VIEW = (*PRICES, "partial_term_course_share", "antenatal_care_coverage", "wastage")
 
 
-def figures_used(view: View) -> tuple[str, ...]:
+def parameters_used(view: View) -> tuple[str, ...]:
     """Names the economic figures that a decision in this view draws."""
     of_who = WHO_FIGURES if view.evidence == WHO else ()
     return (*_IN_EVERY_VIEW, *(DELIVERY_FIGURES if view.as_surveyed else ()), *of_who)
 
 
 def missing_figures(inputs: LocationInputs, economics: Economics) -> list[str]:
-    needed = [*figures_used(View.of(economics)), *[THRESHOLD] * (economics.threshold is None)]
+    needed = [*parameters_used(View.of(economics)), *[THRESHOLD] * (economics.threshold is None)]
     return [name for name in needed if not inputs.of(name)]
 
 

@@ -46,10 +46,8 @@ class Scenarios:
 
 def _shares(coverage: Coverage, baseline: Floats, reach: Floats | float) -> list[Floats]:
     """Gives a BMI group's share on each product, by draw, of which at most `reach` take any."""
-    bep = np.full_like(baseline, coverage.bep)
-    better = bep + coverage.mms
-    treated = np.maximum(better, baseline) if coverage.ifa == "baseline" else better + coverage.ifa
-    bep, better, treated = (np.minimum(cut_point, reach) for cut_point in (bep, better, treated))
+    cuts = np.broadcast_arrays(*coverage.cut_points(baseline), baseline)[:3]
+    bep, better, treated = (np.minimum(cut, reach) for cut in cuts)
     return [1 - treated, treated - better, better - bep, bep]
 
 

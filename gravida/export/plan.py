@@ -166,7 +166,7 @@ def _figures(folder: Folder, decision: Decision) -> Iterator[Figure]:
 def _figure_row(figure: Figure) -> dict[str, Any]:
     lower, upper = figure.interval or (None, None)
     source = ", ".join(
-        filter(None, [figure.source, (figure.file != BUILT_IN_FILE and figure.file) or ""])
+        each for each in (figure.source, figure.file) if each not in ("", BUILT_IN_FILE)
     )
     described = [
         _sources()[word] for word in re.findall(r"\w+", figure.source) if word in _sources()

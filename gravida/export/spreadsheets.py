@@ -25,7 +25,8 @@ def _opened(folder: Folder, stack: ExitStack) -> Iterator[tuple[str, pq.ParquetF
         if file == TOTALS:  # a row for every seed is the summary's working, not a result
             continue
         with reading(folder.store, file):
-            parquet = pq.ParquetFile(stack.enter_context(folder.store.fetched(file)))
+            path = stack.enter_context(folder.store.fetched(file))
+            parquet = stack.enter_context(pq.ParquetFile(path))
         yield name, parquet
 
 

@@ -3,7 +3,6 @@
 import hashlib
 import json
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from functools import cache, cached_property, partial
 
@@ -18,7 +17,7 @@ from gravida.folder.repeating import repeat_command
 from gravida.inputs import economic
 from gravida.inputs.figures import LocationInputs
 from gravida.inputs.parameters import ECONOMIC
-from gravida.inputs.places import lenders
+from gravida.inputs.places import lenders_in
 from gravida.inputs.stored import StoredInputs
 from gravida.inputs.tables import TABLE_NAMES
 from gravida.storage.store import Store
@@ -93,8 +92,7 @@ class Folder:
     def stamps(self, names: Iterable[str]) -> dict[str, str]:
         """Stamps each of these files that is there."""
         names = list(names)
-        with ThreadPoolExecutor(8 if self.store.remote else 1) as pool:
-            found = list(pool.map(partial(stamp, self.store), names))
+        found = self.store.each(partial(stamp, self.store), names)
         return {name: each for name, each in zip(names, found, strict=True) if each is not None}
 
     def changed(self, names: Iterable[str]) -> list[str]:
@@ -180,7 +178,7 @@ class Folder:
 
     @cached_property
     def _lenders(self) -> Mapping[str, str]:
-        return lenders(self.spec)
+        return lenders_in(self.spec)
 
     def _identity(self, location: str, scenarios: tuple[str, ...]) -> str:
         """Hashes all that decides these cells' results, so that another run's work is not used."""

@@ -135,7 +135,7 @@ def draw_groups(spec: RunSpec) -> Iterator[tuple[int, ...]]:
 def fingerprint(rows: Indices, columns: list[Floats]) -> int:
     """Hashes some rows. It is a sum, so the same rows give the same in any order or file.
 
-    `rows` are numbers in a layout. Add the results for groups of rows, and finish with `as_text`.
+    `rows` are numbers in a layout. Add the results for groups of rows, and finish with `as_hex`.
     """
     mixed: Any = rows.astype(np.uint64)
     for values in columns:
@@ -150,5 +150,5 @@ def array_fingerprint(values: Floats) -> int:
     return fingerprint(np.arange(values.size), [values.ravel()])
 
 
-def as_text(fingerprints: int) -> str:
+def as_hex(fingerprints: int) -> str:
     return f"{fingerprints % 2**64:016x}"

@@ -8,8 +8,8 @@ import hashlib
 import json
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -167,13 +167,12 @@ def read_parts(store: Store, parts: Sequence[Part]) -> list[dict[str, Entries]]:
     ]
 
 
-def survey(folder: Folder, location: str | None = None) -> list[Part]:
+def parts_done(folder: Folder, location: str | None = None) -> list[Part]:
     """Finds what is done in storage: whole parts, no two of which share a cell."""
     store, prefix = folder.store, "" if location is None else _prefix(location)
     files = [name for name in store.files(PARTS) if name.startswith(prefix)]
     births = store.files(BIRTHS if location is None else births_folder(location))
-    with ThreadPoolExecutor(8 if store.remote else 1) as pool:
-        found = [part for each in pool.map(lambda f: _parts_in(store, f), files) for part in each]
+    found = [part for each in store.each(partial(_parts_in, store), files) for part in each]
 
     parts = []
     covered: defaultdict[tuple[str, int, str], set[int]] = defaultdict(set)

@@ -23,7 +23,7 @@ def divided(places: Places, layers: Layers, given: Mapping[str, Survey], spec: R
     `given` are the user's surveys. A place that borrows, or that the user's files describe in
     full, stays the user's own, whatever it is called.
     """
-    maybe = [name for name in places.locations if name in places.own and name not in places.donors]
+    maybe = [name for name in places.locations if name in places.own and name not in places.lenders]
     if not maybe and not spec.provinces:
         return places
     surveys = {**built_in_surveys(), **given}
@@ -67,14 +67,14 @@ def no_survey(country: str) -> str:
     )
 
 
-def overlaps(places: Places) -> Iterator[str]:
+def clashes(places: Places) -> Iterator[str]:
     """Finds the places that cannot be in one folder with its provinces."""
     surveyed = {name for survey in places.surveys.values() for name in survey.names}
     others = [name for name in [*places.locations, *places.kept] if name not in places.parents]
     for name in others if places.parents else ():
         country = namesake(name)
         # A borrower that has the country's name in another spelling is another place.
-        if country and (name == country.name or name not in places.donors):
+        if country and (name == country.name or name not in places.lenders):
             if ours := [each for each, parent in places.parents.items() if parent == country.name]:
                 yield (
                     f"{name} cannot be in one run with its own provinces ({listing(ours, 2)}), "

@@ -16,7 +16,7 @@ from gravida.inputs.figures import BUILT_IN_FILE, Figure, LocationInputs
 from gravida.inputs.overlay import Layers
 from gravida.inputs.parameters import ECONOMIC
 from gravida.inputs.provinces import as_given, of_province
-from gravida.inputs.tables import as_csv
+from gravida.inputs.tables import as_csv, rows_for
 from gravida.locations.names import BUILT_IN
 from gravida.spec.economics import Economics
 
@@ -163,9 +163,5 @@ def figures_used(locations: Iterable[LocationInputs], economics: Economics) -> b
             figure = Figure(
                 figure.location, figure.parameter, None, economics.threshold, source="the settings"
             )
-        lower, upper = figure.interval or ("", "")
-        row = vars(figure) | {"unit": ECONOMIC[figure.parameter].unit}
-        rows += [row | {"draw": draw, "mean": value} for draw, value in figure.draws.items()] or [
-            row | {"lower": lower, "upper": upper}
-        ]
+        rows += rows_for(figure)
     return as_csv(_USED_COLUMNS, rows)

@@ -9,12 +9,12 @@ from gravida.inputs.accounts import Accounts, FileUse
 from gravida.inputs.built_in import (
     built_in_inputs,
 )
-from gravida.inputs.dividing import divided, hint_for_province, overlaps
+from gravida.inputs.dividing import clashes, divided, hint_for_province
 from gravida.inputs.figures import BUILT_IN_FILE, Figure, LocationInputs, Province
 from gravida.inputs.gestation import with_shifts_solved
 from gravida.inputs.overlay import Layers, Table
-from gravida.inputs.places import Places, as_typed, hint_for_unknown, remarks, settled
-from gravida.inputs.plausibility import far_figures, far_totals
+from gravida.inputs.places import Places, as_typed, hint_for_unknown, remarks, told_apart
+from gravida.inputs.plausibility import doubtful_figures, far_totals
 from gravida.inputs.readers.reading import Reading
 from gravida.inputs.users_files import read_layers, surveys_in
 from gravida.locations.countries import country_of, near_misses
@@ -42,12 +42,12 @@ def _read(
     in_files = {place for reading in readings for place in reading.places.spelt}
     surveys = surveys_in(readings)
     try:
-        places = divided(settled(typed, layers, in_files, spec), layers, surveys, spec)
+        places = divided(told_apart(typed, layers, in_files, spec), layers, surveys, spec)
     except InputError as error:
         # A survey that is missing may be in a file that could not be read.
         raise InputError(*(problems if problems and spec.provinces else error.problems)) from None
     places = places.with_kept(kept)
-    if refused := list(overlaps(places)):
+    if refused := list(clashes(places)):
         raise InputError(*refused)
     built_in = set(typed.own) - set(places.own)
     still_bare = typed.own
@@ -93,7 +93,7 @@ def load_inputs(
     locations, unsolved = with_shifts_solved(locations, spec.model.for_engine())
     warnings += unsolved
     warnings += provinces.remarks(locations.values())
-    women = {name: _women_of(name, layers) for name in places.donors.values()}
+    women = {name: _women_of(name, layers) for name in places.lenders.values()}
     warnings += borrowing.counted_twice(everyone.values(), women)
     warnings += remarks(places, layers, spec)
     if kept:
@@ -116,7 +116,7 @@ def _resolved(places: Places, layers: Layers) -> dict[str, LocationInputs]:
             province = Province(parents[parent], survey, survey.names[name])
             found[name] = provinces.of_province(province, layers.own(name))
         else:
-            found[name] = layers.resolve(name, places.donors.get(name))
+            found[name] = layers.resolve(name, places.lenders.get(name))
     return found
 
 
@@ -138,22 +138,22 @@ def doubts_on_kept(
     new = {figure.origin for figure in given}
     prices = (figure for inputs in locations for figure in economic.figures_of(inputs))
     old = {f.label: f for f in prices if f.file != BUILT_IN_FILE and f.origin not in new}
-    return condensed(far_figures(old.values(), places.above))
+    return condensed(doubtful_figures(old.values(), places.above))
 
 
 def _unknown(
     inputs: LocationInputs, layers: Layers, readings: list[Reading], is_read: bool
 ) -> str | None:
     """Where a file could not be read, only a likely slip is worth pointing out."""
-    donor = inputs.lender
-    wanted = donor or inputs.name
+    lender = inputs.lender
+    wanted = lender or inputs.name
     if inputs.province or layers.has(wanted) or country_of(wanted):
         return None
     if not (is_read or near_misses(wanted)):
         return None
     hint = hint_for_province(wanted, surveys_in(readings)) or hint_for_unknown(wanted)
     problem = f"unknown location '{wanted}'; {hint}"
-    if donor:
+    if lender:
         return f"borrow_from: {problem}"
     return (
         f"{problem}\nFor a place of your own, give its figures with --inputs (`gravida inputs "

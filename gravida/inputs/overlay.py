@@ -25,30 +25,30 @@ class Layers:
     def lay(self, figures: Iterable[Figure]) -> None:
         for (location, parameter), new in _tables(figures).items():
             old = self._figures[location].get(parameter, {})
-            self._figures[location][parameter] = over(parameter, old, new)
+            self._figures[location][parameter] = laid_over(parameter, old, new)
 
     def lay_beneath(self, figures: Iterable[Figure]) -> None:
         for (location, parameter), old in _tables(figures).items():
             new = self._figures[location].get(parameter, {})
-            self._figures[location][parameter] = over(parameter, old, new)
+            self._figures[location][parameter] = laid_over(parameter, old, new)
 
     def resolve(
-        self, location: str, donor: str | None = None, parameters: Iterable[str] = ALL_INPUTS
+        self, location: str, lender: str | None = None, parameters: Iterable[str] = ALL_INPUTS
     ) -> LocationInputs:
-        """Picks a location's figures: its own, or else the Global ones, or else the donor's."""
+        """Picks a location's figures: its own, or else the Global ones, or else the lender's."""
         figures = {}
         for name in parameters:
             own, shared = (self._figures[place].get(name, {}) for place in (location, GLOBAL))
             lent = {
-                key: replace(f, location=location, grade="borrowed", source=f"{donor}: {f.source}")
-                for key, f in (self._figures[donor].get(name, {}) if donor else {}).items()
+                key: replace(f, location=location, grade="borrowed", source=f"{lender}: {f.source}")
+                for key, f in (self._figures[lender].get(name, {}) if lender else {}).items()
                 if not ALL_INPUTS[name].optional
             }
             if name == "population":
                 lent = _in_proportion(lent, own)
-            if merged := over(name, over(name, lent, shared), own):
+            if merged := laid_over(name, laid_over(name, lent, shared), own):
                 figures[name] = merged
-        return LocationInputs(location, figures, donor)
+        return LocationInputs(location, figures, lender)
 
     def own(self, location: str) -> dict[str, Table]:
         return self._figures[location]
@@ -79,7 +79,7 @@ def _in_proportion(lent: Table, own: Table) -> Table:
     return scaled
 
 
-def over(parameter: str, old: Table, new: Table) -> Table:
+def laid_over(parameter: str, old: Table, new: Table) -> Table:
     """A whole life table, or a whole distribution of births, replaces the one beneath it."""
     if old and parameter == LIFE_EXPECTANCY.name and consistency.spans_all_ages(new):
         old = {}

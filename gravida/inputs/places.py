@@ -33,7 +33,7 @@ from gravida.text import listing
 @dataclass(frozen=True)
 class Places:
     locations: list[str]  # the run's
-    donors: Mapping[str, str] = field(default_factory=dict)  # by borrower
+    lenders: Mapping[str, str] = field(default_factory=dict)  # by borrower
     own: Collection[str] = ()
     spellings: Mapping[str, str] = field(default_factory=dict)  # as typed, by location
     kept: Collection[str] = ()  # the other locations of the run's folder
@@ -48,7 +48,7 @@ class Places:
     @property
     def above(self) -> dict[str, str]:
         """Each borrower's lender, and each province's parent."""
-        return {**self.donors, **self.parents}
+        return {**self.lenders, **self.parents}
 
     @property
     def all(self) -> list[str]:
@@ -62,7 +62,7 @@ class Places:
     def only_priced(self) -> list[str]:
         """The places that are simulated already, so that files can give them only prices."""
         taken = {location_key(name) for name in self.all}
-        others = dict.fromkeys([*self.kept, *self.donors.values(), *self.surveys])
+        others = dict.fromkeys([*self.kept, *self.lenders.values(), *self.surveys])
         return [name for name in others if location_key(name) not in taken]
 
     def with_kept(self, kept: Iterable[LocationInputs]) -> "Places":
@@ -72,7 +72,7 @@ class Places:
             self,
             own={*self.own, *(each.name for each in others if each.lender)} - set(BUILT_IN),
             kept=[each.name for each in others],
-            donors={**self.donors, **{each.name: each.lender for each in others if each.lender}},
+            lenders={**self.lenders, **{each.name: each.lender for each in others if each.lender}},
             parents={**self.parents, **{each.name: each.parent for each in others if each.parent}},
             surveys={**surveys_of(others), **self.surveys},
         )
@@ -89,7 +89,7 @@ class Places:
         """
         if place not in self.own:
             return country_figures(place)
-        if place in self.donors:
+        if place in self.lenders:
             return []
         return [f for f in country_figures(place) if ALL_INPUTS[f.parameter].is_extra]
 
@@ -97,35 +97,35 @@ class Places:
 def as_typed(spec: RunSpec) -> Places:
     """Before the files are read, any place but the first three countries may be the user's."""
     spelt = {location_key(name): name for name in spec.locations}
-    donors = {}
-    for borrower, donor in spec.borrow_from.items():
+    lenders = {}
+    for borrower, lender in spec.borrow_from.items():
         name = same_place(borrower, spec.locations)
-        donor = spelt.get(location_key(donor), canonical_location(donor))
-        if name and name != donor:
-            donors[name] = donor
-    names = Places(spec.locations, donors).all
-    guessed = [name for name in spec.locations if name not in donors and split_name(name)]
-    return Places(spec.locations, donors, set(names) - set(BUILT_IN), guessed=guessed)
+        lender = spelt.get(location_key(lender), canonical_location(lender))
+        if name and name != lender:
+            lenders[name] = lender
+    names = Places(spec.locations, lenders).all
+    guessed = [name for name in spec.locations if name not in lenders and split_name(name)]
+    return Places(spec.locations, lenders, set(names) - set(BUILT_IN), guessed=guessed)
 
 
-def lenders(spec: RunSpec) -> dict[str, str]:
+def lenders_in(spec: RunSpec) -> dict[str, str]:
     """Each borrower's lender in a stored spec, under the name that its figures have."""
     named = set(spec.locations)
-    donors = as_typed(spec).donors
-    return {name: each if each in named else _country_name(each) for name, each in donors.items()}
+    lenders = as_typed(spec).lenders
+    return {name: each if each in named else _country_name(each) for name, each in lenders.items()}
 
 
-def settled(typed: Places, layers: Layers, in_files: Collection[str], spec: RunSpec) -> Places:
+def told_apart(typed: Places, layers: Layers, in_files: Collection[str], spec: RunSpec) -> Places:
     """`layers` hold the user's files, and `in_files` are the places that they spell as typed."""
 
     def is_whole(name: str) -> bool:
-        return consistency.is_whole(layers.resolve(name, typed.donors.get(name)), spec)
+        return consistency.is_whole(layers.resolve(name, typed.lenders.get(name)), spec)
 
     def is_own(name: str) -> bool:
-        if name in typed.donors or country_of(name) is None:
+        if name in typed.lenders or country_of(name) is None:
             return True
         users = [name] if name in typed.locations else []
-        users += [borrower for borrower, donor in typed.donors.items() if donor == name]
+        users += [borrower for borrower, lender in typed.lenders.items() if lender == name]
         return name in in_files and layers.has(name) and all(map(is_whole, users))
 
     own = {name for name in typed.own if is_own(name)}
@@ -135,8 +135,8 @@ def settled(typed: Places, layers: Layers, in_files: Collection[str], spec: RunS
         twice = next(name for name in locations if locations.count(name) > 1)
         given = [name for name in typed.locations if names[name] == twice]
         raise InputError(f"locations: duplicate location: {' and '.join(given)} are both {twice}")
-    donors = {names[borrower]: names[lender] for borrower, lender in typed.donors.items()}
-    return Places(locations, donors, own, dict(zip(locations, typed.locations, strict=True)))
+    lenders = {names[borrower]: names[lender] for borrower, lender in typed.lenders.items()}
+    return Places(locations, lenders, own, dict(zip(locations, typed.locations, strict=True)))
 
 
 def _country_name(name: str) -> str:
@@ -165,7 +165,7 @@ def remarks(places: Places, layers: Layers, spec: RunSpec) -> list[str]:
     ]
     for name, typed in places.spellings.items():
         country = namesake(name)
-        if country and name in places.own and name in places.donors:
+        if country and name in places.own and name in places.lenders:
             said.append(
                 f"Gravida has built-in figures for {country.name}, and this run does not use "
                 f"them. To use them, take {name} out of borrow_from"
@@ -173,7 +173,7 @@ def remarks(places: Places, layers: Layers, spec: RunSpec) -> list[str]:
         elif name not in places.own and (other := other_meaning(typed)):
             said.append(other)
     described = [
-        name for name in places.locations if name in places.own and name not in places.donors
+        name for name in places.locations if name in places.own and name not in places.lenders
     ]
     if takers := [name for name in described if _takes_built_in(layers, name)]:
         countries = listing([_country_name(name) for name in takers])

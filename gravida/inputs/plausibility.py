@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping
 
 from gravida.inputs.built_in import built_in_inputs
 from gravida.inputs.figures import BUILT_IN_FILE, Figure, LocationInputs
-from gravida.inputs.parameters import PARAMETERS
+from gravida.inputs.parameters import ALL_INPUTS, PARAMETERS
 from gravida.inputs.published import WHO_AGES, live_births, maternal_mortality_ratio, published
 from gravida.locations.countries import namesake
 from gravida.text import counted
@@ -18,16 +18,21 @@ FAR_IN_BIRTHS = 2
 ANY_COUNTRYS_MORTALITY = (1, 1200)  # about the range of the UN's ratios
 
 
-def _yardstick(place: str, donor: str | None) -> str:
+def _yardstick(place: str, lender: str | None) -> str:
     """A place that is no country is held against the one that it borrows from."""
-    return donor if donor and not namesake(place) else place
+    return lender if lender and not namesake(place) else place
 
 
-def far_figures(figures: Iterable[Figure], donors: Mapping[str, str]) -> Iterator[str]:
-    """For each location and parameter of one file, the figure furthest from the built-in one."""
+def doubtful_figures(figures: Iterable[Figure], lenders: Mapping[str, str]) -> Iterator[str]:
+    """Warns of prices of another year, and of each parameter that is far from the built-in one."""
     far: defaultdict[tuple[str, str], list[tuple[float, Figure, Figure]]] = defaultdict(list)
     for figure in figures:
-        place = _yardstick(figure.location, donors.get(figure.location))
+        if ALL_INPUTS[figure.parameter].unit == "US$" and figure.year not in ("", "2023"):
+            yield (
+                f"{figure.origin}: {figure.label} is of {figure.year}, but is taken as US dollars "
+                "of 2023, as the other prices and the threshold are. Allow for inflation"
+            )
+        place = _yardstick(figure.location, lenders.get(figure.location))
         known = built_in_inputs(place).figures.get(figure.parameter, {}).get(figure.key)
         if known is None or not known.mean or not figure.mean or known.parameter not in PARAMETERS:
             continue
@@ -48,24 +53,26 @@ def far_figures(figures: Iterable[Figure], donors: Mapping[str, str]) -> Iterato
         )
 
 
-def far_totals(inputs: LocationInputs, donor: str | None, causes: str) -> Iterator[str]:
+def far_totals(inputs: LocationInputs, lender: str | None, causes: str) -> Iterator[str]:
     """Warns if the user's figures imply far more or fewer deaths or births than are published."""
     demography = ["population", "fertility_rate"]
     deaths = [name for name in PARAMETERS if name.startswith("death_rate_")]
     if _has_users(inputs, demography + deaths):
-        yield from _far_mortality(inputs, donor, causes)
+        yield from _far_mortality(inputs, lender, causes)
     if _has_users(inputs, demography):
         yield from _far_births(inputs)
 
 
-def _far_mortality(inputs: LocationInputs, donor: str | None, causes: str) -> Iterator[str]:
-    place = _yardstick(inputs.name, donor)
+def _far_mortality(inputs: LocationInputs, lender: str | None, causes: str) -> Iterator[str]:
+    place = _yardstick(inputs.name, lender)
     uns = published(place, "maternal_mortality_ratio")
-    ours, built_in, lenders = (
+    ours, built_in, of_lender = (
         maternal_mortality_ratio(each, causes)
-        for each in (inputs, built_in_inputs(place), built_in_inputs(donor or place))
+        for each in (inputs, built_in_inputs(place), built_in_inputs(lender or place))
     )
-    if ours is not None and _is_far(ours, [built_in, lenders, uns and uns.mean], FAR_IN_MORTALITY):
+    if ours is not None and _is_far(
+        ours, [built_in, of_lender, uns and uns.mean], FAR_IN_MORTALITY
+    ):
         yield (
             f"The inputs give {inputs.name} a maternal mortality ratio of {ours:,.1f} for each "
             f"100,000 live births, where {_known_mortality(place, built_in, uns and uns.mean)}. "

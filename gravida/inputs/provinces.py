@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from gravida.inputs.figures import BUILT_IN_FILE, Figure, Key, LocationInputs, Province
-from gravida.inputs.overlay import Table, over
+from gravida.inputs.overlay import Table, laid_over
 from gravida.inputs.parameters import ECONOMIC
 from gravida.inputs.survey import INDICATORS, NEONATAL, SHARED_OUT, Survey
 from gravida.text import listing
@@ -22,7 +22,7 @@ def of_province(province: Province, own: Mapping[str, Table]) -> LocationInputs:
         table = dict(province.country.figures.get(name, {}))
         if table and name in province.survey.parameters:
             table = _spread(province, table, figures.get("hemoglobin_sd", {}))
-        if merged := over(name, table, _without_copies(own.get(name, {}), table)):
+        if merged := laid_over(name, table, _without_copies(own.get(name, {}), table)):
             figures[name] = merged
     return LocationInputs(province.full_name, figures, province=province)
 

@@ -153,7 +153,7 @@ def names_in(surveys: Iterable[Survey]) -> ProvinceNames:
     return ProvinceNames((row.name, s.country, row.code) for s in surveys for row in s.rows)
 
 
-def table_rows(survey: Survey) -> Iterator[dict[str, Any]]:
+def survey_rows(survey: Survey) -> Iterator[dict[str, Any]]:
     """Lays a survey out as users write it: a row for the country, and one for each province."""
     origin = {"source": survey.source, "file": survey.file}
     country = {"country": survey.country}
@@ -169,7 +169,7 @@ def table_rows(survey: Survey) -> Iterator[dict[str, Any]]:
 
 
 def trusted_surveys(rows: Iterable[Mapping[str, str]], file: str) -> dict[str, Survey]:
-    """Reads back what `table_rows` wrote, or raises `KeyError` or `ValueError`."""
+    """Reads back what `survey_rows` wrote, or raises `KeyError` or `ValueError`."""
 
     def values(row: Mapping[str, str]) -> dict[str, float]:
         return {name: float(row[name]) for name in INDICATORS if row[name]}

@@ -11,10 +11,10 @@ from engine.draw import Options
 from engine.strata import AGE_GROUP_YEARS
 from gravida.inputs.consistency import ages_needed
 from gravida.inputs.figures import Category, Figure, Key, LocationInputs
-from gravida.inputs.parameters import LIFE_EXPECTANCY, PARAMETERS
+from gravida.inputs.parameters import ALL_INPUTS, LIFE_EXPECTANCY, PARAMETERS
 from gravida.inputs.provinces import as_given, surveys_of
 from gravida.inputs.survey import COLUMNS as SURVEY_COLUMNS
-from gravida.inputs.survey import table_rows
+from gravida.inputs.survey import survey_rows
 from gravida.locations.names import GLOBAL
 from gravida.text import inert
 
@@ -43,14 +43,18 @@ def key_columns(parameter: str, key: Key) -> dict[str, Any]:
     return {"age_start": key, "age_end": key + AGE_GROUP_YEARS}
 
 
-def _row(figure: Figure) -> dict[str, Any]:
+def as_row(figure: Figure) -> dict[str, Any]:
+    """Lays a figure out by column, with its mean, bounds and unit."""
     lower, upper = figure.interval or ("", "")
-    return {
-        **vars(figure),
-        **key_columns(figure.parameter, figure.key),
-        "lower": lower,
-        "upper": upper,
-    }
+    more = {"lower": lower, "upper": upper, "unit": ALL_INPUTS[figure.parameter].unit}
+    return vars(figure) | key_columns(figure.parameter, figure.key) | more
+
+
+def rows_for(figure: Figure) -> list[dict[str, Any]]:
+    """Gives the rows that would be read as this figure: one for each draw, if it has draws."""
+    row = as_row(figure)
+    drawn = [{"draw": n, "mean": x, "lower": "", "upper": ""} for n, x in figure.draws.items()]
+    return [row | each for each in drawn] or [row]
 
 
 def as_csv(columns: Iterable[str], rows: Iterable[Mapping[str, Any]]) -> bytes:
@@ -76,7 +80,7 @@ def native_tables(locations: Iterable[LocationInputs]) -> dict[str, bytes]:
         name, lines = _stored_rows(figure)
         rows[name] += lines
     tables = {name: _csv([_COLUMNS[name], *each]) for name, each in rows.items() if each}
-    if surveyed := [row for each in surveys_of(locations).values() for row in table_rows(each)]:
+    if surveyed := [row for each in surveys_of(locations).values() for row in survey_rows(each)]:
         tables[SURVEYS] = as_csv([*SURVEY_COLUMNS, "file"], surveyed)
     return tables
 
@@ -114,7 +118,7 @@ def template_rows(locations: Iterable[LocationInputs], options: Options) -> list
             keys: list[Key] = [None] if parameter.ages == "all ages" else [*ages_needed(options)]
             for key in keys:
                 row = {"location": inputs.name, "parameter": name, **key_columns(name, key)}
-                row |= _row(given[key]) if key in given else {}
+                row |= as_row(given[key]) if key in given else {}
                 row |= {"location": inputs.name} if inputs.province else {}
                 row |= {"unit": parameter.unit, "meaning": parameter.meaning}
                 rows[row["location"], name, key] = row

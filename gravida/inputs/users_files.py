@@ -13,7 +13,7 @@ from gravida.inputs.files import input_files
 from gravida.inputs.overlay import Layers
 from gravida.inputs.parameters import ECONOMIC
 from gravida.inputs.places import Places
-from gravida.inputs.plausibility import far_figures
+from gravida.inputs.plausibility import doubtful_figures
 from gravida.inputs.readers.reading import Needs, Reading
 from gravida.inputs.readers.recognise import read_into
 from gravida.inputs.survey import Survey, names_in
@@ -54,7 +54,7 @@ def read_layers(spec: RunSpec, places: Places) -> tuple[Layers, list[Reading], l
             reading = Reading(name, names, spec.input_year, layers.get, own=own, needs=needs)
             read_into(reading, parts)
             _leave_all_but_prices(reading, set(names[len(simulated) :]))
-            reading.warnings += condensed(far_figures(reading.figures.values(), places.above))
+            reading.warnings += condensed(doubtful_figures(reading.figures.values(), places.above))
             for figure in reading.figures.values():
                 layer.add(figure)
             for survey in reading.surveys.values():

@@ -139,7 +139,7 @@ def some_of(places: Sequence[str], noun: str = "location") -> str:
     return in_words(places)
 
 
-def size_of(spec: RunSpec) -> str:
+def grid_of(spec: RunSpec) -> str:
     women = len(spec.seed_ids) * spec.population_size
     grid = [
         counted(len(spec.draw_ids), "draw"),

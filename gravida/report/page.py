@@ -1,7 +1,5 @@
 """Filling the report's templates from a run folder."""
 
-import base64
-import hashlib
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from functools import cache
@@ -33,7 +31,7 @@ from gravida.report.countries import total_table
 from gravida.report.formatting import FEW_LOCATIONS
 from gravida.report.lead import lead
 from gravida.report.location import LocationReport, of_location, section
-from gravida.report.what_if import panel
+from gravida.report.what_if import hash_of, panel
 from gravida.summary.measures import LABELS
 from gravida.validation.judge import FALSE_ALARM_RATE
 from gravida.validation.sample import describe_sample
@@ -103,7 +101,7 @@ def _opening(
         "locations": locations,
         "doubts": by_location,
         "is_few": len(locations) <= FEW_LOCATIONS,
-        "size": formatting.size_of(spec),
+        "size": formatting.grid_of(spec),
         "interval_note": formatting.interval_note(spec),
         "whose_dalys": results.whose_dalys(folder),
         "warnings": _warnings(folder, decision, locations),
@@ -161,8 +159,6 @@ def _templates() -> jinja2.Environment:
         lstrip_blocks=True,
     )
     script = files("gravida.report").joinpath("templates/sort.js").read_text("utf-8")
-    # The page's security policy lets this one script run, by its hash.
-    script_hash = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
     environment.filters |= {"number": formatting.number, "in_words": formatting.in_words}
-    environment.globals |= {"names": names, "script": script, "script_hash": script_hash}
+    environment.globals |= {"names": names, "script": script, "script_hash": hash_of(script)}
     return environment

@@ -31,7 +31,7 @@ class Plots:
 def effects(folder: Folder, summary: pd.DataFrame) -> list[plots.Effect]:
     """Picks the headline effects to plot, from the summary of one place."""
     comparison, scenarios = results.compared(folder.spec)
-    rows = results.rows_of(summary, comparison, "per_100k")
+    rows = results.summary_rows(summary, comparison, "per_100k")
     found = []
     for measure in results.headline(folder):
         chosen = [rows[scenario, measure] for scenario in scenarios]

@@ -40,7 +40,7 @@ def compared(spec: RunSpec) -> tuple[str, list[str]]:
     return ("averted", others) if others else ("level", [spec.reference])
 
 
-def rows_of(summary: pd.DataFrame, comparison: str, scale: str) -> dict[tuple[str, str], Row]:
+def summary_rows(summary: pd.DataFrame, comparison: str, scale: str) -> dict[tuple[str, str], Row]:
     """One location's summary, by scenario and measure."""
     chosen = summary[(summary.comparison == comparison) & (summary.scale == scale)]
     return {(row["scenario"], row["measure"]): row for row in records(chosen)}
@@ -55,7 +55,7 @@ def by_scenario(
 ) -> Table:
     """Makes the table of these measures in each scenario, from the summary of one place."""
     comparison, scenarios = compared(spec)
-    rows = rows_of(summary, comparison, scale)
+    rows = summary_rows(summary, comparison, scale)
     what = f"averted against {spec.reference}" if comparison == "averted" else "totals"
     unit = SCALES[scale] if place in spec.locations else SCALES[scale].removesuffix(", nationally")
     return Table(
@@ -69,7 +69,7 @@ def every_measure(summary: pd.DataFrame, folder: Folder) -> list[Table]:
     spec, tables = folder.spec, []
     for comparison, scenarios in dict([compared(spec), ("level", spec.scenario_names)]).items():
         for scale, unit in SCALES.items():
-            rows = rows_of(summary, comparison, scale)
+            rows = summary_rows(summary, comparison, scale)
             cells = [
                 [Cell(LABELS[measure]), *(cell_of(rows[s, measure]) for s in scenarios)]
                 for measure in folder.measures

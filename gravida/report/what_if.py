@@ -20,10 +20,11 @@ from gravida.decision.what_if import DELIVERIES, EFFECTS, WhatIf, is_wide, prepa
 from gravida.economics.rounding import RELATIVE_TOLERANCE
 from gravida.folder.folder import Folder
 from gravida.inputs.economic import figures_of
-from gravida.inputs.figures import Figure, LocationInputs
+from gravida.inputs.figures import Figure
 from gravida.inputs.parameters import ECONOMIC
-from gravida.inputs.tables import as_csv
+from gravida.inputs.tables import as_csv, rows_for
 from gravida.report import names
+from gravida.report.basis import inputs_of
 from gravida.report.bep import UNDERWEIGHT
 from gravida.report.formatting import ENOUGH_DRAWS, MAX_NAMED, has_uncertainty
 from gravida.shell import command_line
@@ -53,7 +54,7 @@ def panel(folder: Folder, decision: Decision, location: str | None) -> Panel | N
     economics, found = decision.economics, dict(_priceable(folder, decision))
     prepared_for = {name: each.what_if for name, each in found.items()}
     if location is not None and is_wide(folder.spec):
-        inputs = _inputs(folder, decision, location)
+        inputs = inputs_of(folder, decision, location)
         appraisal, _ = appraised(folder, inputs, economics)
         prepared_for[location] = prepared(appraisal, inputs, folder.spec, economics, True)
     data = {
@@ -95,13 +96,9 @@ def _priceable(folder: Folder, decision: Decision) -> Iterator[tuple[str, Priced
         if name in decision.priced:
             yield name, decision.priced[name]
         elif set(decision.missing[name]) <= {THRESHOLD, *DELIVERY_FIGURES}:
-            found = analysed(folder, _inputs(folder, decision, name), lenient)
+            found = analysed(folder, inputs_of(folder, decision, name), lenient)
             assert isinstance(found, Priced)
             yield name, found
-
-
-def _inputs(folder: Folder, decision: Decision, location: str) -> LocationInputs:
-    return decision.repriced.get(location) or folder.inputs[location]
 
 
 def _location(priced: Priced, what_if: WhatIf) -> dict[str, Any]:
@@ -151,7 +148,7 @@ def _figures_to_restate(
     for name, each in found.items():
         for price, owners in each.what_if.taken_from.items():
             if (in_the_run_too := sorted(owners & found.keys())) and (name, price) not in given:
-                figure = _inputs(folder, decision, name).of(price)[0]
+                figure = inputs_of(folder, decision, name).of(price)[0]
                 yield _restated(replace(figure, location=name), in_the_run_too)
 
 
@@ -161,10 +158,7 @@ def _all_of(figure: Figure) -> tuple[object, ...]:
 
 def _restated(figure: Figure, if_typed_for: list[str] | None) -> dict[str, Any]:
     which = {"location": figure.location, "parameter": figure.parameter}
-    lower, upper = figure.interval or ("", "")
-    rows = [{**which, "mean": value, "draw": draw} for draw, value in figure.draws.items()]
-    rows = rows or [{**which, "mean": figure.mean, "lower": lower, "upper": upper}]
-    return {**which, "ifTypedFor": if_typed_for, "lines": _lines(_PRICE_COLUMNS, rows)}
+    return {**which, "ifTypedFor": if_typed_for, "lines": _lines(_PRICE_COLUMNS, rows_for(figure))}
 
 
 def _lines(columns: Sequence[str], rows: Iterable[Mapping[str, Any]]) -> str:
@@ -178,4 +172,9 @@ def _script() -> tuple[str, str]:
     folder = files("gravida.report").joinpath("templates")
     texts = (folder.joinpath(f"what_if{part}.js").read_text("utf-8") for part in _SCRIPTS)
     script = "".join(f"{{\n{text}}}\n" for text in texts)
-    return script, base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
+    return script, hash_of(script)
+
+
+def hash_of(script: str) -> str:
+    """Gives the hash by which the page's security policy lets a script run."""
+    return base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()

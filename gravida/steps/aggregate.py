@@ -19,8 +19,8 @@ from gravida.folder.layout import (
     Layout,
     arms_keys,
     array_fingerprint,
+    as_hex,
     as_table,
-    as_text,
     draw_groups,
     fingerprint,
     totals_keys,
@@ -61,7 +61,7 @@ def aggregate(folder: Pieces, location: str, done: Sequence[Part]) -> Aggregated
     return Aggregated(
         national,
         summary_as_csv(summary),
-        {name: as_text(each) for name, each in fingerprints.items()},
+        {name: as_hex(each) for name, each in fingerprints.items()},
         [file for part in done for file in part.births],
         _clipped_draws(folder, location),
     )

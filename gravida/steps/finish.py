@@ -1,7 +1,6 @@
 """What the driver writes at the end of a run, and how run.json comes to name it."""
 
 from collections.abc import Mapping, Sequence
-from concurrent.futures import ThreadPoolExecutor
 
 import pandas as pd
 
@@ -92,8 +91,7 @@ def conclude(folder: Folder, checks: pd.DataFrame) -> None:
 
 
 def _remove(folder: Folder, files: Sequence[str]) -> None:
-    with ThreadPoolExecutor(8 if folder.store.remote else 1) as pool:
-        list(pool.map(folder.store.remove, ([name] for name in files)))
+    folder.store.each(lambda name: folder.store.remove([name]), files)
 
 
 def require_passed(folder: Folder, checks: pd.DataFrame) -> None:

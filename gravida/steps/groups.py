@@ -11,7 +11,7 @@ from gravida.folder.births import write_index
 from gravida.folder.blocks import Names, missing_blocks
 from gravida.folder.damage import HOW_TO_MEND, DamagedError, reading
 from gravida.folder.lease import Lease
-from gravida.folder.parts import survey
+from gravida.folder.parts import parts_done
 from gravida.folder.pieces import Checksums, Pieces
 from gravida.report import location as report
 from gravida.steps import aggregate
@@ -46,7 +46,7 @@ def finish_group(lease: Lease, locations: Names, with_report: bool) -> Receipt[G
     cells, failures = 0, list[str]()
     with folder.writing():
         for location in locations.items:
-            done = survey(folder, location)
+            done = parts_done(folder, location)
             missing = missing_blocks(folder.spec, [part.block for part in done], [location])
             new = list(simulated(folder, missing, failures))
             cells += sum(part.block.cells for part in new)

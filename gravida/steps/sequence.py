@@ -14,7 +14,7 @@ from gravida.errors import ValidationFailedError
 from gravida.folder import names
 from gravida.folder.blocks import Names, missing_blocks
 from gravida.folder.lease import Lease
-from gravida.folder.parts import survey
+from gravida.folder.parts import parts_done
 from gravida.folder.pieces import joined_files
 from gravida.steps import finish, groups, plan
 from gravida.steps.batch import Found, Receipt, Share, leased_folder, simulate_batch
@@ -49,7 +49,7 @@ class Underway:
 
     def __init__(self, lease: Lease, runner: Runner, progress: Progress, with_report: bool) -> None:
         self.folder, self.runner, self.with_report = leased_folder(lease), runner, with_report
-        self.missing = missing_blocks(self.folder.spec, [p.block for p in survey(self.folder)])
+        self.missing = missing_blocks(self.folder.spec, [p.block for p in parts_done(self.folder)])
         self.done = self.folder.spec.cells - sum(block.cells for block in self.missing)
         self.groups: list[groups.Group] = []  # in the order of the spec's locations
         self._progress, self._title = progress, ""

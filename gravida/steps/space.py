@@ -29,7 +29,7 @@ def bytes_to_write(spec: RunSpec, at_its_peak: bool = False) -> int:
     )
 
 
-def in_words(size: int) -> str:
+def in_mb_or_gb(size: int) -> str:
     value, unit = (size / 1e9, "GB") if size >= 1e9 else (max(size / 1e6, 1), "MB")
     return f"{float(f'{value:.2g}'):,g} {unit}"
 
@@ -49,6 +49,6 @@ def require_space(store: Store, spec: RunSpec) -> None:
         return
     remedy = "Leave out the births with --set outputs.births=false, or" * spec.outputs.births
     raise InputError(
-        f"{store.url}: the run would need about {in_words(needed)}, but the disk has "
-        f"{in_words(free)} free. {remedy or 'Make it smaller, or'} choose another --out"
+        f"{store.url}: the run would need about {in_mb_or_gb(needed)}, but the disk has "
+        f"{in_mb_or_gb(free)} free. {remedy or 'Make it smaller, or'} choose another --out"
     )

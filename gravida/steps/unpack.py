@@ -16,9 +16,9 @@ from gravida.folder.births import BirthsFile, births_files
 from gravida.folder.blocks import Block, Names, missing_blocks
 from gravida.folder.damage import DamagedError
 from gravida.folder.folder import Folder
-from gravida.folder.layout import Layout, array_fingerprint, as_text, draw_groups, fingerprint
+from gravida.folder.layout import Layout, array_fingerprint, as_hex, draw_groups, fingerprint
 from gravida.folder.lease import Lease
-from gravida.folder.parts import Entries, PartWriter, survey
+from gravida.folder.parts import Entries, PartWriter, parts_done
 from gravida.folder.stored import arms_of, numbered_rows, totals_of
 from gravida.steps.batch import Receipt
 from gravida.steps.plan import location_groups
@@ -43,7 +43,7 @@ def unpack(lease: Lease, locations: Names) -> Receipt[None]:
     """Writes these locations' work files. A damaged one gets none, and so is simulated again."""
     folder = Folder.open(lease.store())  # as it is before the new run changes it
     for location in locations.items if folder.is_finished else ():
-        done = [part.block for part in survey(folder, location)]
+        done = [part.block for part in parts_done(folder, location)]
         with suppress(DamagedError):
             if missing_blocks(folder.spec, done, [location]):
                 _unpack(folder, location)
@@ -65,7 +65,7 @@ def _unpack(folder: Folder, location: str) -> None:
         read = (numbered_rows(folder, table, location, draws) for draws in draw_groups(spec))
         found[table] = sum(fingerprint(rows, list(values.values())) for rows, values in read)
     written = folder.manifest.table_fingerprints.get(location)
-    if {name: as_text(each) for name, each in found.items()} != written:
+    if {name: as_hex(each) for name, each in found.items()} != written:
         return
 
     measures = dict(zip(folder.measures, np.moveaxis(totals, -1, 0), strict=True))

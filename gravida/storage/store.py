@@ -7,6 +7,7 @@ import tempfile
 import time
 import uuid
 from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from functools import partial
 from pathlib import Path
@@ -150,6 +151,11 @@ class Store:
                 self._confirm()  # a run that takes the folder over clears its scratch files
             raise StorageError(f"{failure}{self.address(name)}: {_reason(error)}") from None
 
+    def each(self, work: Callable[[str], T], names: Iterable[str]) -> list[T]:
+        """Calls `work` on each name. On S3, several go at once, as each waits for an answer."""
+        with ThreadPoolExecutor(8 if self.remote else 1) as pool:
+            return list(pool.map(work, names))
+
     def size(self, name: str) -> int | None:
         """None unless it is a file."""
         return self._retrying(name, partial(self._place.size, self._path(name)))
@@ -206,13 +212,12 @@ class Store:
             problem = f"cannot write to {self.address(name)}{where}: {_reason(error)}"
             raise StorageError(problem) from None
         else:
-            self._changing(name, lambda: self._publish(scratch, self._path(name)))
+            self._changing(
+                name, lambda: self._place.publish(scratch, self._path(name), self._confirm)
+            )
         finally:
             with suppress(OSError):
                 scratch.unlink()
-
-    def _publish(self, scratch: Path, path: str) -> None:
-        self._place.publish(scratch, path, self._confirm)
 
     def write(self, name: str, content: bytes) -> None:
         with self.staged(name) as path:

@@ -16,7 +16,8 @@ WEEK_EDGES, GRAM_EDGES = np.linspace(20, 42, 89), np.linspace(0, 4500, 181)
 _WEEK_LIMITS = np.array([-np.inf, *WEEK_EDGES[1:-1], np.inf])
 _GRAM_LIMITS = np.append(np.where(GRAM_EDGES > 100, GRAM_EDGES, -np.inf)[:-1], np.inf)
 _AT_37_WEEKS, _AT_2500_G = WEEK_EDGES.searchsorted(37), GRAM_EDGES.searchsorted(2500)
-_ROWS = _TERM, _PRETERM = slice(_AT_37_WEEKS, None), slice(_AT_37_WEEKS)
+_PRETERM = slice(_AT_37_WEEKS)
+_ROWS = slice(_AT_37_WEEKS, None), _PRETERM
 _COLUMNS: tuple[slice, slice]
 _COLUMNS = slice(_AT_2500_G, len(GRAM_EDGES) - 1), slice(0, _AT_2500_G)  # normal and low weight
 

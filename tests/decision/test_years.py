@@ -141,6 +141,13 @@ def test_a_small_budget_goes_where_most_newborns_die_and_gains_by_it(uganda):
     assert rows.dalys_averted.sum() > 1.05 * rows.even_dalys_averted.sum()
 
 
+@pytest.mark.parametrize("name", ["summary.parquet", "run.json", "inputs/plan.xlsx", ""])
+def test_python_writes_no_workbook_over_the_runs_own_files(uganda, name):
+    with pytest.raises(gravida.InputError, match="cannot export to"):
+        uganda.export_plan(f"{uganda.path}/{name}")
+    assert uganda.passed
+
+
 def test_the_workbook_has_numbers_as_numbers_and_names_as_text(uganda, tmp_path, cli):
     prices = figures_file(tmp_path, "Uganda,cost_ifa,,,3.5,,", name="=quote.csv")
     flags = ["--budget", "1M", "--years", "2027-2031", "--inputs", prices]

@@ -121,6 +121,13 @@ def test_a_title_in_another_currency_is_refused_and_a_remark_is_pointed_out(tmp_
     assert "'notes' says 'KES'" in loaded(path, locations=["Kenya"]).warnings[-1]
 
 
+def test_a_price_of_another_year_is_pointed_out(tmp_path):
+    rows = ("Kenya,cost_ifa,3,2015", "Kenya,cost_mms_extra,1,2023", "Kenya,ifa_coverage,0.5,2015")
+    path = table_file(tmp_path, f"{HEADER},year", *rows)
+    (warning,) = loaded(path, locations=["Kenya"]).warnings
+    assert "row 2: cost_ifa of Kenya is of 2015, but is taken as US dollars of 2023" in warning
+
+
 @pytest.mark.parametrize(
     ("lines", "advice"),
     [

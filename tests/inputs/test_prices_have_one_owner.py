@@ -11,7 +11,6 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import gravida
-from gravida.decision.prices import repriced
 from gravida.folder.damage import DamagedError
 from gravida.folder.folder import Folder
 from gravida.inputs import economic, repricing
@@ -29,6 +28,10 @@ from tests.support.runs import TINY, figures_file, snapshot
 DATA = Path(__file__).parent / "data"
 QUICK = TINY | {"outputs": {"births": False}, "scenarios": ["baseline", "mms", "targeted_bep_mms"]}
 KANO = {"locations": ["Kano"], "inputs": [DATA / "kano.csv"], "borrow_from": {"Kano": "Nigeria"}}
+
+
+def repriced(folder, paths):
+    return repricing.repriced(folder.spec.model_copy(update={"inputs": paths}), folder.inputs)
 
 
 def run_into(out, **spec):

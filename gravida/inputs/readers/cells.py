@@ -7,7 +7,7 @@ from decimal import Decimal
 from fractions import Fraction
 
 from gravida.inputs.parameters import Parameter
-from gravida.inputs.readers.conversions import ONE, PERCENT, clash, together
+from gravida.inputs.readers.conversions import ONE, PERCENT, clash, joint_factor
 from gravida.inputs.readers.formats import Shown
 from gravida.inputs.readers.prices import DOLLARS, other_currency
 from gravida.inputs.readers.sheets import Cell, Row
@@ -75,7 +75,7 @@ def _with_unit(
         return PERCENT
     if parameter is None or (_NO_UNIT.search(unit) and not other_currency(unit)):
         raise CellError(column, f"'{written[:40]}' is not a number")
-    if (found := together(unit, factor, parameter)) is None:
+    if (found := joint_factor(unit, factor, parameter)) is None:
         raise CellError(column, clash(written, unit, parameter))
     return found
 

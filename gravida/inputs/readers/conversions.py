@@ -92,7 +92,7 @@ def factor_of(unit: str, parameter: Parameter) -> Fraction | None:
     return _factor(words_of(unit), parameter)
 
 
-def together(near: str, factor: Fraction, parameter: Parameter) -> Fraction | None:
+def joint_factor(near: str, factor: Fraction, parameter: Parameter) -> Fraction | None:
     """Joins the unit in a number's cell or heading to its row's factor. None if they disagree.
 
     Where both say percent, or both thousands, that is one thing said twice.
@@ -105,7 +105,7 @@ def together(near: str, factor: Fraction, parameter: Parameter) -> Fraction | No
 
 
 def clash(text: str, unit: str, parameter: Parameter) -> str:
-    """Says why `together` found no factor."""
+    """Says why `joint_factor` found no factor."""
     if factor_of(unit, parameter) is None:
         return refusal(text, unit, parameter)
     what = (
@@ -120,11 +120,11 @@ def refusal(text: str, unit: str, parameter: Parameter) -> str:
         advice = prices.advice(unit, parameter)
     else:
         advice = _ADVICE.get(parameter.name) or _ADVICE.get(parameter.unit, _ANY_ADVICE)
-    ours = f"{parameter.name} is {in_words(parameter)}"
+    ours = f"{parameter.name} is {unit_phrase(parameter)}"
     return f"'{text[:60]}' cannot be converted exactly: {ours}. {advice}"
 
 
-def in_words(parameter: Parameter) -> str:
+def unit_phrase(parameter: Parameter) -> str:
     unit = parameter.unit
     if unit in ("proportion", "ratio", "relative risk"):
         return f"a {unit}"

@@ -75,13 +75,13 @@ class GbdDownload:
         if location == GLOBAL:
             reason = "for the whole world"
         elif ihme.measure_of(row) is None:
-            reason = f"measure {ihme.shown(row, 'measure')}"
+            reason = f"measure {ihme.as_written(row, 'measure')}"
         elif ihme.code(row, "metric") not in (metric[0], metric[1].lower()):
-            reason = f"metric {ihme.shown(row, 'metric')} (only {metric[1]} is read)"
+            reason = f"metric {ihme.as_written(row, 'metric')} (only {metric[1]} is read)"
         elif parameter is None:
             reason = "causes or risks that the model does not take"
         elif ihme.code(row, "population_group") not in ("", "1", "all_population"):
-            reason = f"population group {ihme.shown(row, 'population_group')}"
+            reason = f"population group {ihme.as_written(row, 'population_group')}"
         elif sex_of(row) != "female":
             reason = "not for women"
         elif self.reading.year is not None and year not in ("", str(self.reading.year)):

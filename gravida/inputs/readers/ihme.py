@@ -41,7 +41,7 @@ def code(row: Row, column: str) -> str:
     return ""
 
 
-def shown(row: Row, column: str) -> str:
+def as_written(row: Row, column: str) -> str:
     return as_text(row.get(column, "")) or code(row, column)
 
 

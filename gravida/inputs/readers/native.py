@@ -161,7 +161,9 @@ class _Table:
             return named
         parameter = named or ihme.parameter_of(row)
         if parameter is None and ihme.code(row, "covariate"):
-            reason = f"covariate {ihme.shown(row, 'covariate')}: give the file as PARAMETER=PATH"
+            reason = (
+                f"covariate {ihme.as_written(row, 'covariate')}: give the file as PARAMETER=PATH"
+            )
         elif parameter is None:
             reason = "causes or measures that the model does not take"
         elif ihme.contradicts(row, parameter):

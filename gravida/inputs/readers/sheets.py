@@ -217,8 +217,8 @@ def _csv_rows(text: str, delimiter: str) -> Iterator[tuple[int, Sequence[Any]]]:
 def _parquet_rows(file: InputFile) -> Iterator[tuple[int, Sequence[Any]]]:
     import pyarrow.parquet as pq
 
-    parquet = pq.ParquetFile(io.BytesIO(file.content))
+    parquet = pq.ParquetFile(io.BytesIO(file.content), pre_buffer=False)
     refuse_oversize(file.name, 8 * parquet.metadata.num_rows * parquet.metadata.num_columns)
-    table = parquet.read()
+    table = parquet.read(use_threads=False)  # a thread could abort a script as it exits
     rows = zip(*(column.to_pylist() for column in table.columns), strict=True)
     return enumerate(itertools.chain([table.column_names], rows))

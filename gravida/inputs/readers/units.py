@@ -10,9 +10,9 @@ from gravida.inputs.readers.conversions import (
     ONE,
     clash,
     factor_of,
-    in_words,
+    joint_factor,
     refusal,
-    together,
+    unit_phrase,
     words_of,
 )
 from gravida.inputs.readers.sheets import Row, Sheet
@@ -55,7 +55,7 @@ def factor_in(sheet: Sheet, row: Row, column: str, parameter: Parameter) -> Frac
     unit = sheet.units.get(column)
     if not unit:
         return of_row
-    if (found := together(unit, of_row, parameter)) is None:
+    if (found := joint_factor(unit, of_row, parameter)) is None:
         raise CellError(column, f"the heading's {clash(unit, unit, parameter)}")
     return found
 
@@ -117,4 +117,6 @@ def check_metric(row: Row, parameter: Parameter) -> None:
     metric = _METRICS.get(text, text)
     fitting = {"women": ("number", "count"), "proportion": ("rate", "percent", "proportion")}
     if not is_blank(metric) and metric not in fitting.get(parameter.unit, ("rate", "mean")):
-        raise CellError(column, f"it is a {metric}, but {parameter.name} is {in_words(parameter)}")
+        raise CellError(
+            column, f"it is a {metric}, but {parameter.name} is {unit_phrase(parameter)}"
+        )

@@ -16,7 +16,7 @@ from gravida.folder.births import BirthsFile, births_files, births_folder, check
 from gravida.folder.damage import DamagedError, reading
 from gravida.folder.draws import Draws, draws_of
 from gravida.folder.folder import Folder
-from gravida.folder.layout import as_text
+from gravida.folder.layout import as_hex
 from gravida.folder.names import ARMS, DRAWN_VALUES, SUMMARY
 from gravida.folder.stored import arms_of, read_frame, totals_of
 from gravida.summary.measures import MEASURES
@@ -80,7 +80,7 @@ def tables_intact(f: Files) -> Iterator[Remark]:
     for name in f.folder.tables:
         if name in f.damage:
             yield Remark("fail", f.damage[name], name)
-        elif as_text(f.fingerprints[name]) != f.written.get(name):
+        elif as_hex(f.fingerprints[name]) != f.written.get(name):
             yield Remark("fail", "its rows differ from those that run.json records", name)
         else:
             yield Remark("pass", "its rows have the fingerprint that run.json records", name)
