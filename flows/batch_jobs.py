@@ -145,7 +145,7 @@ def jobs_of(cluster: object) -> Jobs | None:
 
 
 def _slurm_states(jobs: list[Any]) -> dict[str, str]:
-    """By job id. A job is left out if it is not SLURM's, or SLURM does not say."""
+    """Asks SLURM for each job's state, by its id. Other systems' jobs are left out."""
     if ids := [job.job_id for job in jobs if "#SBATCH" in job.job_header]:
         question = ["--noheader", "--states=all", "--format=%i %T", f"--jobs={','.join(ids)}"]
         with suppress(OSError, subprocess.TimeoutExpired):
@@ -155,7 +155,7 @@ def _slurm_states(jobs: list[Any]) -> dict[str, str]:
 
 
 def _end_of_log(job: Any) -> str:
-    """A SLURM job's errors go where its script says, or else to slurm-ID.out."""
+    """Quotes the end of a SLURM job's log, which is where its script says or in slurm-ID.out."""
     pattern = "slurm-%j.out"
     for option in ("-o|--output", "-e|--error"):
         for named in re.findall(rf"^#SBATCH (?:{option})[ =](\S+)", job.job_header, re.M):

@@ -30,7 +30,7 @@ _NOISY_LOGGERS = ("tornado.application", "asyncio")
 
 @contextmanager
 def task_runner(execution: Execution, most_workers: int) -> Iterator[DaskTaskRunner]:
-    """Connected, and with a worker. A cluster that it starts, it also stops."""
+    """Connects to the cluster and waits for a worker. A cluster that it starts, it also stops."""
     with ExitStack() as stack:
         _arrange_logs(stack)
         if execution.is_address:
@@ -76,7 +76,7 @@ def _wait_for_a_worker(client: distributed.Client, name: str) -> None:
 
 
 def _collect_events(client: distributed.Client) -> None:
-    """Before the workers stop, or their last tasks would stay Running in the UI."""
+    """Has the workers send their events, or their last tasks would stay Running in the UI."""
     if client.status == "running":
         with suppress(OSError):
             client.run(_send_pending_events, on_error="ignore", callback_timeout=CONNECT_SECONDS)
@@ -127,7 +127,7 @@ def check_workers(runner: DaskTaskRunner, lease: Lease) -> None:
 def _ask_each(
     client: distributed.Client, limit: float, probe: Callable[..., str | None], *arguments: object
 ) -> dict[str, str | None]:
-    """By worker, its answer, or why it gave none."""
+    """Runs `probe` on every worker, and gives each one's answer, or why it gave none."""
 
     async def ask(worker: str) -> str | None:
         answers = client.run(probe, *arguments, workers=[worker], asynchronous=True)

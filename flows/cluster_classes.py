@@ -61,7 +61,7 @@ def cluster_class(execution: Execution) -> type[Any]:
 
 @contextmanager
 def _keeping_ctrl_c() -> Iterator[None]:
-    """Importing dask-jobqueue makes Ctrl-C exit with code 0, as if the run had succeeded."""
+    """Keeps Ctrl-C's handler: dask-jobqueue's would exit with 0, as if the run had succeeded."""
     handler = signal.getsignal(signal.SIGINT)
     try:
         yield
@@ -72,7 +72,7 @@ def _keeping_ctrl_c() -> Iterator[None]:
 
 @contextmanager
 def started(execution: Execution, most_workers: int) -> Iterator[Any]:
-    """The cluster, once it has been asked for its workers."""
+    """Starts the cluster and asks for its workers. It is closed when the block ends."""
     kind, secrets = cluster_class(execution), list[str]()
     arguments = {
         key: _with_environment(value, key, secrets)
@@ -97,7 +97,7 @@ def started(execution: Execution, most_workers: int) -> Iterator[Any]:
 
 
 def _made(kind: type[Any], arguments: dict[str, Any]) -> Any:
-    """In a thread, as some classes wait without end for a scheduler of their own."""
+    """Makes the cluster in a thread, as some classes wait without end for their scheduler."""
     limit, made = worker_seconds(kind), Future[Any]()
 
     def make() -> None:
@@ -167,7 +167,7 @@ def _close(cluster: Any) -> None:
 
 
 def _with_environment(value: Any, argument: str, secrets: list[str]) -> Any:
-    """With each ${NAME} replaced, unless it is for a job to expand. Adds values to `secrets`."""
+    """Replaces each ${NAME} that is not for a job to expand, and adds its value to `secrets`."""
 
     def lookup(reference: re.Match[str]) -> str:
         name, found = reference[1], os.environ.get(reference[1])

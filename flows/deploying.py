@@ -41,7 +41,7 @@ def _built_in_schedule(name: str) -> list[DeploymentScheduleCreate]:
 
 
 def current(name: str) -> DeploymentResponse:
-    """As the server has it. One that is not there yet is made, with its schedule off."""
+    """Reads a deployment from the server. One that is missing is made, with its schedule off."""
     full_name = f"{DEPLOYMENTS[name][0].name}/{name}"
     with get_client(sync_client=True) as client:
         try:
@@ -61,7 +61,7 @@ def for_serving(name: str) -> RunnerDeployment:
 
 
 def turn_schedule_on(name: str) -> None:
-    """The built-in one, at whatever time it has been given since."""
+    """Turns on the built-in schedule, at whatever time an operator has since given it."""
     deployment = current(name)
     with get_client(sync_client=True) as client:
         for schedule in _built_in_schedule(name):
@@ -80,7 +80,7 @@ def with_a_schedule_on() -> list[str]:
 
 
 def kept(name: str) -> dict[str, Any]:
-    """A step of deployments/prefect.yaml, as `prefect deploy` resets whatever its file leaves out.
+    """Keeps an operator's settings, which `prefect deploy` resets. It is a step of prefect.yaml.
 
     The file takes the saved parameters from here. The rest cannot be templated, and is put back.
     """

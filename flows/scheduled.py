@@ -34,7 +34,7 @@ def nightly_validation(spec: RunSpec = NIGHTLY) -> str:
 
 @flow(name="gravida-production", persist_result=False)
 def weekly_production(spec: RunSpec = PRODUCTION) -> str | State[None]:
-    """The production run. It is skipped if one with this spec and these inputs is complete."""
+    """Makes the production run, unless one with this spec and these inputs is complete."""
     spec = located(spec)
     inputs = {
         name: [each.fingerprint(), [f.values for f in each.all() if _is_economic(f)]]

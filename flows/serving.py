@@ -20,7 +20,7 @@ from gravida.steps.start import RESULTS_VARIABLE
 def serve(
     host: str, port: int, results: str, schedules: bool, announce: Callable[[str], None]
 ) -> None:
-    """Until it is interrupted. `announce` is given the address of the UI."""
+    """Serves the deployments until it is interrupted. `announce` is given the UI's address."""
     os.environ[RESULTS_VARIABLE] = results  # for the runs, which are processes of their own
     os.environ.setdefault(HOME_VARIABLE, os.getcwd())
     with ExitStack() as stack:

@@ -35,7 +35,7 @@ SLOW_SECONDS = 60.0  # tasks that take longer get a mention
 
 
 def worker_seconds(cluster: object = None) -> float:
-    """How long to wait for a worker of this cluster, or of one at an address."""
+    """Says how long to wait for a worker of this cluster, or of one at an address."""
     is_prompt = cluster is None or isinstance(cluster, distributed.LocalCluster)
     default = WORKER_SECONDS if is_prompt else QUEUE_SECONDS
     return waits.seconds("GRAVIDA_WORKER_WAIT_SECONDS", default)
@@ -58,7 +58,7 @@ def in_background(client: distributed.Client, work: Coroutine[Any, Any, T]) -> F
 
 
 def working(client: distributed.Client) -> list[str]:
-    """The addresses of the workers that take tasks. One that is short of memory does not."""
+    """Lists the addresses of the workers that take tasks. One short of memory does not."""
     if client.status != "running" or client.scheduler is None:
         raise lost_cluster("its scheduler has gone")
     limit = worker_seconds()
@@ -92,7 +92,7 @@ class Tasks(AbstractContextManager["Tasks[Label]"], Generic[Label]):
             self._ended.put((future.key, error))
 
     def as_they_end(self) -> Iterator[tuple[Label, State[Any] | None]]:
-        """With None for a task whose workers kept dying. More may be submitted meanwhile."""
+        """Yields each task's label and state, or None if its workers kept dying, as it ends."""
         while self._pending:
             key, outcome = self._next_to_end()
             if jobs := jobs_of(self._client.cluster):
@@ -155,7 +155,7 @@ def _running_tasks() -> set[UUID]:
 
 
 def _mark_crashed(task_runs: Iterable[UUID], why: str) -> None:
-    """Prefect does not see a worker end, and would show its task as running for ever."""
+    """Marks tasks as crashed. Prefect does not see a worker die, and would leave them Running."""
     with suppress(httpx.HTTPError, PrefectException), get_client(sync_client=True) as client:
         for task_run in task_runs:
             client.set_task_run_state(task_run, Crashed(message=why), force=True)

@@ -39,7 +39,7 @@ _HOMES = {
 
 
 def refuse_shadowing(*packages: str) -> None:
-    """Gravida's other packages have plain names, and Python looks beside a user's script first."""
+    """Raises if a user's own file, such as tasks.py, would be imported in place of ours."""
     home = Path(__file__).resolve().parents[1]
     for name in packages:
         if name in sys.modules:

@@ -57,7 +57,7 @@ class GravidaWarning(UserWarning):
 
 
 def suggestion(word: str, valid: Iterable[str]) -> str:
-    """To follow "unknown ...": the nearest valid name, or else the valid ones."""
+    """Ends a message about an unknown name with the nearest valid one, or else with all."""
     names = {name.casefold(): name for name in valid}
     if nearest := get_close_matches(word.casefold(), names, n=1):
         return f"did you mean '{names[nearest[0]]}'?"
@@ -65,7 +65,7 @@ def suggestion(word: str, valid: Iterable[str]) -> str:
 
 
 def condensed(problems: Iterable[str], few: int = 5) -> list[str]:
-    """More than a few problems of one kind in one file become the first, and where the rest are."""
+    """Shortens many problems of one kind in one file to the first, and where the rest are."""
     kinds: defaultdict[object, list[tuple[str, str]]] = defaultdict(list)
     for problem in dict.fromkeys(problems):
         if parts := _PLACED.fullmatch(problem):

@@ -18,7 +18,7 @@ _INVISIBLE |= dict.fromkeys(map(ord, "\u00a0\u2007\u2009\u202f"), " ")
 
 
 def decode(content: bytes, name: str) -> tuple[str, list[str]]:
-    """The text, and a warning if its encoding had to be guessed."""
+    """Decodes a file's text, with a warning if its encoding had to be guessed."""
     encoding = next((each for mark, each in _MARKS if content.startswith(mark)), None)
     head = content[:200]
     if encoding is None and head.count(0) > len(head) // 4:
@@ -37,19 +37,19 @@ def decode(content: bytes, name: str) -> tuple[str, list[str]]:
 
 
 def visible(text: str) -> str:
-    """With plain spaces for the unusual ones, and without marks that do not show."""
+    """Makes unusual spaces plain, and removes marks that do not show."""
     return (text if text.isascii() else text.translate(_INVISIBLE)).strip()
 
 
 def slug(text: object) -> str:
-    """What is left of a name without case, accents, spacing and punctuation: `cote_d_ivoire`."""
+    """Strips a name of case, accents, spacing and punctuation, as in `cote_d_ivoire`."""
     letters = unicodedata.normalize("NFKD", str(text))
     bare = "".join(letter for letter in letters if not unicodedata.combining(letter))
     return re.sub(r"[\W_]+", "_", bare.casefold()).strip("_")
 
 
 def inert(text: str) -> str:
-    """For CSV: a leading apostrophe keeps a spreadsheet from running the text as a formula."""
+    """Puts an apostrophe before a CSV cell that a spreadsheet would run as a formula."""
     return "'" + text if text.lstrip("'").startswith(("=", "+", "-", "@", "\t", "\r")) else text
 
 

@@ -110,7 +110,7 @@ def _on_a_run(commands: Any, handler: str, summary: str) -> argparse.ArgumentPar
 
 
 def _economic_flags(command: Any) -> None:
-    """Each sets the key of its name in the spec's `economics`."""
+    """Adds the flags that each set the key of their name in the spec's `economics`."""
     add = command.add_argument
     add("--budget", metavar="USD", help="US$ a year on top of today's spending: 5000000, 5e6, 5M")
     add("--threshold", metavar="USD", help="US$ a DALY (default: each country's own)")

@@ -47,7 +47,7 @@ def decision_of(folder: Folder, flags: Namespace) -> Decision:
 
 
 def _write(folder: Folder, decision: Decision, out: Store) -> None:
-    """No file takes its place until all are written."""
+    """Writes the tables and the page. No file takes its place until all are written."""
     from gravida.report import page  # matplotlib is slow to import
 
     texts = {f"{name}.csv": _as_csv(table) for name, table in decision.tables.items()}

@@ -14,7 +14,7 @@ FLAGS = ("budget", "threshold", "delivery", "evidence", "years")
 
 
 def from_flags(flags: Namespace) -> dict[str, Any]:
-    """The settings that have flags of their own, by dotted key. An error names the flag."""
+    """Reads the settings that have flags of their own, by dotted key. An error names the flag."""
     settings = {}
     for name in FLAGS:
         if (text := getattr(flags, name, None)) is not None:
@@ -27,7 +27,7 @@ def from_flags(flags: Namespace) -> dict[str, Any]:
 
 
 def from_flags_and_set(flags: Namespace) -> dict[str, Any]:
-    """Those, and what `--set` gives, for a command that makes no new run."""
+    """Reads those flags and `--set`, for a command that makes no new run."""
     settings = dict(map(parse_setting, flags.set or []))
     for key in settings:
         if slug(key) in Economics.model_fields:

@@ -29,7 +29,7 @@ def export(flags: Namespace) -> None:
 
 
 def _write(folder: Folder, flags: Namespace, out: Store, name: str) -> None:
-    """Each form imports only what it needs."""
+    """Writes the export, and imports only what that form needs."""
     if flags.to == "plan":
         from gravida.export.plan import NO_YEARS, export_plan
         from gravida_cli.decide import decision_of

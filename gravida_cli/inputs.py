@@ -39,7 +39,7 @@ _SHOWN = (
 
 
 def _spec(flags: Namespace) -> RunSpec:
-    """Without locations, those that the files are about."""
+    """Makes the command's spec. If it names no location, it takes those of the files."""
     specs = [path for path in flags.paths if path.lower().endswith((".yaml", ".yml"))]
     if len(specs) > 1:
         raise InputError(f"give one spec at a time, not {listing(specs)}")
@@ -142,7 +142,7 @@ def _figures_template(spec: RunSpec) -> tuple[bytes, str]:
 
 
 def _survey_template(spec: RunSpec) -> tuple[bytes, str]:
-    """It holds the survey that there is; or else a row for the country, and two to fill in."""
+    """Writes out the survey that there is, or else a row for the country and two to fill in."""
     _, readings, problems = read_layers(spec, Places(spec.provinces))
     if problems:
         raise InputError(*problems)

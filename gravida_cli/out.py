@@ -6,7 +6,7 @@ from gravida.storage.store import Store
 
 
 def outside_the_run(folder: Folder, place: str, typed: str) -> Store:
-    """The folder for a command's output, which must leave the run as it is."""
+    """Opens the folder for a command's output, and refuses one that is inside the run."""
     out = Store.reach(place, scratch="")
     if folder.store.name_of(out.url) is not None:
         raise InputError(f"--out {typed}: that is inside the run, which is left as it is")

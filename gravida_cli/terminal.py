@@ -25,7 +25,7 @@ def say(text: object = "") -> None:
 
 
 def paragraph(text: str) -> None:
-    """On a terminal, its lines break between words."""
+    """Prints a paragraph. On a terminal, its lines break between words."""
     console = _console()
     console.print(text, soft_wrap=not console.is_terminal, width=min(console.width, 100))
 
@@ -48,7 +48,7 @@ def table(
 
 @contextmanager
 def progress_bar(first_stage: str) -> Iterator[Callable[[int, int, str], None]]:
-    """A bar on a terminal; elsewhere, a line for each stage."""
+    """Shows progress as a bar on a terminal, and elsewhere as a line for each stage."""
     console, stages = _console(stderr=True), set()
     columns = [
         TextColumn("{task.description}"),

@@ -77,7 +77,7 @@ def simulate(
 
 
 def trace(spec: SpecLike = None, **keywords: Any) -> pd.DataFrame:
-    """One row for each woman in each scenario: the very women that `simulate` counts.
+    """Lists the very women that `simulate` counts, with a row for each in each scenario.
 
     Unless the spec says otherwise, they are the first 1,000 women of draw 0 and seed 0.
     """

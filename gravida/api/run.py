@@ -68,7 +68,7 @@ class Run(Mapping[str, pd.DataFrame]):
 
     @property
     def spec(self) -> RunSpec:
-        """With ids, the reference scenario and every option spelled out."""
+        """The run's spec, with its ids, reference scenario and every option spelled out."""
         return self._folder.spec
 
     @property
@@ -110,7 +110,7 @@ class Run(Mapping[str, pd.DataFrame]):
         ramp_years: int | None = None,
         input_year: int | None = None,
     ) -> Decision:
-        """What to buy, from the stored arms. An argument left out is as in the run's spec.
+        """Works out what to buy, from the stored arms. An argument left out is as in the run.
 
         `inputs` are files of prices and other economic figures. Nothing is written.
         """
@@ -145,7 +145,7 @@ class Run(Mapping[str, pd.DataFrame]):
     def births(
         self, location: str | None = None, scenario: str | None = None, draw: int | None = None
     ) -> pd.DataFrame:
-        """A row for each live birth or stillbirth. Choose a part of a large run."""
+        """Reads a row for each live birth or stillbirth. Of a large run, choose a part."""
         folder = self._current([names.BIRTHS_INDEX])
         spec, store = folder.spec, folder.store
         if not spec.outputs.births:
@@ -182,5 +182,5 @@ class Run(Mapping[str, pd.DataFrame]):
 
 
 def open_run(path: str | os.PathLike[str]) -> Run:
-    """A run folder on disk or on S3. Raises `GravidaError` if the run is not finished."""
+    """Opens a run folder on disk or on S3. Raises `GravidaError` if the run is not finished."""
     return Run(Folder.open(Store.reach(path)))

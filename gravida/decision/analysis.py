@@ -90,7 +90,7 @@ def decide_with(folder: Folder, settings: Mapping[str, Any], paths: Sequence[str
 
 
 def _keys_named(settings: Mapping[str, Any]) -> Iterator[str]:
-    """The keys of `economics` that the settings give, or restore to their defaults by `null`."""
+    """Yields the keys of `economics` that the settings give, or reset by `null`."""
     for dotted, value in settings.items():
         section, _, key = dotted.partition(".")
         if slug(section) == "economics":

@@ -79,7 +79,7 @@ class Arms:
         return float(risk[MMS] / risk[IFA])
 
     def harms(self, counting: Counting) -> Amounts:
-        """Each arm's DALYs and deaths, under the names of the amounts that avert them."""
+        """Gives each arm's DALYs and deaths, under the names of the amounts that avert them."""
         deaths, ylls, rate = self.by_age["deaths"], self.by_age["ylls"], counting.discount_rate
         mothers = (deaths * discounted(ratio(ylls, deaths), rate)).sum(axis=3) + self.totals["ylds"]
         a_life = discounted(self.years_at_birth, rate)

@@ -50,7 +50,7 @@ class Decision:
 
     @property
     def warnings(self) -> list[str]:
-        """Which rows of the user's files are left out, and which locations."""
+        """Says which rows of the user's files, and which locations, the decision leaves out."""
         locations = defaultdict(list)
         for location, figures in self.missing.items():
             locations[", ".join(figures)].append(location)

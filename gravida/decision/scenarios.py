@@ -99,6 +99,6 @@ class Comparison:
         return next((each for each in beyond if each != self.best), None)
 
     def compared_with(self, scenario: int) -> str | None:
-        """The scenario that its ICER is against."""
+        """Gives the scenario that its ICER is against."""
         previous = self.frontier.previous[scenario]
         return None if previous is None else self.names[previous]

@@ -48,7 +48,7 @@ class Reach:
 
 
 def dearest_offered(bmi: str, bep_for: str) -> int:
-    """The best product that a plan may give a BMI group."""
+    """Gives the best product that a plan may give a BMI group."""
     return BEP if bep_for == "all" or bmi == "low" else MMS
 
 

@@ -61,7 +61,7 @@ def outlook(locations: Mapping[str, Priced], amounts: Sequence[str]) -> pd.DataF
 
 
 def _best_buys_together(locations: Sequence[Priced], views: Sequence[str]) -> dict[str, Floats]:
-    """For each row's view, the intervals of the sum of every location's real best buy.
+    """Gives the intervals of the sum of all locations' real best buys, in each row's view.
 
     There is one sum for the choices of each reading of the evidence.
     """

@@ -17,7 +17,7 @@ class View:
 
     @classmethod
     def of(cls, economics: Economics) -> "View":
-        """The view that the settings ask for."""
+        """Gives the view that the settings ask for."""
         is_real = economics.delivery == "surveyed"
         return cls(is_real, is_real, economics.evidence)
 

@@ -93,7 +93,7 @@ class _Pool:
 
 
 def _choices(appraisal: Appraisal, view: View, bep_for: str, pool: _Pool) -> dict[str, Any]:
-    """Each option lists its courses and their cost, by price, and then its effects, by reading."""
+    """Lists each option's courses and their cost, by price, and then its effects, by reading."""
     is_paid = up_the_steps(np.eye(len(PRICES)))  # [price, product]
     courses = is_paid[:, None, None] * appraisal.courses(view)
     prices = np.stack([appraisal.figures[name] for name in PRICES])

@@ -11,7 +11,7 @@ def net_benefit(cost: Floats, effect: Floats, threshold: float) -> Floats:
 
 
 def best_buy(cost: Floats, effect: Floats, threshold: float) -> int:
-    """The option with the highest mean net benefit; of several, the one that does most."""
+    """Picks the option with the highest mean net benefit; of several, the one that does most."""
     benefit = net_benefit(cost, effect, threshold).mean(axis=0)
     mean_effect = effect.mean(axis=0)
     is_best = benefit >= benefit.max() - tolerance(cost) - threshold * tolerance(effect)

@@ -36,7 +36,7 @@ def steps(cost: Floats, effect: Floats) -> list[Move]:
 
 
 def cheapest_first(icers: Floats) -> Indices:
-    """The order in which to buy the steps of all groups.
+    """Gives the order in which to buy the steps of all groups.
 
     Steps whose ICERs differ only by rounding stay in their order, and so do a group's own.
     """

@@ -54,7 +54,7 @@ def _icer(previous: int, option: int, cost: Floats, effect: Floats) -> float:
 
 
 def _lower_hull(options: list[int], cost: Floats, effect: Floats) -> list[int]:
-    """`options` rise in cost and effect. One is dropped if the step after it is the better buy."""
+    """Drops each option whose next step is the better buy. `options` rise in cost and effect."""
     hull: list[int] = []
     for option in options:
         while len(hull) > 1:

@@ -15,12 +15,12 @@ def expected_loss(benefit: Floats) -> Floats:
 
 
 def evpi(benefit: Floats) -> float:
-    """The mean of each draw's best, less the best mean."""
+    """Gives the value of perfect information: the mean of each draw's best, less the best mean."""
     return float(expected_loss(benefit).min())
 
 
 def evppi(benefit: Floats, inputs: Predictors) -> dict[int, float]:
-    """The value of learning one input, for each that moves the benefit beyond chance."""
+    """Gives the value of learning one input, for each that moves the benefit beyond chance."""
     told = inputs.told_by_each(parts_of_benefit(benefit, inputs))
     return {column: value_of_learning(benefit, part) for column, part in told.items()}
 
@@ -37,6 +37,6 @@ def parts_of_benefit(benefit: Floats, inputs: Predictors) -> dict[int, Floats]:
 
 
 def value_of_learning(benefit: Floats, part: Floats) -> float:
-    """A fit can overshoot, but learning a part is never worth more than learning everything."""
+    """Values knowing one input. A fit can overshoot, so it is capped at knowing them all."""
     expected_once_known = benefit.mean(axis=0) + part
     return min(evpi(expected_once_known), evpi(benefit))

@@ -39,7 +39,7 @@ class Predictors:
         return {column: self._cubics[column] @ w for column, w in zip(chosen, weights, strict=True)}
 
     def shares_of(self, outcome: Floats) -> dict[int, float]:
-        """The share of its variance that each such input explains, largest first."""
+        """Gives the share of the outcome's variance that each input explains, largest first."""
         parts = self.parts_of(outcome)
         variances = {column: float(part.var()) for column, part in parts.items()}
         total = sum(variances.values()) + float((outcome - sum(parts.values())).var())
@@ -47,7 +47,7 @@ class Predictors:
         return {column: variances[column] / total for column in largest_first}
 
     def told_by_each(self, parts: Mapping[int, Floats]) -> dict[int, Floats]:
-        """What knowing one input alone tells: its own part, and some of those it is linked to."""
+        """Gives what one input alone tells: its own part, and some of those it is linked to."""
         ranks = self._rank_cubics[:, :, 0]
         told = dict(parts)
         for column, part in parts.items():
@@ -59,7 +59,7 @@ class Predictors:
         return told
 
     def _chosen(self, deviations: Floats) -> list[int]:
-        """Add the likeliest input while there is one, then drop any that later ones explain."""
+        """Adds the likeliest input while there is one, then drops any that later ones explain."""
         limit = FALSE_INPUT_RATE / max(self._count, 1)
         most = self._draws // (DEGREE * MIN_DRAWS_FOR_EACH_TERM)
         chosen: list[int] = []
@@ -76,7 +76,7 @@ class Predictors:
         return chosen
 
     def _chances(self, deviations: Floats, columns: list[int], given: list[int]) -> Floats:
-        """The F test's p-value of each of `columns`, once the `given` ones are fitted."""
+        """Gives the F test's p-value of each of `columns`, once the `given` ones are fitted."""
         basis = np.linalg.qr(self._terms(given))[0]
         left = deviations - basis @ (basis.T @ deviations)
         unexplained = left @ left
@@ -94,12 +94,12 @@ class Predictors:
         return chances
 
     def _terms(self, columns: list[int]) -> Floats:
-        """[draw, term]"""
+        """Gives these inputs' cubics side by side, as [draw, term]."""
         return self._cubics[columns].transpose(1, 0, 2).reshape(self._draws, DEGREE * len(columns))
 
 
 def _cubics(values: Floats) -> Floats:
-    """[input, draw, power]: each standardised input, its square and its cube, less their means."""
+    """Gives each standardised input, its square and its cube, centred: [input, draw, power]."""
     spread = values.std(axis=0)
     x = ((values - values.mean(axis=0)) / np.where(spread > 0, spread, 1)).T
     powers = np.stack([x, x * x, x * x * x], axis=2)
@@ -108,7 +108,7 @@ def _cubics(values: Floats) -> Floats:
 
 
 def _ranks(values: Floats) -> Floats:
-    """Equal values get the same rank."""
+    """Ranks each input's draws. Equal values get the same rank."""
     ranks = np.empty_like(values)
     for column, each in enumerate(values.T):
         ranks[:, column] = np.sort(each).searchsorted(each)

@@ -8,7 +8,7 @@ RELATIVE_TOLERANCE = 1e-7
 
 
 def tolerance(values: Floats) -> float:
-    """Two of these values that are closer than this are the same."""
+    """Gives the gap under which two of these values count as the same."""
     return RELATIVE_TOLERANCE * float(np.abs(values).max(initial=0))
 
 

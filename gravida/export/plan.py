@@ -149,7 +149,7 @@ _FIGURES = [
 
 
 def _figures(folder: Folder, decision: Decision) -> Iterator[Figure]:
-    """Each figure that was used, once. Those by age are too many, and stay in the run's inputs/."""
+    """Yields each figure that was used, once. Those by age stay in the run's inputs/."""
     wanted = [p for p in PARAMETERS.values() if p.ages == "all ages" and p.used_by(folder.options)]
     threshold, seen = decision.economics.threshold, set()
     for parameter in sorted(wanted, key=lambda each: not each.is_economic):
@@ -184,7 +184,7 @@ def _figure_row(figure: Figure) -> dict[str, Any]:
 
 @cache
 def _sources() -> dict[str, str]:
-    """What the data notice says of each source of the built-in figures."""
+    """Reads what the data notice says of each source of the built-in figures."""
     notice = files("gravida.inputs").joinpath("data/NOTICE.md").read_text("utf-8")
     rows = re.findall(r"^\| (`.*?`) \| (.*) \|$", notice, re.M)
     return {n: words.replace("`", "") for ids, words in rows for n in re.findall(r"\w+_\w+", ids)}

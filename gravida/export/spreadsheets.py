@@ -31,7 +31,7 @@ def _opened(folder: Folder, stack: ExitStack) -> Iterator[tuple[str, pq.ParquetF
 
 
 def _batches(parquet: pq.ParquetFile) -> Iterator[Any]:
-    """At least one, so that an empty table keeps its header."""
+    """Yields the file's rows after an empty batch, so that an empty table keeps its header."""
     yield pa.RecordBatch.from_pylist([], parquet.schema_arrow)
     yield from parquet.iter_batches()
 
@@ -57,7 +57,7 @@ def _inert(column: Any) -> Any:
 
 
 def sheet_cell(sheet: Any, value: object) -> Any:
-    """A cell in which text stays text: not a formula, nor an error code, even once it is edited."""
+    """Makes a cell whose text stays text, and is no formula or error code even once edited."""
     from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE, WriteOnlyCell
 
     if not isinstance(value, str):
@@ -72,7 +72,7 @@ def export_xlsx(folder: Folder, out: Store, name: str) -> list[str]:
     from openpyxl import Workbook
 
     def as_cell(sheet: Any, value: object) -> object:
-        """Plain values are written faster than cells."""
+        """Makes a cell only where text needs one, as plain values are written faster."""
         is_plain = not isinstance(value, str) or value[:1].isalnum()
         return value if is_plain else sheet_cell(sheet, value)
 

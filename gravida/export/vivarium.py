@@ -121,7 +121,7 @@ def _job_columns(scenario: Any, scenarios: list[str], cohort: Cohorts) -> dict[s
 
 
 def _births_columns(births: Births, model: Model, scenario: int) -> dict[str, Any]:
-    """Unshifted, because the child model applies the effects itself."""
+    """Gives the births without their shifts, because the child model applies those itself."""
     columns = births.in_scenario(model, scenario)
     return {
         "sex": _text(births.sex, ["Female", "Male"]),

@@ -48,7 +48,7 @@ class Lease:
     abilities: Abilities | None = None  # of its store
 
     def store(self, patience: float | None = None) -> Store:
-        """The folder. Once the lease is lost, a write or removal raises `LeaseLostError`."""
+        """Opens the folder. Once the lease is lost, a write or removal raises `LeaseLostError`."""
         confirm = partial(self.confirm, Store(self.url, patience=patience))
         return Store(self.url, patience=patience, confirm=confirm, abilities=self.abilities)
 
@@ -82,7 +82,7 @@ def _latest(store: Store) -> int:
 
 
 def _pid_space() -> str:
-    """Equal for processes that see the same pids. Two containers may share a host name."""
+    """Names the set of processes that share our pids. A host name alone may be two containers'."""
     try:
         boot = Path("/proc/sys/kernel/random/boot_id").read_text().strip()
         return f"{socket.gethostname()} {boot} {os.readlink('/proc/self/ns/pid')}"
@@ -91,7 +91,7 @@ def _pid_space() -> str:
 
 
 def _started(pid: int) -> float | None:
-    """With the pid, this names a process: pids are reused. A change of the clock leaves it be."""
+    """Says how long after boot a process started. Pids are reused, but not with the same start."""
     with suppress(psutil.Error):
         process = psutil.Process(pid)
         if process.status() != psutil.STATUS_ZOMBIE:
@@ -100,7 +100,7 @@ def _started(pid: int) -> float | None:
 
 
 def _is_alive(record: Record) -> bool | None:
-    """None if only its heartbeat can tell."""
+    """Says whether the lease's holder is alive, or gives None if only its heartbeat can tell."""
     if record.get("released"):
         return False
     if record.get("pid_space") != _pid_space():
@@ -114,7 +114,7 @@ def _is_alive(record: Record) -> bool | None:
 
 
 def _seconds_left(record: Record) -> float:
-    """By this machine's clock, which may differ from the holder's."""
+    """Gives the time until a lease expires, by our clock, which may differ from its holder's."""
     return float(record.get("beat", 0) + record.get("expiry", EXPIRY_SECONDS) - time.time())
 
 
@@ -125,7 +125,7 @@ def is_held(store: Store) -> bool:
 
 
 def _holder(store: Store, number: int) -> Record | None:
-    """Its live holder. One whose process cannot be seen is watched until it beats or expires."""
+    """Finds a lease's live holder. One that cannot be seen is watched until it beats or expires."""
     first = record = _read(store, number)
     expiry = first.get("expiry", EXPIRY_SECONDS)
     # However old its last beat looks, it gets the time for two more: its clock may be behind.
@@ -176,7 +176,7 @@ def hold(store: Store) -> Iterator[Lease]:
 
 @contextmanager
 def _beating(lease: Lease, record: Callable[[bool], bytes], every: float) -> Iterator[None]:
-    """Its last beat releases the lease."""
+    """Renews the lease while the block lasts, and then releases it."""
     store, done = Store(lease.url, patience=FIRST_CONTACT_SECONDS), threading.Event()
 
     def beat() -> None:

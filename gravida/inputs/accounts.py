@@ -90,7 +90,7 @@ class Accounts:
         return FileUse(reading.file, dict(used), unused)
 
     def gives_nothing(self, reading: Reading, use: FileUse) -> str | None:
-        """What a built-in lender gets does not count: it would hide a place's misnamed rows."""
+        """Refuses a file with no row for the run's places. Rows for a lender alone do not count."""
         places = self._places
         given = {f.location for f in reading.figures.values() if self._can_apply(f)}
         given |= reading.surveys.keys() & places.surveys.keys()

@@ -34,7 +34,7 @@ def _uns() -> dict[str, dict[str, str]]:
 def births_by_year(
     inputs: LocationInputs, spec: RunSpec, in_the_run: float, years: Sequence[int]
 ) -> YearlyBirths:
-    """A country takes the UN's births, a part of one its share of them, and others stay level."""
+    """Gives a country the UN's births, a part of one its share, and any other place the run's."""
     if not years or not in_the_run:
         return YearlyBirths(in_the_run, dict.fromkeys(years, in_the_run))
     country, share = _share_of_a_country(inputs, spec, in_the_run)
@@ -49,7 +49,7 @@ def births_by_year(
 def _share_of_a_country(
     inputs: LocationInputs, spec: RunSpec, in_the_run: float
 ) -> tuple[Country | None, float]:
-    """The country that the location is, or lies in, and its share of that country's births."""
+    """Finds the country that the location is or lies in, and its share of the births there."""
     country = country_of(inputs.parent or inputs.lender or inputs.name)
     if country is None:
         return None, 1
@@ -61,7 +61,7 @@ def _share_of_a_country(
 
 
 def _share_in_the_ages(inputs: LocationInputs, spec: RunSpec) -> float:
-    """A run of some ages has only their share of the country's births."""
+    """Gives the share of the country's births that are to mothers of the run's ages."""
     rates, women = inputs.figures["fertility_rate"], inputs.figures["population"]
     births = {age: rates[age].mean * women[age].mean for age in rates}
     ages = range(*spec.model.for_engine().age_range)

@@ -20,7 +20,7 @@ def data_rows(path: str) -> list[dict[str, str]]:
 
 @cache
 def country_figures(name: str) -> list[Figure]:
-    """Under that spelling of its name. A place that is no country has none."""
+    """Reads a country's figures, under this spelling of its name. Any other place has none."""
     country = namesake(name)
     if country is None:
         return []
@@ -45,7 +45,7 @@ def _life_table_rows() -> list[dict[str, str]]:
 
 
 def shared_figures(places: Iterable[str]) -> list[Figure]:
-    """The Global ones, and a copy of the life table for each place."""
+    """Gives the Global figures, and a copy of the life table for each place."""
     figures = list(_global_figures())
     for place in places:
         figures += trusted_figures(_life_table_rows(), place, BUILT_IN_FILE)

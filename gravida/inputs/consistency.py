@@ -163,7 +163,7 @@ def lacking_draws(inputs: LocationInputs, spec: RunSpec) -> list[str]:
 
 
 def oddities(inputs: LocationInputs, spec: RunSpec) -> list[str]:
-    """What can be run, but may not be meant."""
+    """Warns of figures that can be run, but may not be meant."""
     options = spec.model.for_engine()
     whole = "maternal_disorders" if options.causes == "composite" else "hemorrhage"
     ylds, part = (inputs.figures.get(f"yld_rate_{n}", {}) for n in (whole, "hemorrhage_anemia"))

@@ -31,7 +31,7 @@ THAT_MATTER = {
 
 
 def borrowed(inputs: LocationInputs, unused: Collection[str] = ()) -> list[str]:
-    """Which of the figures that matter are other places', and not this one's."""
+    """Names the figures that matter most and are other places', not this one's."""
     labels = [
         label
         for label, names in THAT_MATTER.items()
@@ -48,13 +48,13 @@ def borrowed(inputs: LocationInputs, unused: Collection[str] = ()) -> list[str]:
 
 
 def _is_borrowed(figure: Figure) -> bool:
-    """The youngest and oldest ages have few births, and often take the next age's figure."""
+    """Whether a figure is another place's. The youngest and oldest ages matter too little."""
     is_marginal = isinstance(figure.key, int) and figure.key not in WHO_AGES
     return _original(figure).grade == "borrowed" and not is_marginal
 
 
 def _original(figure: Figure) -> Figure:
-    """A built-in figure is no better for having passed through a template unchanged."""
+    """Gives the built-in figure in place of one that only passed through a template unchanged."""
     if figure.grade != "user":
         return figure
     known = built_in_inputs(figure.location).figures.get(figure.parameter, {}).get(figure.key)
@@ -62,7 +62,7 @@ def _original(figure: Figure) -> Figure:
 
 
 def mortality_doubt(inputs: LocationInputs, causes: str = "composite") -> str | None:
-    """A sentence, if the UN's maternal mortality ratio is over twice or under half ours."""
+    """Words a doubt if the UN's maternal mortality ratio is over twice or under half ours."""
     inputs = inputs.province.country if inputs.province else inputs  # whose death rates it has
     theirs = None if inputs.lender else published(inputs.name, "maternal_mortality_ratio")
     ours = maternal_mortality_ratio(inputs, causes)
@@ -78,7 +78,7 @@ def mortality_doubt(inputs: LocationInputs, causes: str = "composite") -> str | 
 
 
 def above_the_uns(inputs: LocationInputs) -> list[str]:
-    """Which of its figures of births are GBD's, and well above the UN's for the same country."""
+    """Names its figures of births that are GBD's, and well above the UN's for the country."""
     found = []
     for label, (name, published_as) in AGAINST_THE_UN.items():
         figure = _original(inputs.of(name)[0])

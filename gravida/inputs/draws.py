@@ -25,7 +25,7 @@ Drawn = dict[str, Floats]
 
 
 def percentile(scope: str, name: str, draw: int) -> float:
-    """A uniform that depends on these three and nothing else."""
+    """Gives a uniform that depends on these three and nothing else."""
     digest = hashlib.sha256(f"{draw}/{name}/{scope}".encode()).digest()
     return (int.from_bytes(digest[:6], "little") + 0.5) / 2**48
 
@@ -57,7 +57,7 @@ def _percentiles(scope: str, name: str, draws: tuple[int, ...], halton_base: int
 
 
 def quantile(parameter: Parameter, mean: Floats, lower: Floats, upper: Floats, p: Floats) -> Floats:
-    """The value at percentile `p` of the parameter's distribution, for lower < upper."""
+    """Gives the value at percentile `p` of the parameter's distribution, for lower < upper."""
     sd = (upper - lower) / (2 * Z_95)
     if parameter.distribution is Distribution.NORMAL:
         drawn: Floats = (mean + sd * ndtri(p)).clip(parameter.low, parameter.high)

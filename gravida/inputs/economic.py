@@ -69,7 +69,7 @@ def over_built_in(stored: LocationInputs) -> LocationInputs:
 
 
 def _lay_by_owner(layers: Layers, locations: Iterable[LocationInputs]) -> None:
-    """A figure that was lent goes back to its lender, so that a Global one still wins over it."""
+    """Lays each figure under its owner, so that a Global one still wins over one that was lent."""
     figures = [figure for inputs in as_given(locations) for figure in figures_of(inputs)]
     for figure in figures:
         if figure.lender:
@@ -95,7 +95,7 @@ def fingerprint(inputs: LocationInputs, economics: Economics) -> str:
 
 
 def with_kept_settings(economics: Economics, kept: Economics) -> Economics:
-    """A setting that is not given stays as the folder has it, like a price."""
+    """Takes each setting that is not given from the folder, as with a price."""
     return kept.model_copy(update={k: getattr(economics, k) for k in economics.model_fields_set})
 
 

@@ -52,7 +52,7 @@ class Figure:
 
     @property
     def values(self) -> tuple[object, ...]:
-        """All that the model takes from it."""
+        """The mean, interval and draws: all that the model takes from the figure."""
         return self.mean, self.interval, sorted(self.draws.items())
 
     @property
@@ -63,7 +63,7 @@ class Figure:
 
     @property
     def whose(self) -> Literal["built in", "borrowed", "user"]:
-        """A built-in figure counts as borrowed where it was taken from other countries."""
+        """Whose figure it is. A built-in one that was taken from other countries is borrowed."""
         if self.grade == "borrowed":
             return "borrowed"
         return "built in" if self.file == BUILT_IN_FILE else "user"
@@ -168,12 +168,12 @@ class LocationInputs:
         return [(key, f) for key, f in pairs if isinstance(key, Category) and key.sex == sex]
 
     def fingerprint(self) -> str:
-        """Of the figures that the engine reads."""
+        """Hashes the figures that the engine reads."""
         return self._fingerprint
 
     @cached_property
     def _fingerprint(self) -> str:
-        """A province's is of what its figures are made from, which no rounding can change."""
+        """For a province it hashes what the figures are made from, which no rounding can change."""
         given = LocationInputs(self.name, self.own) if self.province else self
         modelled = (f for f in given.all() if not ALL_INPUTS[f.parameter].is_economic)
         values: list[object] = [(f.location, f.parameter, f.key, f.values) for f in modelled]

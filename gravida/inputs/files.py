@@ -27,7 +27,7 @@ class InputFile:
 
 
 def input_files(entry: str) -> tuple[list[tuple[str, Iterator[InputFile]]], list[str]]:
-    """The file, or those at the top of the folder: each one's name, and its unpacked parts.
+    """Gives the name and unpacked parts of a file, or of each at the top of a folder.
 
     And the names of the folder's tables that are in a form which is not read.
     """

@@ -66,7 +66,7 @@ def _both_solved(inputs: LocationInputs, options: Options) -> tuple[LocationInpu
 
 
 def _preterm_share(inputs: LocationInputs, floor: float) -> Callable[[Floats], Floats]:
-    """The share of live births that are preterm, as a function of the weeks that all gain."""
+    """Makes the function that gives the share of preterm births from the weeks that all gain."""
     rows = [
         (key.sex == SEXES[1], max(key.ga_start, floor), key.ga_end, figure.mean)
         for key, figure in inputs.figures[LBWSG.name].items()
@@ -105,7 +105,7 @@ def _solved(
 
 
 def _source(solved: Figure) -> str:
-    """It repeats the values, so that a template's row shows whether the user has changed them."""
+    """Words a solved shift's source. It repeats the values, to show if a user changes them."""
     return f"solved for the preterm RR: {solved.shown()}"
 
 

@@ -36,7 +36,7 @@ class Inputs:
 def _read(
     spec: RunSpec, kept: Iterable[LocationInputs]
 ) -> tuple[Places, Layers, list[Reading], list[str]]:
-    """The files tell which places are the user's own, so they are read before that is settled."""
+    """Reads the user's files, and again if they showed that a place is not what it seemed."""
     typed = as_typed(spec)
     layers, readings, problems = read_layers(spec, typed)
     in_files = {place for reading in readings for place in reading.places.spelt}
@@ -121,7 +121,7 @@ def _resolved(places: Places, layers: Layers) -> dict[str, LocationInputs]:
 
 
 def _worth_checking(locations: Collection[LocationInputs]) -> list[LocationInputs]:
-    """A parent stands for its provinces, but for those that were given figures of their own."""
+    """Picks the locations to check. A parent stands for provinces with no figures of their own."""
     parents = {e.parent: e.province.country for e in locations if e.province}
     return [*parents.values(), *(each for each in locations if each.own or not each.province)]
 
@@ -134,7 +134,7 @@ def _women_of(lender: str, layers: Layers) -> Table:
 def doubts_on_kept(
     locations: Iterable[LocationInputs], places: Places, given: Sequence[Figure]
 ) -> list[str]:
-    """A doubtful price of an earlier file is pointed out for as long as it is used."""
+    """Warns again of each doubtful price of an earlier file that is still in use."""
     new = {figure.origin for figure in given}
     prices = (figure for inputs in locations for figure in economic.figures_of(inputs))
     old = {f.label: f for f in prices if f.file != BUILT_IN_FILE and f.origin not in new}
@@ -144,7 +144,7 @@ def doubts_on_kept(
 def _unknown(
     inputs: LocationInputs, layers: Layers, readings: list[Reading], is_read: bool
 ) -> str | None:
-    """Where a file could not be read, only a likely slip is worth pointing out."""
+    """Words the error for an unknown place. If a file was unreadable, only for a likely slip."""
     lender = inputs.lender
     wanted = lender or inputs.name
     if inputs.province or layers.has(wanted) or country_of(wanted):

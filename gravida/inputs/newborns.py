@@ -14,7 +14,7 @@ _NEEDED = [name for name, parameter in PARAMETERS.items() if parameter.use == "n
 def settle_newborns(
     spec: RunSpec, locations: Iterable[LocationInputs]
 ) -> tuple[RunSpec, list[str]]:
-    """The spec with newborns off where they cannot be followed, and a warning that says why."""
+    """Turns newborns off where they cannot be followed, with a warning that says why."""
     if spec.model.newborns is not None or not PRESETS[spec.model.preset].newborns:
         return spec, []
     lacking = [(each.name, n) for each in locations for n in _NEEDED if n not in each.figures]

@@ -65,7 +65,7 @@ def _tables(figures: Iterable[Figure]) -> dict[tuple[str, str], Table]:
 
 
 def _in_proportion(lent: Table, own: Table) -> Table:
-    """At ages that it lacks, a borrower has the same part of its lender's women as at others."""
+    """Scales a lender's women so that the borrower has the same part of them at every age."""
     both = sorted(key for key in lent.keys() & own.keys() if isinstance(key, int))
     if not (theirs := math.fsum(lent[age].mean for age in both)):
         return lent
@@ -80,7 +80,7 @@ def _in_proportion(lent: Table, own: Table) -> Table:
 
 
 def laid_over(parameter: str, old: Table, new: Table) -> Table:
-    """A whole life table, or a whole distribution of births, replaces the one beneath it."""
+    """Lays new figures over old. A whole life table or distribution of births replaces the old."""
     if old and parameter == LIFE_EXPECTANCY.name and consistency.spans_all_ages(new):
         old = {}
     if old and parameter == LBWSG.name:

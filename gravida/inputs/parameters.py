@@ -58,7 +58,7 @@ class Parameter:
 
     @property
     def is_extra(self) -> bool:
-        """A run can do without it, and the mothers' results do not depend on it."""
+        """Whether a run can do without it, as the mothers' results do not depend on it."""
         return self.use in ("newborns", "economics")
 
 

@@ -78,7 +78,7 @@ class Places:
         )
 
     def province_names(self) -> ProvinceNames:
-        """Before any survey is read, a place whose name has a province's form may be one."""
+        """Names the surveys' provinces or, before any is read, the places that may be such."""
         if self.surveys:
             return names_in(self.surveys.values())
         return ProvinceNames((*parts, "") for parts in map(split_name, self.guessed) if parts)
@@ -95,7 +95,7 @@ class Places:
 
 
 def as_typed(spec: RunSpec) -> Places:
-    """Before the files are read, any place but the first three countries may be the user's."""
+    """Gives the places before any file is read, when all but three may be the user's own."""
     spelt = {location_key(name): name for name in spec.locations}
     lenders = {}
     for borrower, lender in spec.borrow_from.items():
@@ -109,14 +109,14 @@ def as_typed(spec: RunSpec) -> Places:
 
 
 def lenders_in(spec: RunSpec) -> dict[str, str]:
-    """Each borrower's lender in a stored spec, under the name that its figures have."""
+    """Finds each borrower's lender in a stored spec, under the name that its figures have."""
     named = set(spec.locations)
     lenders = as_typed(spec).lenders
     return {name: each if each in named else _country_name(each) for name, each in lenders.items()}
 
 
 def told_apart(typed: Places, layers: Layers, in_files: Collection[str], spec: RunSpec) -> Places:
-    """`layers` hold the user's files, and `in_files` are the places that they spell as typed."""
+    """Tells the user's own places from countries. `in_files` are those that the files name."""
 
     def is_whole(name: str) -> bool:
         return consistency.is_whole(layers.resolve(name, typed.lenders.get(name)), spec)

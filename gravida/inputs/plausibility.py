@@ -19,7 +19,7 @@ ANY_COUNTRYS_MORTALITY = (1, 1200)  # about the range of the UN's ratios
 
 
 def _yardstick(place: str, lender: str | None) -> str:
-    """A place that is no country is held against the one that it borrows from."""
+    """Picks the country to compare a place with: itself, or else the one that it borrows from."""
     return lender if lender and not namesake(place) else place
 
 
@@ -98,7 +98,7 @@ def _has_users(inputs: LocationInputs, parameters: list[str]) -> bool:
 
 
 def _is_far(value: float, known: list[float | None], times: float) -> bool:
-    """From all that are known: GBD and the UN can themselves be far apart."""
+    """Whether the value is far from all that are known, which can themselves be far apart."""
     marks = [each for each in known if each] or list(ANY_COUNTRYS_MORTALITY)
     return not min(marks) / times <= value <= max(marks) * times
 

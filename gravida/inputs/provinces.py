@@ -28,7 +28,7 @@ def of_province(province: Province, own: Mapping[str, Table]) -> LocationInputs:
 
 
 def _without_copies(own: Table, parents: Table) -> Table:
-    """A table that names no location was read once for the parent, and once for each province."""
+    """Drops a province's copies of its parent's rows, from a table that names no location."""
     return {
         key: figure
         for key, figure in own.items()
@@ -37,7 +37,7 @@ def _without_copies(own: Table, parents: Table) -> Table:
 
 
 def _spread(province: Province, table: Table, hemoglobin_sds: Mapping[Key, Figure]) -> Table:
-    """These show the province's central values. Its draws are spread from the parent's draws."""
+    """Gives a province's central values, to show. Its draws are spread from the parent's draws."""
     survey, figures = province.survey, list(table.values())
     parameter = figures[0].parameter
     country = np.array([(f.mean, *(f.interval or (f.mean, f.mean))) for f in figures])
@@ -61,7 +61,7 @@ def _spread(province: Province, table: Table, hemoglobin_sds: Mapping[Key, Figur
 
 
 def as_given(locations: Iterable[LocationInputs]) -> list[LocationInputs]:
-    """The figures that all the others follow from: each parent's once, and a province's own."""
+    """Lists the figures that the rest follow from: each parent's once, and a province's own."""
     parents: dict[str, LocationInputs] = {}
     found = []
     for inputs in locations:

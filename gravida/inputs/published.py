@@ -35,7 +35,7 @@ def published(location: str, name: str, age: int | None = None) -> Published | N
 
 
 def _over_ages(inputs: LocationInputs, names: Sequence[str], ages: Sequence[int]) -> float | None:
-    """The sum over ages of the product of these parameters; None if a figure is missing."""
+    """Sums the product of these parameters over ages. None if a figure is missing."""
     total = 0.0
     for age in ages:
         product = 1.0
@@ -48,7 +48,7 @@ def _over_ages(inputs: LocationInputs, names: Sequence[str], ages: Sequence[int]
 
 
 def _ages(inputs: LocationInputs) -> list[int]:
-    """A place of the user's own may have figures only for the ages of its run."""
+    """Lists the ages with a fertility rate. A user's own place may have only those of its run."""
     return [age for age in INPUT_AGES if age in inputs.figures.get("fertility_rate", {})]
 
 

@@ -20,7 +20,7 @@ from gravida.text import counted, listing
 def repriced(
     spec: RunSpec, kept: Mapping[str, LocationInputs]
 ) -> tuple[dict[str, LocationInputs], list[str]]:
-    """The run's figures with the economic ones of `spec.inputs`, and all warnings about prices."""
+    """Lays the economic figures of `spec.inputs` over the run's, and gives warnings on prices."""
     places = Places.of(list(kept.values()))
     if not spec.inputs:
         return {}, doubts_on_kept(kept.values(), places, [])
@@ -53,7 +53,7 @@ def repriced(
 def _with_model_figures(
     locations: Mapping[str, LocationInputs], given: Sequence[Figure], places: Places
 ) -> Mapping[str, LocationInputs]:
-    """The locations as they would be if the files' other figures were taken too."""
+    """Gives the locations as they would be if the files' other figures were taken too."""
     others = [figure for figure in given if figure.parameter not in ECONOMIC]
     if not others:
         return dict(locations)
@@ -69,7 +69,7 @@ def _with_model_figures(
 
 
 def _changed(inputs: LocationInputs, stored: LocationInputs) -> Iterator[Figure]:
-    """A file may repeat the figures that the run was made with."""
+    """Yields the figures that differ from the run's, which a file may also just repeat."""
     for figure in inputs.all() if inputs is not stored else ():
         old = stored.figures.get(figure.parameter, {}).get(figure.key)
         if old is None or (old is not figure and old.values != figure.values):

@@ -81,7 +81,7 @@ class StoredInputs:
 
     @cached_property
     def _read_leniently(self) -> Reading:
-        """For tables that a spreadsheet has saved again. The fingerprint tells if they changed."""
+        """Reads tables that a spreadsheet saved again. The fingerprint tells if they changed."""
         parents = [parts[1] for parts in map(split_name, self._locations) if parts]
         reading = Reading("inputs", list(dict.fromkeys(self._locations + parents)), ours=True)
         read_into(reading, [InputFile(name, content) for name, content in self._files.items()])

@@ -67,7 +67,7 @@ class Survey:
 
     @cached_property
     def shares(self) -> Floats:
-        """w: each province's share of the country's births."""
+        """Each province's share of the country's births, which is w in the manual."""
         births = [row.births for row in self.rows]
         return np.divide(births, math.fsum(births))
 
@@ -103,7 +103,7 @@ class Survey:
 
     @cached_property
     def _differences(self) -> dict[str, Floats]:
-        """By indicator, how far each province lies from the country.
+        """Works out how far each province lies from the country, by indicator.
 
         That is k (r - 1) for newborn mortality, a difference of probits for anemia, and one of
         logits for the rest. The first two are centred here, which is all that their c does.
@@ -125,7 +125,7 @@ class Survey:
         return found
 
     def _constant(self, indicator: str, country: Floats) -> Floats:
-        """c for each of the country's values. It is solved once, for all the provinces."""
+        """Solves the manual's c for each of the country's values, once for all the provinces."""
         key = indicator, country.tobytes()
         if key not in self._constants:
             pieces = np.array_split(

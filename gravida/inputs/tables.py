@@ -86,7 +86,7 @@ def native_tables(locations: Iterable[LocationInputs]) -> dict[str, bytes]:
 
 
 def _stored_rows(f: Figure) -> tuple[str, list[Sequence[Any]]]:
-    """The figure's file, and its cells in the order of `_COLUMNS`."""
+    """Gives the figure's file, and its cells in the order of `_COLUMNS`."""
     location, origin = _inert(f.location), (f.grade, _inert(f.source), _inert(f.file))
     if f.draws:
         keys = key_columns(f.parameter, f.key)
@@ -108,7 +108,7 @@ TEMPLATE_COLUMNS = (
 
 
 def template_rows(locations: Iterable[LocationInputs], options: Options) -> list[dict[str, Any]]:
-    """A row for each figure that the options need, filled in where the location has it."""
+    """Makes a row for each figure that the options need, filled in where the location has it."""
     rows: dict[tuple[str, str, Key], dict[str, Any]] = {}
     for inputs in locations:
         for name, parameter in PARAMETERS.items():

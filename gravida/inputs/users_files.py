@@ -26,7 +26,7 @@ _FEW_PLACES = 3
 
 
 def read_layers(spec: RunSpec, places: Places) -> tuple[Layers, list[Reading], list[str]]:
-    """The layers, what each of the user's files gave, and the problems found.
+    """Reads the user's files, and gives the layers, what each file gave, and the problems.
 
     No country's figures lie beneath the places that are the user's own.
     """

@@ -153,7 +153,7 @@ def other_meaning(typed: str) -> str | None:
 
 
 def same_place(typed: str, places: Iterable[str]) -> str | None:
-    """The one of `places` that is spelt so; or else the one that is the same country."""
+    """Finds the one of `places` that is spelt so, or else the one that is the same country."""
     names, country = list(places), namesake(typed)
     spelt = (name for name in names if location_key(name) == location_key(typed))
     meant = (name for name in names if country and namesake(name) == country)
@@ -161,7 +161,7 @@ def same_place(typed: str, places: Iterable[str]) -> str | None:
 
 
 def find_location(typed: str, locations: Sequence[str]) -> str:
-    """A run's own name for a location, from any of its spellings."""
+    """Finds a run's own name for a location, from any of its spellings."""
     country = country_of(typed)
     if found := same_place(typed, locations) or (country and same_place(country.name, locations)):
         return found
@@ -182,7 +182,7 @@ def _letters_of() -> dict[Country | None, set[str]]:
 
 @lru_cache(maxsize=8192)
 def _untitled(name: str) -> str:
-    """Any two republics would look alike."""
+    """Takes "Republic of" out of a name, or any two republics would look alike."""
     return letters(_REPUBLIC.sub("_", slug(name))) or letters(name)
 
 

@@ -46,7 +46,7 @@ def known_group(typed: str) -> str | None:
 
 
 def _words(name: str) -> set[str]:
-    """Equal for `East Africa` and `Eastern Sub-Saharan Africa`."""
+    """Gives the words that count, the same for `East Africa` and `Eastern Sub-Saharan Africa`."""
     text = re.sub(r"(north|south|east|west)(ern)?", r"\1_", slug(name))
     return {_SAME_WORD.get(word, word) for word in text.split("_")} - _FILLERS
 

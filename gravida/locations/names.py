@@ -42,7 +42,7 @@ _SHORT_FOR = {
 
 @lru_cache(maxsize=8192)
 def location_key(name: str) -> str:
-    """Equal for `Kenya`, `KENYA` and `Republic of Kenya`, but not for `KEN`.
+    """Gives a key that is the same for `Kenya`, `KENYA` and `Republic of Kenya`, but not `KEN`.
 
     A place of the user's own may be called `KEN`: see `countries.country_of` for the rest.
     """
@@ -56,7 +56,7 @@ def canonical_location(name: str) -> str:
 
 @lru_cache(maxsize=8192)
 def letters(name: str) -> str:
-    """Equal for `St. Kitts & Nevis` and `Saint Kitts and Nevis`."""
+    """Reduces a name to letters, the same for `St. Kitts & Nevis` and `Saint Kitts and Nevis`."""
     # Of `Netherlands (Kingdom of the)` turned round, the key may be only `the`.
     for words in (location_key(name), slug(name)):
         if joined := "".join(_SMALL_WORDS.get(word, word) for word in words.split("_")):

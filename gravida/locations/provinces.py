@@ -46,12 +46,12 @@ class ProvinceNames:
             self._by_code |= {letters(code): full_name(name, country)} if code else {}
 
     def exactly(self, typed: str) -> str | None:
-        """The full name of the province that has this code, or this name and country."""
+        """Gives the full name of the province that has this code, or this name and country."""
         if parts := split_name(typed):
             return next((n for n in self.called(parts[0]) if self.countries[n] == parts[1]), None)
         # `INAN` may be a place of the user's, and `NG-A` is no country.
         return None if typed.isalnum() else self._by_code.get(letters(typed))
 
     def called(self, name: str) -> list[str]:
-        """The full names of all the provinces that have this name."""
+        """Gives the full names of all the provinces that have this name."""
         return self._by_name.get(letters(name), [])

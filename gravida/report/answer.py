@@ -19,7 +19,7 @@ def verdict(choice: Choice) -> str:
 
 
 def reasons(choice: Choice, spec: RunSpec, economics: Economics) -> dict[str, str]:
-    """The sentences that follow the verdict, by the question that each answers."""
+    """Gives the sentences that follow the verdict, by the question that each answers."""
     if len(choice.scenarios) == 1:
         return {}
     return {

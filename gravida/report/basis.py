@@ -42,7 +42,7 @@ class Doubts:
 
     @classmethod
     def of(cls, folder: Folder, inputs: LocationInputs, economics: Economics) -> "Doubts":
-        """Only about figures that the results or the decision use."""
+        """Finds the doubts about the figures that the results or the decision use."""
         unused = [THRESHOLD] * (economics.threshold is not None)
         unused += ["neonatal_mortality"] * (not folder.options.newborns)
         unused += [] if folder.holds(ARMS) else list(ECONOMIC)
@@ -72,7 +72,7 @@ class Doubts:
 
 
 def ranking_doubt(ranked: Sequence[Doubts]) -> list[str]:
-    """A sentence, if GBD's higher figures favour some of these locations over the others."""
+    """Words a doubt if GBD's higher figures favour some of these locations over the others."""
     higher = {
         what: places
         for what in doubts.AGAINST_THE_UN
@@ -84,7 +84,7 @@ def ranking_doubt(ranked: Sequence[Doubts]) -> list[str]:
 
 
 def doubts_in_all(everyone: Sequence[Doubts]) -> list[str]:
-    """Which locations the gravest doubts touch."""
+    """Says which locations the gravest doubts touch."""
 
     def which(touched: list[Doubts]) -> str:
         countries = list(dict.fromkeys(each.country for each in touched))
@@ -112,7 +112,7 @@ def inputs_of(folder: Folder, decision: Decision | None, location: str) -> Locat
 
 
 def warnings(folder: Folder, decision: Decision | None) -> list[str]:
-    """A later decision has its own warnings about prices, in place of the run's."""
+    """Lists the warnings. A later decision's own about prices replace the run's."""
     of_the_run = folder.manifest.warnings
     if decision is None:
         return list(of_the_run)

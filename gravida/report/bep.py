@@ -17,7 +17,7 @@ def low_bmi_shares(decision: Decision) -> dict[str, float]:
 
 
 def advice(decision: Decision, spec: RunSpec, locations: Collection[str]) -> list[str]:
-    """A sentence, if the plan or a best buy gives BEP in any of these locations."""
+    """Gives WHO's advice, if the plan or a best buy has BEP in any of these locations."""
     with_bep = [name for name, product in names.dearest_products(spec).items() if product == "bep"]
     buying = set(decision.plan.location[decision.plan.bep > 0])
     # Only a location's own words name the ideal programme's best buy.

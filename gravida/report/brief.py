@@ -22,7 +22,7 @@ Block = str | Table
 def of_a_run(
     folder: Folder, decision: Decision | None, summary_scales: Sequence[str] = ()
 ) -> Iterator[Block]:
-    """The answer in a few sentences. The summary follows on request, or if there is no answer."""
+    """Yields the answer in a few sentences, then the summary if asked or if there is no answer."""
     if decision is not None and decision.plan.empty:
         decision = None
     if decision is not None:
@@ -63,7 +63,7 @@ def warnings(folder: Folder, decision: Decision | None) -> list[str]:
 
 
 def of_a_decision(folder: Folder, decision: Decision) -> Iterator[Block]:
-    """The same answer, then the choices and the plan in the view that the settings ask for."""
+    """Yields the answer, then the choices and the plan in the view that the settings ask for."""
     spec, plan = folder.spec, budget.Plan.of(decision)
     told = list(_lead(folder, decision))
     yield from told
@@ -92,7 +92,7 @@ def of_a_decision(folder: Folder, decision: Decision) -> Iterator[Block]:
 
 
 def _locations(folder: Folder, decision: Decision | None) -> Iterator[Block]:
-    """The leading ones, with the doubts about their figures."""
+    """Yields a table of the leading locations, and the doubts about their figures."""
     spec, is_few = folder.spec, len(folder.spec.locations) <= FEW_LOCATIONS
     economics = decision.economics if decision else spec.economics
     ranked = countries.ranked(folder, decision)[:MAX_LOCATIONS_SHOWN] if decision else []

@@ -77,7 +77,7 @@ class Plan:
 
 
 def in_brief(plan: Plan) -> str:
-    """What the plan buys and where, and what that averts on each reading of the evidence."""
+    """Says what the plan buys and where, and what that averts on each reading of the evidence."""
     if plan.bought.empty:
         return f"In {names.view(plan.view)}, {_why_nothing(plan)}"
     total, view = plan.total, plan.view
@@ -111,7 +111,7 @@ def _spending(plan: Plan) -> str:
 
 
 def what_and_where(plan: Plan) -> str:
-    """`MMS in Chad and Kenya, and BEP in Kenya`"""
+    """Words what the plan buys, such as `MMS in Chad and Kenya, and BEP in Kenya`."""
     products: defaultdict[tuple[str, ...], list[str]] = defaultdict(list)
     for product, places in plan.given.items():
         products[tuple(places)].append(names.PRODUCTS[product])
@@ -131,7 +131,7 @@ def _why_nothing(plan: Plan) -> str:
 
 
 def details(plan: Plan, spec: RunSpec) -> list[str]:
-    """The sentences that follow `in_brief`."""
+    """Gives the sentences that follow `in_brief`."""
     if plan.bought.empty:
         return []
     total, budget = plan.total, plan.economics.budget

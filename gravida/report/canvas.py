@@ -51,7 +51,7 @@ class Image:
 
 
 def _letters(text: str) -> float:
-    """Its width, in average letters."""
+    """Measures a text's width, in average letters."""
     return sum(
         2 if unicodedata.east_asian_width(c) in "WF" else 1 + 0.3 * c.isupper() for c in text
     )
@@ -128,7 +128,7 @@ def styled() -> Iterator[None]:
 
 
 def few_ticks(axis: Axis, most: int = 5) -> None:
-    """Round numbers, written out. Ticks are most of what a plot costs to draw."""
+    """Gives an axis a few round numbers. Ticks are most of what a plot costs to draw."""
     axis.set_major_locator(MaxNLocator(most, steps=[1, 2, 2.5, 5, 10]))
     axis.set_major_formatter(FuncFormatter(lambda value, _: _written_out(value)))
 
@@ -138,5 +138,5 @@ def _written_out(value: float) -> str:
 
 
 def line_style(position: int) -> dict[str, Any]:
-    """A scenario keeps its look in every plot."""
+    """Gives a scenario's colour and dashes, which are the same in every plot."""
     return {"color": COLOURS[position % len(COLOURS)], "linestyle": DASHES[position % len(DASHES)]}

@@ -83,7 +83,7 @@ def by_location(frame: pd.DataFrame) -> dict[str, list[Row]]:
 
 
 def _icer_cell(choice: Choice, row: Row) -> Cell:
-    """The cost of a DALY, or the word for why there is none."""
+    """Gives the cost of a DALY, or the word for why there is none."""
     if row.get("status") in _OFF_THE_FRONTIER:
         return _OFF_THE_FRONTIER[row["status"]]
     if math.isnan(row["icer"]):

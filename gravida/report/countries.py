@@ -57,7 +57,7 @@ def ranked(folder: Folder, decision: Decision) -> list[Place]:
 
 
 def cases_table(places: Sequence[Place], view: View) -> Table | None:
-    """Under each assumption, in how many locations each scenario is the best buy."""
+    """Counts the locations in which each scenario is the best buy, under each assumption."""
     tallies: defaultdict[str, Counter[str]] = defaultdict(Counter)
     for place in places:
         if place.choice and len(place.choice.scenarios) > 1:
@@ -76,7 +76,7 @@ def cases_table(places: Sequence[Place], view: View) -> Table | None:
 
 
 def total_table(folder: Folder, measures: Sequence[str]) -> Table | None:
-    """The summary of all locations together. An older run did not keep it."""
+    """Makes the table of all locations together. An older run did not keep it."""
     if not folder.holds(COMBINED):
         return None
     place = names.capitalised(names.all_of(len(folder.spec.locations)))
@@ -88,7 +88,7 @@ def total_table(folder: Folder, measures: Sequence[str]) -> Table | None:
 def decisions_table(
     title: str, places: Sequence[Place], doubts: Mapping[str, Doubts], spec: RunSpec, in_full: bool
 ) -> Table:
-    """A real programme's best buy in each, on both readings, and what the plan does there."""
+    """Tables each place's real best buy on both readings, and what the plan does there."""
     rows = [_best_buys(place, spec, in_full) | _of_the_plan(place, in_full) for place in places]
     headings = list(dict.fromkeys(heading for row in rows for heading in row))
     cells = [{name: row.get(name, Cell("")) for name in headings} for row in rows]
@@ -124,7 +124,7 @@ def _of_the_plan(place: Place, in_full: bool) -> dict[str, Cell]:
 
 
 def deaths_table(folder: Folder, doubts: Sequence[Doubts], summary: pd.DataFrame) -> Table:
-    """For a run without a decision: the deaths that its last scenario averts in each location."""
+    """Tables the deaths that the last scenario averts in each place, for a run with no decision."""
     comparison, scenarios = results.compared(folder.spec)
     measures = [m for m in results.headline(folder) if not m.startswith("dalys")]
     is_chosen = (summary.comparison == comparison) & (summary.scenario == scenarios[-1])
@@ -139,7 +139,7 @@ def deaths_table(folder: Folder, doubts: Sequence[Doubts], summary: pd.DataFrame
 
 
 def _table(title: str, doubts: Sequence[Doubts], columns: Sequence[Mapping[str, Cell]]) -> Table:
-    """`columns` are each location's cells, by heading."""
+    """Makes a table with a row for each location. `columns` are its cells, by heading."""
     headings = ["Location", *columns[0], _DOUBTS]
     rows = [
         [Cell(each.location), *cells.values(), each.cell]

@@ -32,7 +32,7 @@ WIDEST_CURVE = 4  # times the plan's cost: further out, its own part would be to
 
 
 def _unit(largest: float) -> tuple[float, str]:
-    """What to count an axis in, so that its numbers stay short."""
+    """Chooses what to count an axis in, so that its numbers stay short."""
     units = {"billion": 1e9, "million": 1e6, "thousand": 1e3}
     return next(((size, word) for word, size in units.items() if largest >= 2 * size), (1, ""))
 

@@ -38,7 +38,7 @@ class Table:
 
 
 def records(frame: pd.DataFrame) -> list[Row]:
-    """The rows as dicts: several times as fast as `to_dict`, on a decision's wide tables."""
+    """Gives the rows as dicts, several times as fast as `to_dict` on a decision's wide tables."""
     columns = list(frame.columns)
     return [dict(zip(columns, row, strict=True)) for row in frame.to_numpy(object).tolist()]
 
@@ -97,14 +97,14 @@ def draws_where(share: float, spec: RunSpec) -> str:
 def estimate(
     mean: float, lower: float, upper: float, shown: Callable[[float], str] = number
 ) -> Cell:
-    """A mean, and its interval where it has one."""
+    """Makes the cell of a mean, with its interval where it has one."""
     if shown(lower) == shown(upper):
         return Cell(shown(mean), order=mean)
     return Cell(shown(mean), f"({_interval(lower, upper, shown)})", mean)
 
 
 def _interval(lower: float, upper: float, shown: Callable[[float], str]) -> str:
-    """In `5 to 9 million` the word is for both ends, so from 5 it is `5 to 9,000,000`."""
+    """Words an interval. `5 to 9 million` starts at 5 million, so from 5 it is `5 to 9,000,000`."""
     start, end = (shown(each).replace("US$", "") for each in (lower, upper))
     word = end.partition(" ")[2]
     if word and start.endswith(word):

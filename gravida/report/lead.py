@@ -18,7 +18,7 @@ class Lead:
 
 
 def lead(folder: Folder, decision: Decision, only: str | None) -> Lead:
-    """The opening words about `only` that location, or else about all of them."""
+    """Writes the opening words about the location `only`, or about all if that is None."""
     spec, economics, plan = folder.spec, decision.economics, budget.Plan.of(decision, only)
     places = list(plan.groups.location.unique())
     views = list(outlooks(decision, only).values())

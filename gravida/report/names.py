@@ -82,12 +82,12 @@ def scenario(name: str, in_antenatal_care: bool = False) -> str:
 
 
 def quoted(name: str, in_antenatal_care: bool = False) -> str:
-    """A scenario, within a sentence."""
+    """Names a scenario within a sentence."""
     return f'"{scenario(name, in_antenatal_care)}"'
 
 
 def in_any_view(name: str) -> str:
-    """A scenario's name, without a word on whom it reaches."""
+    """Names a scenario without a word on whom it reaches."""
     return SCENARIOS[name].removesuffix(" for all") if name in SCENARIOS else name
 
 
@@ -96,7 +96,7 @@ def scenario_cell(name: str, in_antenatal_care: bool = False) -> Cell:
 
 
 def dearest_products(spec: RunSpec) -> dict[str, str]:
-    """For each scenario, the best product that it gives to anyone."""
+    """Finds the best product that each scenario gives to anyone."""
     found = {}
     for name, each in spec.definitions.items():
         groups = vars(each.for_engine()).values()
@@ -125,7 +125,7 @@ def input_cell(name: str) -> Cell:
 
 
 def published(stratum: str) -> str:
-    """A figure of the outside evidence."""
+    """Names a figure of the outside evidence for readers."""
     return _PUBLISHED.get(stratum) or capitalised(stratum.replace("_", " "))
 
 

@@ -48,18 +48,18 @@ class Outlook:
         return self.views[REAL[reading]][scenario]
 
     def choice_counting(self, dalys: str) -> str:
-        """The real best buy on IHME's reading, if this column were the one of DALYs."""
+        """Finds the real best buy on IHME's reading, with the DALYs of this column."""
         rows = self.views[REAL[IHME]]
         cost, effect = (np.array([[row[name] for row in rows.values()]]) for name in (COST, dalys))
         return list(rows)[best_buy(cost, effect, next(iter(rows.values()))["threshold"])]
 
     def twins(self, view: str, scenario: str) -> list[str]:
-        """The scenarios that cost and avert the same as this one, itself included."""
+        """Gives the scenarios that cost and avert the same as this one, itself included."""
         rows = self.views[view]
         return [name for name, row in rows.items() if _is_the_same(row, rows[scenario])]
 
     def chance(self, view: str, scenario: str) -> float:
-        """The share of draws in which it is best. Its twins are the same thing, so theirs count."""
+        """Gives the share of draws in which a scenario or one of its twins is best."""
         rows = self.views[view]
         return float(sum(rows[twin]["probability_best"] for twin in self.twins(view, scenario)))
 
@@ -108,7 +108,7 @@ def together(everyone: Sequence[Outlook], reading: str) -> dict[str, Row]:
 
 
 def views_table(title: str, rows: Mapping[str, Row]) -> Table:
-    """One choice, with a row for each view."""
+    """Makes the table of one choice, with a row for each view."""
     people = effects.DEATHS | {LOW_WEIGHT: "low-weight births"}
     people = {column: words for column, words in people.items() if column in rows["ideal"]}
     cells = [
@@ -132,7 +132,7 @@ def _view_cell(view: str, row: Row) -> Cell:
 
 
 def readings_table(outlook: Outlook, spec: RunSpec) -> Table:
-    """Every scenario of a real programme, on both readings."""
+    """Makes the table of every scenario of a real programme, on both readings."""
     on_ihmes = outlook.views[REAL[IHME]]
     headings, rows = ["Scenario", "Extra cost"], []
     in_order = sorted(on_ihmes, key=lambda name: on_ihmes[name][COST])

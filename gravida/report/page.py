@@ -38,7 +38,7 @@ from gravida.validation.sample import describe_sample
 
 
 def render(folder: Folder, location: str | None = None) -> str:
-    """The run's report, or the pages of one of its locations."""
+    """Writes the run's report, or the pages of one of its locations."""
     decision = analysis.own(folder) if folder.holds(ARMS) else None
     if location is not None:
         return _report(folder, [section(folder, location, in_full=True)], decision)
@@ -51,7 +51,7 @@ def joined(folder: Folder, parts: Mapping[str, LocationReport], decision: Decisi
 
 
 def of_decision(folder: Folder, decision: Decision) -> str:
-    """A page of the decision alone."""
+    """Writes a page of the decision alone."""
     inputs = [basis.inputs_of(folder, decision, name) for name in folder.spec.locations]
     doubts = [basis.Doubts.of(folder, each, decision.economics) for each in inputs]
     has_failed = folder.manifest.state != "complete"
@@ -88,7 +88,7 @@ def _report(folder: Folder, parts: Sequence[LocationReport], decision: Decision 
 def _opening(
     folder: Folder, doubts: Sequence[basis.Doubts], decision: Decision | None
 ) -> dict[str, Any]:
-    """`doubts` has an entry for each location that the page is about."""
+    """Gathers what both pages open with. `doubts` has an entry for each location shown."""
     spec, locations = folder.spec, [each.location for each in doubts]
     by_location = dict(zip(locations, doubts, strict=True))
     only = locations[0] if len(locations) == 1 else None
@@ -128,7 +128,7 @@ def _opening(
 
 
 def _place(folder: Folder, locations: Sequence[str]) -> str:
-    """What the page's title calls its locations."""
+    """Names the page's locations, for its title."""
     if len(locations) <= FEW_LOCATIONS:
         return formatting.some_of(locations)
     parent, *others = {folder.parents.get(name) for name in locations}
@@ -138,7 +138,7 @@ def _place(folder: Folder, locations: Sequence[str]) -> str:
 
 
 def _warnings(folder: Folder, decision: Decision | None, locations: Sequence[str]) -> list[str]:
-    """Without those that are about a location of the run that is not on the page."""
+    """Lists the warnings, but for those about a location that is not on the page."""
     others = [name for name in folder.spec.locations if name not in locations]
     about_others = tuple(name + then for name in others for then in (":", " borrows "))
     warnings = basis.warnings(folder, decision)

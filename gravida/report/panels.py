@@ -70,7 +70,7 @@ def deaths(folder: Folder, location: str) -> Plots:
 
 
 def _deaths_in_the_inputs(folder: Folder, drawn: Mapping[str, Floats], location: str) -> Floats:
-    """[age group, cause], for each 100,000 pregnancies."""
+    """Gives the input rates' deaths for each 100,000 pregnancies, as [age group, cause]."""
     in_the_cohort = np.isin(AGE_STARTS, range(*folder.options.age_range))
     women = drawn["population"] * PER / draws_of(folder, location).pregnancies_per_year[:, None]
     given = np.zeros((len(AGE_STARTS), len(CAUSES)))

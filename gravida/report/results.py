@@ -14,7 +14,7 @@ SCALES = {"national": "a year, nationally", "per_100k": "per 100,000 pregnancies
 
 
 def headline(folder: Folder) -> list[str]:
-    """The measures that are shown wherever results are."""
+    """Gives the measures that are shown wherever results are."""
     if "newborn_deaths" in folder.measures:
         return ["deaths", "newborn_deaths", "stillbirths", "dalys_with_newborns"]
     return ["deaths", "stillbirths", "dalys"]
@@ -35,13 +35,13 @@ def whose_dalys(folder: Folder) -> str:
 
 
 def compared(spec: RunSpec) -> tuple[str, list[str]]:
-    """What to show first: what the other scenarios avert, or the level of the only one."""
+    """Chooses what to show first: what the other scenarios avert, or the only one's level."""
     others = [name for name in spec.scenario_names if name != spec.reference]
     return ("averted", others) if others else ("level", [spec.reference])
 
 
 def summary_rows(summary: pd.DataFrame, comparison: str, scale: str) -> dict[tuple[str, str], Row]:
-    """One location's summary, by scenario and measure."""
+    """Picks the rows of one location's summary, by scenario and measure."""
     chosen = summary[(summary.comparison == comparison) & (summary.scale == scale)]
     return {(row["scenario"], row["measure"]): row for row in records(chosen)}
 

@@ -63,7 +63,7 @@ def of_a_location(outlook: Outlook, spec: RunSpec) -> Opening:
 
 
 def _to_expect(outlook: Outlook, scenario: str, reading: str, spec: RunSpec) -> str:
-    """What a real programme costs and averts, first on the reading that chooses it."""
+    """Says what a real programme costs and averts, first on the reading that chooses it."""
     row, is_first = outlook.real(reading, scenario), reading == IHME
     if scenario in outlook.twins(REAL[reading], spec.reference):
         return (
@@ -83,7 +83,7 @@ def _whose_choice(outlook: Outlook, reading: str) -> str:
 
 
 def _on_both(rows: Mapping[str, Row], first: str, spec: RunSpec) -> str:
-    """What one choice averts on each reading of the evidence."""
+    """Says what one choice averts on each reading of the evidence."""
     (other,) = set(READINGS) - {first}
     dalys = {reading: effects.averts(row) for reading, row in rows.items()}
     deaths = effects.deaths_averted(rows[first])
@@ -156,7 +156,7 @@ def _too_few(spec: RunSpec) -> str:
 
 
 def _worth_of_weight(outlook: Outlook, products: Mapping[str, str]) -> list[str]:
-    """Where one reading buys MMS and the other IFA: what a low-weight birth must be worth."""
+    """Says what a low-weight birth must be worth, where one reading buys MMS and the other IFA."""
     dearest = {r: products[scenario] for r, scenario in outlook.choices.items()}
     if set(dearest.values()) != {"ifa", "mms"}:
         return []
@@ -175,7 +175,7 @@ def _worth_of_weight(outlook: Outlook, products: Mapping[str, str]) -> list[str]
 
 
 def _stillbirths(everyone: Sequence[Outlook]) -> Iterator[str]:
-    """A sentence, if counting stillbirths the other way would change a choice."""
+    """Says so if counting stillbirths the other way would change a choice."""
     ways = {WITHOUT_STILLBIRTHS: "without_stillbirths", WITH_STILLBIRTHS: "with_stillbirths"}
     for column, case in ways.items():
         changed = [o for o in everyone if o.choice_counting(column) != o.choices[IHME]]
@@ -187,7 +187,7 @@ def _stillbirths(everyone: Sequence[Outlook]) -> Iterator[str]:
 
 
 def of_many(everyone: Sequence[Outlook], spec: RunSpec) -> Opening:
-    """The same for the sum of several locations' best buys."""
+    """Writes the opening words for the sum of several locations' best buys."""
     totals, count = together(everyone, IHME), len(everyone)
     real = {reading: totals[view] for reading, view in REAL.items()}
     all_agree = all(each.readings_agree for each in everyone)

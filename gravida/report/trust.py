@@ -75,7 +75,7 @@ def _range(values: Iterable[float]) -> str:
 
 
 def left_at_zero(locations: Sequence[LocationInputs]) -> list[str]:
-    """A sentence, if wastage or the start-up cost is 0 in all of these."""
+    """Says so if wastage or the start-up cost is 0 in all of these locations."""
     costs = {"wastage": "wastage", "start_up_cost": "the start-up cost"}
     zero = {n: w for n, w in costs.items() if not any(each.of(n)[0].mean for each in locations)}
     if not zero:

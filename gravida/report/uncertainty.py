@@ -76,7 +76,7 @@ def drivers(folder: Folder, location: str, totals: Floats) -> dict[str, list[lis
 
 
 def _effects(folder: Folder, totals: Floats, measures: Sequence[str]) -> dict[str, list[Floats]]:
-    """By scenario and measure, [draw, seed]: what it averts, or the level of the only one."""
+    """Gives what each scenario averts, or the only one's level, by measure as [draw, seed]."""
     spec = folder.spec
     comparison, scenarios = results.compared(spec)
     if comparison == "averted":

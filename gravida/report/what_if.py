@@ -90,7 +90,7 @@ def panel(folder: Folder, decision: Decision, location: str | None) -> Panel | N
 
 
 def _priceable(folder: Folder, decision: Decision) -> Iterator[tuple[str, Priced]]:
-    """The locations with a decision, and those that a threshold or `ideal` would give one."""
+    """Yields the locations with a decision, and those that a threshold or `ideal` gives one."""
     lenient = decision.economics.model_copy(update={"threshold": 0.0, "delivery": "ideal"})
     for name in folder.spec.locations:
         if name in decision.priced:
@@ -134,7 +134,7 @@ def _command(in_the_run: Economics, now: Economics) -> str:
 def _figures_to_restate(
     folder: Folder, decision: Decision, found: Mapping[str, Priced]
 ) -> Iterator[dict[str, Any]]:
-    """The figures that a price file may need beside the reader's own, each with its lines.
+    """Yields the figures that a price file may need beside the reader's own, with their lines.
 
     It always needs those that the page has from other files than the run's. It needs a price that
     one location takes from another, once the other's is typed, to keep the two apart.
@@ -162,13 +162,13 @@ def _restated(figure: Figure, if_typed_for: list[str] | None) -> dict[str, Any]:
 
 
 def _lines(columns: Sequence[str], rows: Iterable[Mapping[str, Any]]) -> str:
-    """CSV, without its heading or its last line's end."""
+    """Writes rows as CSV, without the heading or the last line's end."""
     return as_csv(columns, rows).decode().partition("\n")[2].removesuffix("\n")
 
 
 @cache
 def _script() -> tuple[str, str]:
-    """The files as one script, each in a block of its own, and that script's hash."""
+    """Joins the files into one script, each in a block of its own, and gives its hash too."""
     folder = files("gravida.report").joinpath("templates")
     texts = (folder.joinpath(f"what_if{part}.js").read_text("utf-8") for part in _SCRIPTS)
     script = "".join(f"{{\n{text}}}\n" for text in texts)

@@ -63,7 +63,7 @@ class Period:
 
     @property
     def total(self) -> Row:
-        """All its years. One location's are multiples of each other, so their intervals add up."""
+        """Adds up its years. One location's are in proportion, so their intervals add up too."""
         total = self.rows.select_dtypes("number").sum().to_dict()
         for end in (f"{name}_{end}" for name in _GAINS for end in _ENDS if self.is_whole):
             total[end] = self.rows[f"period_{end}"].iloc[0]
@@ -98,7 +98,7 @@ def in_brief(period: Period) -> str:
 
 
 def details(period: Period) -> list[str]:
-    """The sentences that follow `in_brief`: the ramp, the births, and the start-up cost."""
+    """Gives the sentences that follow `in_brief`: the ramp, the births, and the start-up cost."""
     economics, worth = period.economics, period.discounted
     years, ramp = economics.each_year, economics.ramp_years
     if ramp > len(years):
@@ -139,7 +139,7 @@ def _whose_births(rows: pd.DataFrame) -> list[str]:
 
 
 def orders_table(period: Period) -> Table:
-    """What to order in each year, in all the period's locations together."""
+    """Tables what to order in each year, in all the period's locations together."""
     places = period.rows.location.unique()
     where = places[0] if len(places) == 1 else f"{counted(len(places), 'location')} together"
     title = f"{where}: the plan by year, in {names.view(View.of(period.economics))}"

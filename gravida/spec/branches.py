@@ -31,7 +31,7 @@ def is_branches_file(document: Mapping[str, Any]) -> bool:
 
 
 def as_spec(document: Mapping[str, Any], source: str) -> tuple[dict[str, Any], list[str]]:
-    """The spec's keys, and notes on how they were read."""
+    """Turns a branches file into a spec's keys, with notes on how they were read."""
     given = {slug(key): value for key, value in document.items() if value is not None}
     problems = [
         f"{source}: '{key}' is not a key of a branches file, which has {listing(sorted(KEYS))}"

@@ -64,7 +64,7 @@ class Execution(Section):
 
 
 def _refuse_secrets(key: str, value: Any) -> None:
-    """The spec is stored in run.json and shown in Prefect, so it must not hold any."""
+    """Refuses a secret in the spec, which is stored in run.json and shown in Prefect."""
     is_secret_volume = key.endswith(".secret") and ".volumes" in key
     if _NAMES_A_SECRET.search(key) or is_secret_volume:
         key = key.partition(".")[0]  # what it holds is still looked at
@@ -84,7 +84,7 @@ def _refuse_secrets(key: str, value: Any) -> None:
 
 
 def _assigns_a_secret(line: str) -> bool:
-    """As `export TOKEN=abc` does, but not `export TOKEN=$(cat file)`."""
+    """Whether a line is like `export TOKEN=abc`. `export TOKEN=$(cat file)` is not."""
     name, is_assignment, value = line.partition("=")
     if not is_assignment or _NAMES_A_SECRET.search(name):
         return False

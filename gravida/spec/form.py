@@ -21,13 +21,13 @@ def for_the_form(schema: Schema) -> None:
 
 
 def _choice(*values: bool) -> Schema:
-    """Not a switch, which looks off when it has no value, and then submits none."""
+    """Makes a list of On and Off. A switch with no value would look off, and submit nothing."""
     names = [_LABELS[value] for value in values]
     return {"type": "boolean", "enum": list(values), "x-enum-varnames": names}
 
 
 def _make_optional(field: Schema) -> None:
-    """A box that may be left empty. Prefect lets a field with a type and no default be null."""
+    """Makes a box that may be left empty. Prefect allows that with a type and no default."""
     others = [tab for tab in field["anyOf"] if tab != _NULL]
     if len(others) > 1 or "type" not in others[0]:
         return

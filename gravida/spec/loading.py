@@ -28,7 +28,7 @@ def load_spec(
     more_inputs: list[str] | None = None,
     base: str = "",
 ) -> tuple[RunSpec, list[str]]:
-    """The spec, and notes for its user.
+    """Checks a spec from any source, and gives it with notes for its user.
 
     Keys of `overrides` may be dotted: `model.causes`. A mapping is merged into the one beneath it.
     """
@@ -77,7 +77,7 @@ def parse_setting(setting: str) -> tuple[str, Any]:
 
 
 def _read(file: str) -> tuple[str, list[str], str]:
-    """Its text, warnings about that, and its folder."""
+    """Reads a spec file, and gives its text, any warnings about that, and its folder."""
     store = Store.reach(file)
     size = store.size("")
     if size is None:
@@ -102,7 +102,7 @@ def _parse(text: str, file: str) -> tuple[dict[str, Any], dict[Place, int]]:
 
 
 def _keys(value: Any) -> Any:
-    """A section as the keys that it was given; anything else as it is."""
+    """Turns a section into the keys that it was given, and leaves anything else as it is."""
     return value.model_dump(exclude_unset=True) if isinstance(value, Section) else value
 
 
@@ -111,7 +111,7 @@ def _same_key(document: Mapping[str, Any], key: str) -> str:
 
 
 def _changes(document: Any, path: list[str], value: Any) -> Iterator[tuple[list[str], Any]]:
-    """A mapping that goes over a mapping changes only its own keys. A scenario is one whole."""
+    """Splits a mapping laid over a mapping into its keys. A scenario is replaced whole."""
     beneath = document
     for step in path:
         beneath = (

@@ -151,14 +151,14 @@ class RunSpec(Section):
     @field_validator("economics", mode="wrap")
     @classmethod
     def _null_is_given(cls, given: Any, validate: ValidatorFunctionWrapHandler) -> Economics:
-        """A second run keeps the folder's settings unless it gives them, as `budget: null` does."""
+        """Counts `budget: null` as given, so that a second run clears the folder's budget."""
         economics: Economics = validate(given)
         keys = map(slug, given) if isinstance(given, Mapping) else ()
         return economics.model_copy(update={key: getattr(economics, key) for key in keys})
 
     @model_validator(mode="after")
     def _with_the_groups_countries(self) -> Self:
-        """A country of `provinces` stands for them until the inputs, with its survey, are read."""
+        """Adds the groups' countries, and those of `provinces` until their surveys are read."""
         if self.groups or self.provinces:
             given = self.locations if "locations" in self.model_fields_set else []
             named = [

@@ -33,7 +33,7 @@ class _Loader(yaml.SafeLoader):
 
 
 def parse_yaml(text: str, source: str) -> tuple[Any, dict[Place, int]]:
-    """The document, and the line of each of its keys and items."""
+    """Parses YAML, and gives the document with the line of each of its keys and items."""
     text = re.sub(r"\r\n?", "\n", text).expandtabs(2)
     text = re.sub(r"(?m)^```\w* *$", "", text)  # pasted from the manual
     text = re.sub(

@@ -9,7 +9,7 @@ _M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3
 
 @cache
 def keep_freed_memory() -> None:
-    """Have glibc keep up to 128 MB of freed memory for the next chunk's arrays.
+    """Has glibc keep up to 128 MB of freed memory for the next chunk's arrays.
 
     Otherwise it hands them back to the kernel after every chunk, most eagerly in Dask workers,
     and page faults take as long as the model.

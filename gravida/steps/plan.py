@@ -28,7 +28,7 @@ def cores() -> int:
 
 
 def most_workers(spec: RunSpec) -> int:
-    """How many workers the run could keep busy."""
+    """Counts the workers that the run could keep busy."""
     return len(missing_blocks(spec, [], spec.locations[:1])) * len(spec.locations)
 
 

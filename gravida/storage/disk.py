@@ -28,13 +28,13 @@ class Disk:
         self.scratch = Path(scratch)
 
     def may_last(self, error: Exception) -> float:
-        """For how many seconds such an error is worth waiting out."""
+        """Says for how many seconds such an error is worth waiting out."""
         if isinstance(error, PermissionError):
             return IN_USE_SECONDS
         return math.inf if isinstance(error, OSError) and error.errno in _PASSING else 0
 
     def _raise_if_passing(self, error: OSError) -> None:
-        """A file that cannot be seen for the moment must not be taken for absent."""
+        """Raises an error that may pass, so that a file is not taken for absent meanwhile."""
         if self.may_last(error):
             raise error
 

@@ -53,7 +53,7 @@ class Abilities:
     conditional_removals: bool = True
 
     def etag(self, version: str) -> str:
-        """The version as this store wants it in `If-Match`."""
+        """Writes an object's version as this store wants it in `If-Match`."""
         return version.strip('"') if self.bare_etags else version
 
 
@@ -69,7 +69,7 @@ def _settings() -> Settings:
 
 @lru_cache(maxsize=4)
 def _client(process: int, settings: Settings, with_checksums: bool) -> Any:
-    """Making one costs as much as dozens of requests, so a process shares it."""
+    """Makes the client that a process shares, as one costs as much as dozens of requests."""
     # A cached listing would hide what other processes wrote. Retrying is done by `Store`.
     config = {"retries": {"total_max_attempts": 1}, "connect_timeout": 5, "read_timeout": 30}
     if not with_checksums:
@@ -82,7 +82,7 @@ def _client(process: int, settings: Settings, with_checksums: bool) -> Any:
 
 
 def answer_in(error: BaseException) -> tuple[int | None, str | None]:
-    """The server's HTTP status and error code, if it answered."""
+    """Finds the server's HTTP status and error code in an error, if the server answered."""
     response = getattr(error.__cause__, "response", None)
     if not isinstance(response, dict):
         return None, None
@@ -111,7 +111,7 @@ def _asking(request: str) -> Iterator[None]:
 
 
 def _content_type(path: str) -> str:
-    """Without it, a browser would download the report instead of showing it."""
+    """Gives a file's type, without which a browser would download the report, not show it."""
     kind = mimetypes.guess_type(path)[0] or "application/octet-stream"
     return f"{kind}; charset=utf-8" if kind.startswith("text/") else kind
 
@@ -145,7 +145,7 @@ class Bucket:
             return self._fs.call_s3(request, **arguments)
 
     def may_last(self, error: Exception) -> float:
-        """For how many seconds such an error is worth waiting out."""
+        """Says for how many seconds such an error is worth waiting out."""
         status, code = answer_in(error)
         if status is not None:
             return math.inf if status in _PASSING_STATUSES or code in _PASSING_CODES else 0
@@ -162,7 +162,7 @@ class Bucket:
         self._call("list_objects_v2", f"{path}/", MaxKeys=1)
 
     def _is_absent(self, path: str) -> bool:
-        """After a refused read: S3 also refuses to say that an object is not there."""
+        """Tells by a listing whether an object is missing, as S3 may refuse to say on a read."""
         try:
             found = self._call("list_objects_v2", path, MaxKeys=1).get("Contents", [])
         except PermissionError:
@@ -172,7 +172,7 @@ class Bucket:
         return not found or found[0]["Key"] != path.partition("/")[2]
 
     def _head(self, path: str) -> dict[str, Any]:
-        """Empty if there is no such object."""
+        """Reads an object's headers, which are empty if there is no such object."""
         try:
             return dict(self._call("head_object", path)) if "/" in path else {}
         except FileNotFoundError:
@@ -186,7 +186,7 @@ class Bucket:
         return self._head(path).get("ContentLength")
 
     def version(self, path: str) -> str:
-        """The object's ETag. Empty if there is no such object."""
+        """Reads an object's ETag, which is empty if there is no such object."""
         return str(self._head(path).get("ETag", ""))
 
     def _pages(self, path: str, **arguments: str) -> Iterator[dict[str, Any]]:

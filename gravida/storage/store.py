@@ -28,7 +28,7 @@ FIRST_CONTACT_SECONDS = 3.0
 
 
 def absolute(url: str | os.PathLike[str], base: str = "") -> str:
-    """An `s3://` URL or an absolute path; a relative path starts from `base`."""
+    """Makes an `s3://` URL or an absolute path. A relative path starts from `base`."""
     text = os.fspath(url)
     scheme, is_url, rest = text.partition("://")
     if not is_url:
@@ -83,7 +83,7 @@ class Store:
 
     @classmethod
     def reach(cls, url: str | os.PathLike[str], scratch: str = SCRATCH) -> "Store":
-        """A store whose bucket is there and lets us in, or a quick error that says why not."""
+        """Opens a store whose bucket is there and lets us in, or says quickly why it cannot."""
         probe = cls(url, patience=FIRST_CONTACT_SECONDS)
         if isinstance(probe._place, Bucket):
             try:
@@ -103,7 +103,7 @@ class Store:
         return Abilities()
 
     def name_of(self, url: str) -> str | None:
-        """What this folder calls an absolute path or URL: "" if it is the folder, None outside."""
+        """Names an absolute path or URL within this folder: "" for the folder, None outside it."""
         if self.remote or url.startswith(S3):
             return url[len(self.url) + 1 :] if f"{url}/".startswith(f"{self.url}/") else None
         # By identity, as links, letter case and either slash give one folder many spellings.
@@ -115,7 +115,7 @@ class Store:
         return None
 
     def address(self, name: str) -> str:
-        """How users know the file."""
+        """Gives a file's path or URL, for messages."""
         return f"{self.url}/{name}" if name else self.url
 
     def _path(self, name: str) -> str:
@@ -157,21 +157,21 @@ class Store:
             return list(pool.map(work, names))
 
     def size(self, name: str) -> int | None:
-        """None unless it is a file."""
+        """Gives a file's size in bytes, or None if there is no such file."""
         return self._retrying(name, partial(self._place.size, self._path(name)))
 
     def files(self, folder: str = "", depth: int | None = None) -> dict[str, int]:
-        """The size of every file under `folder`, by name."""
+        """Gives the size of every file under `folder`, by name."""
         found = self._retrying(folder, partial(self._place.files, self._path(folder), depth))
         start = len(self._root) + 1
         return {path[start:]: found[path] for path in sorted(found) if path[-1] != "/"}
 
     def entries(self) -> list[str]:
-        """The files and folders at the top."""
+        """Lists the files and folders at the top."""
         return sorted(self._retrying("", partial(self._place.entries, self._root or "/")))
 
     def free_bytes(self) -> int | None:
-        """On the folder's disk. None on S3."""
+        """Gives the free space on the folder's disk, or None on S3."""
         if isinstance(self._place, Bucket):
             return None
         return self._retrying("", partial(self._place.free_bytes, self.url))
@@ -180,12 +180,12 @@ class Store:
         return self._retrying(name, partial(self._place.read, self._path(name)))
 
     def read_range(self, name: str, start: int, stop: int | None = None) -> bytes:
-        """As a slice of its bytes: a negative `start` counts from the end."""
+        """Reads a slice of a file's bytes. A negative `start` counts from the end."""
         return self._retrying(name, partial(self._place.read, self._path(name), start, stop))
 
     @contextmanager
     def fetched(self, name: str) -> Iterator[Path]:
-        """The file on this machine's disk, for as long as the block lasts."""
+        """Gives a path to the file on this machine's disk, for as long as the block lasts."""
         if isinstance(self._place, Disk):
             yield Path(self._path(name))
             return
@@ -197,7 +197,7 @@ class Store:
 
     @contextmanager
     def staged(self, name: str) -> Iterator[Path]:
-        """A path to write to. The file takes its place only if the block ends without an error."""
+        """Gives a path to write to. The file takes its place only if the block raises no error."""
         folder = self._place.scratch
         self._changing(name, partial(folder.mkdir, parents=True, exist_ok=True))
         scratch = folder / f".gravida-{uuid.uuid4().hex}"
@@ -227,7 +227,7 @@ class Store:
                 self._changing(name, partial(path.write_bytes, content))
 
     def create(self, name: str, content: bytes) -> bool:
-        """Write it unless it is there. Of several processes that try, exactly one succeeds."""
+        """Writes a file unless it is there. Of several processes that try, exactly one succeeds."""
 
         def attempt() -> bool:
             path = self._path(name)

@@ -21,7 +21,7 @@ _said_at: dict[str, float] = {}
 
 
 def seconds(variable: str, default: float) -> float:
-    """A limit that this environment variable can change."""
+    """Reads a time limit from this environment variable, or gives the default."""
     text = os.environ.get(variable, "").strip()
     try:
         limit = float(text or default)

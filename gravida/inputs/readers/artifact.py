@@ -109,7 +109,7 @@ class _Artifact:
                 self.reading.unused[f"key {key}"] += 1
 
     def _frame(self, key: str) -> tuple[list[dict[str, Any]], Floats]:
-        """The rows of one year, and their values in the draws that every key has."""
+        """Reads a key's rows of one year, and their values in the draws that every key has."""
         self.used.add(self.keys[key])
         frame = self.hdf.frame(self.keys[key])
         years = sorted({int(row["year_start"]) for row in frame.index if "year_start" in row})
@@ -185,7 +185,7 @@ class _Artifact:
             self._add(parameter, age, source, row)
 
     def _add_derived(self, values: dict[str, Floats]) -> None:
-        """The artifact holds pregnancies and YLDs per case, where we hold women and rates."""
+        """Works out women and YLD rates from the artifact's pregnancies and YLDs per case."""
         pregnancy_rate = (
             values["fertility_rate"] * (1 + values["stillbirth_ratio"])
             + values["incidence_abortion_miscarriage"]

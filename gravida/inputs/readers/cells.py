@@ -30,7 +30,7 @@ class CellError(ValueError):
 
 
 def as_text(cell: Cell) -> str:
-    """An id or a year that was saved as `179.0` is `179`."""
+    """Gives a cell as text. An id or a year that was saved as `179.0` becomes `179`."""
     if not isinstance(cell, str):
         return f"{cell:.15g}"
     return cell[:-2] if cell.endswith((".0", ",0")) and cell[:-2].isdigit() else cell
@@ -100,12 +100,12 @@ def _as_shown(cell: Shown, column: str, parameter: Parameter | None, factor: Fra
 
 
 def _times(number: str, factor: Fraction) -> float:
-    """In decimals, so that 11.3 g/dL is the very 113 g/L."""
+    """Multiplies in decimals, so that 11.3 g/dL is exactly 113 g/L."""
     return float(Decimal(number) * factor.numerator / factor.denominator)
 
 
 def _decimal_mark(text: str) -> str | None:
-    """The decimal mark that this number proves its file to use."""
+    """Gives the decimal mark that this number proves its file to use, if any."""
     if _EITHER_WAY.fullmatch(text):
         return None
     if grouped := _GROUPED.fullmatch(text):
@@ -124,7 +124,7 @@ class Numbers:
     def read(
         self, row: Row, column: str, parameter: Parameter | None = None, factor: Fraction = ONE
     ) -> float:
-        """`factor` is that of the row's unit."""
+        """Reads a cell's number in the parameter's unit. `factor` is that of the row's unit."""
         cell = row.get(column, "")
         if cell == "":
             raise CellError(column, "is blank. Give a value, or take the row out")

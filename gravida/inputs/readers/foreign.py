@@ -72,7 +72,7 @@ def what_it_is(file: InputFile, headings: Sequence[str]) -> str:
 
 
 def likeliest_headings(rows: Sequence[Sequence[object]]) -> list[str]:
-    """The first of the widest rows, give or take a cell: titles above it are narrower."""
+    """Guesses the header: the first of the widest rows, as titles above it are narrower."""
     filled = [[" ".join(str(c).split())[:40] for c in row if c not in ("", None)] for row in rows]
     widest = max(map(len, filled), default=0)
     return next((row for row in filled if len(row) >= max(widest - 1, min(widest, 2))), [])

@@ -123,7 +123,7 @@ def _unfit(sheet: Sheet) -> str | None:
 
 
 def _why_nothing(sheet: Sheet, measures: set[str]) -> str | None:
-    """Where the count of the rows that were left would not tell."""
+    """Says why a download gave no figures, where the count of unused rows would not tell."""
     if not {"cause", "cause_id"} & set(sheet.columns) and not measures & {"44", "population"}:
         return "a GBD download, but without cause, and not of population"
     english = ("deaths", "dalys", "ylds", "ylls", "prevalence", "incidence", "population", "mat")
@@ -136,7 +136,7 @@ def _why_nothing(sheet: Sheet, measures: set[str]) -> str | None:
 
 
 def _with_age_id(row: Row) -> Row:
-    """A download of ids alone has them under the short headings."""
+    """Moves an id from `age` to `age_id`, as a download of ids alone has only short headings."""
     if "age_id" not in row and as_text(row.get("measure", "")).isdigit():
         is_id = as_text(row["age"]).isdigit()
         return row | {"age": "", "age_id": row["age"]} if is_id else row
@@ -149,7 +149,7 @@ def _five_year_group(row: Row) -> int | None:
 
 
 def _values(row: Row, name: str, numbers: Numbers) -> tuple[float, tuple[float, float] | None]:
-    """A rate is for each 100,000, unless a column that was added says otherwise."""
+    """Reads a row's mean and interval. A rate is for each 100,000, unless a unit is given."""
     stated = [as_text(row.get(column, "")).lower() for column in units.UNIT_COLUMNS]
     has_unit = any(not is_blank(text) and text != "rate" for text in stated)
     factor = units.factor(row, PARAMETERS[name])

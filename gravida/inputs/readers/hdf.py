@@ -35,7 +35,7 @@ class Hdf:
         self._h5py = h5py
 
     def keys(self) -> list[str]:
-        """Every key, such as `population.structure`. Links to other files are not followed."""
+        """Lists every key, such as `population.structure`. It follows no link to another file."""
         found: set[str] = set()
 
         def note(path: str, node: Any) -> None:
@@ -77,7 +77,7 @@ class Hdf:
 
 
 def _strings_in_pickle(pickled: bytes) -> list[str]:
-    """pandas keeps column names in a pickled list. Listing its opcodes executes nothing."""
+    """Finds the column names in pandas's pickled list, from its opcodes, executing nothing."""
     return [
         str(argument)
         for opcode, argument, _ in pickletools.genops(pickled)

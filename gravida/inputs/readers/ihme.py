@@ -34,7 +34,7 @@ _slug = lru_cache(maxsize=4096)(slug)
 
 
 def code(row: Row, column: str) -> str:
-    """The id where the row has one; else the name; else nothing."""
+    """Gives a column's id if the row has one, or else its name, or else nothing."""
     for each in (f"{column}_id", column):
         if not is_blank(row.get(each, "")):
             return _slug(as_text(row[each]))

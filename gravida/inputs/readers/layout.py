@@ -37,7 +37,7 @@ def _stem(sheet: Sheet) -> str:
 
 
 def value_columns(sheet: Sheet, parameter: str | None) -> dict[str, str | None]:
-    """The parameter that each column of values holds; None where each row tells its own.
+    """Finds the parameter that each column of values holds; None where each row names its own.
 
     `parameter` is the one that the user named with the file's path, if any.
     """
@@ -99,7 +99,7 @@ def implied_location(sheet: Sheet, reading: Reading) -> str | None:
 
 
 def lacking(sheet: Sheet, holds: dict[str, str | None], location: str | None) -> list[str]:
-    """The columns without which the table cannot be read."""
+    """Names the missing columns without which the table cannot be read."""
     absent = []
     if not has_locations(sheet) and not location and LIFE_EXPECTANCY.name not in holds:
         absent.append("no 'location' column")

@@ -75,7 +75,7 @@ class _Table:
         self.drawn: dict[tuple[str, str, Key, str], _Drawn] = {}
 
     def _money_columns(self) -> tuple[str, ...]:
-        """They count as read only where every row is about money."""
+        """Gives the columns that describe money, which count as read only if all rows are money."""
         if self.holds.get("mean", "") is None:
             names = {slug(row.get("parameter", "")) for _, row in self.rows}
         else:
@@ -151,7 +151,7 @@ class _Table:
         return [location] if location else []
 
     def _parameter(self, row: Row, named: str | None) -> str | None:
-        """None for a row of IHME's that is about something else."""
+        """Names the row's parameter, or gives None for a row of IHME's about something else."""
         if "parameter" in row:
             text = as_text(row["parameter"])
             if slug(text) not in ALL_INPUTS:
@@ -196,7 +196,7 @@ class _Table:
             self.reading.unused["not one of the run's age groups"] += 1
 
     def _blank(self, number: int, row: Row, location: str, parameter: str, key: Key) -> Figure:
-        """The figure, without its values."""
+        """Makes the row's figure, still without its values."""
         year, grade, source, file = (
             from_inert(as_text(row.get(name, ""))) for name in ("year", "grade", "source", "file")
         )
@@ -228,7 +228,7 @@ class _Table:
         ]
 
     def _draws(self, row: Row, column: str) -> dict[int, str]:
-        """The column of each draw that the row has."""
+        """Finds the column of each draw that the row has."""
         if self.draw_columns and (
             column not in row or any(row[c] != "" for c in self.draw_columns)
         ):

@@ -77,7 +77,7 @@ class RowPlaces:
         return bool(named and coded and named != coded and matters)
 
     def _province_in(self, row: Row, country: str) -> str | None:
-        """A table may name a province in one column, and its country in another."""
+        """Finds the province of a row that names it in one column, and its country in another."""
         column = next((each for each in self.columns if not is_blank(row.get(each, ""))), None)
         if column is None:
             return None
@@ -193,7 +193,7 @@ class RowPlaces:
             self.strangers.append(name)
 
     def _hint(self, name: str, place: str) -> str:
-        """A country outside the run may be as likely as the run's nearest place."""
+        """Suggests the run's nearest place, and any country outside the run that is as likely."""
         others = near_misses(name) if namesake(place) else []
         return did_you_mean(others if place in others else [*others, place])
 

@@ -45,7 +45,7 @@ class Sheet:
     hidden: Collection[str] = ()  # hidden columns that say what the numbers are, and so are read
 
     def rows(self, problems: list[str]) -> Iterator[tuple[int, Row]]:
-        """Each row that is not empty, with its number in the file."""
+        """Yields each row that is not empty, with its number in the file."""
         width, is_first = len(self.columns), True
         named = [i for i, name in enumerate(self.columns) if name]
         try:
@@ -79,7 +79,7 @@ class Sheet:
         return f"{self.name}, row {number}, column '{self.headings.get(column, column)}': {cause}"
 
     def _is_a_header(self, row: Row, first: str) -> bool:
-        """As where files were pasted together."""
+        """Whether a row is a second header, as where files were pasted together."""
         name = column_name(str(row[first]))
         if name not in TELLING and name not in self.columns and name not in STAND_INS:
             return False
@@ -122,7 +122,7 @@ def _cell(value: Any) -> Cell:
 def read_sheets(
     file: InputFile, notes: list[str], hidden: list[str] | None = None
 ) -> Iterator[tuple[str, Sheet | list[str]]]:
-    """Each sheet by name; for one with no header that we know, its headings.
+    """Yields each sheet by name. For one with no header that we know, it yields its headings.
 
     Adds to `notes`, but for those on a workbook's hidden parts if there is a list for them.
     """
@@ -144,7 +144,7 @@ def read_sheets(
 
 
 def _in_worksheet(worksheet: Worksheet, notes: list[str]) -> Sheet | None:
-    """Hidden values are left. A hidden unit, year or id is read: the rest would mislead without."""
+    """Finds a sheet's table. Hidden values are left, but a hidden unit, year or id is read."""
     rows, unseen = worksheet.rows, worksheet.hidden_columns
     top = ([str(_cell(cell)) for cell in row] for row in rows[:_HEADER_WITHIN])
     header = next((row for row in top if is_header(standard_names(row))), [])

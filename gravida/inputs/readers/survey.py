@@ -52,7 +52,7 @@ class _Column:
 
 
 def is_survey(sheet: Sheet, reading: Reading) -> bool:
-    """A table of countries may have a column `region`, so only `province` is enough by itself."""
+    """Recognises a survey. A column `region` is not enough, as a table of countries has it."""
     place, found = _province_column(sheet), _columns(sheet)
     if not place or {"parameter", "mean"} & set(sheet.columns):
         return False
@@ -147,7 +147,7 @@ class _Table:
         return flaws
 
     def _country(self, row: Row, above: str) -> str:
-        """A blank is the country of the row above, as where cells are merged."""
+        """Reads a row's country. A blank is that of the row above, as where cells are merged."""
         for column in LOCATION_COLUMNS:
             if not is_blank(text := as_text(row.get(column, ""))):
                 if country := country_of(text):
@@ -240,7 +240,7 @@ class _Table:
                     break
 
     def _check_births(self, country: str, provinces: list[_Line], whole: float | None) -> None:
-        """The provinces are taken to be the whole country, so none may be missing."""
+        """Checks that the provinces' births are the whole country's, so that none is missing."""
         column = self.found[_BIRTHS][0]
         births = [line.values[_BIRTHS] for line in provinces]
         total = math.fsum(births)
@@ -265,7 +265,7 @@ class _Table:
             )
 
     def _check_national(self, provinces: list[_Line], wholes: list[_Line]) -> None:
-        """A country's value far outside its provinces' is likely in another unit."""
+        """Refuses a country's value far outside its provinces', as it is likely in another unit."""
         for whole in wholes:
             for name, value in _of(whole.values).items():
                 given = [line.values[name] for line in provinces if name in line.values]
@@ -283,7 +283,7 @@ def _of(values: dict[str, float]) -> dict[str, float]:
 
 
 def _is_the_country(line: _Line, lines: list[_Line], country: str) -> bool:
-    """A province may have its country's name, as in Panama: its births then tell it apart."""
+    """Whether a line is for the country. Panama's province of Panama is told by its births."""
     named = country_of(line.name) if line.name else None
     if named is None or named.name != country or any(not other.name for other in lines):
         return not line.name

@@ -35,7 +35,7 @@ _A_LABEL = re.compile(r"[^\d ]+( [^\d ]+){0,2}")  # as opposed to a remark
 
 
 def factor(row: Row, parameter: Parameter) -> Fraction:
-    """What the row's numbers are multiplied by, to be in the parameter's unit."""
+    """Finds what the row's numbers are multiplied by, to be in the parameter's unit."""
     factors = {}
     for column in _unit_columns(row, parameter):
         factors[column] = _column_factor(column, as_text(row[column]), parameter)

@@ -75,7 +75,7 @@ def _seen(cell: Any) -> Any:
 def _mark_uncomputed(
     rows: list[list[Any]], saved: list[Any], written: list[Any], is_stale: bool
 ) -> None:
-    """A formula may give empty text. Some programs save a 0 for every one, and mark it stale."""
+    """Marks the formulas that have no saved value, or the 0 that some programs save for all."""
     for formula in (cell for row in written for cell in row if cell.data_type == "f"):
         i, j = formula.row - 1, formula.column - 1
         cell = saved[i][j]
@@ -108,7 +108,7 @@ def _lay_out(rows: list[list[Any]], xml: bytes) -> tuple[list[int], set[int]]:
 
 
 def _merge(rows: list[list[Any]], area: str, width: int) -> None:
-    """A merged cell shows its first value beside each of its rows, and covers any others."""
+    """Repeats a merged cell's value beside each of its rows, and blanks the cells it covers."""
     from openpyxl.utils import range_boundaries
 
     left, top, right, bottom = range_boundaries(area)
