@@ -107,7 +107,7 @@ def _interval(lower: float, upper: float, shown: Callable[[float], str]) -> str:
     """Words an interval. `5 to 9 million` starts at 5 million, so from 5 it is `5 to 9,000,000`."""
     start, end = (shown(each).replace("US$", "") for each in (lower, upper))
     word = end.partition(" ")[2]
-    if word and start.endswith(word):
+    if word and start.endswith(word) and lower * upper > 0:  # `-1 to 2 million` would hide a loss
         start = start.removesuffix(f" {word}")
     elif word and 0 < abs(lower) < 1000:
         end = number(upper)

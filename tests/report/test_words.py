@@ -82,7 +82,8 @@ def test_a_table_fits_the_terminal_without_breaking_a_number(width, monkeypatch,
 @pytest.mark.parametrize(
     ("lower", "upper", "note"),
     [
-        (-5e8, 2e6, "(-500 to 2 million)"),
+        (-5e8, 2e6, "(-500 million to 2 million)"),
+        (-5e8, -2e6, "(-500 to -2 million)"),
         (-500, 2e6, "(-500 to 2,000,000)"),
         (5e5, 2e6, "(500,000 to 2 million)"),
         (5e8, 2e9, "(500 million to 2 billion)"),
