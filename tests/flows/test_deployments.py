@@ -43,6 +43,10 @@ def test_a_changed_form_runs_and_its_artifacts_show(served, browser):
     page.get_by_role("spinbutton", name="Budget").fill("5000000")
     page.get_by_role("spinbutton", name="Stillbirth (Optional)", exact=True).fill("28")
     page.get_by_role("textbox", name="Reference Scenario").fill("ifa")
+    page.get_by_role("textbox", name="Years (Optional)", exact=True).fill("2027-2028")
+    provinces = page.get_by_text("Provinces (Optional)", exact=True)
+    provinces.locator("xpath=following::button[contains(., 'Add')][1]").click()
+    provinces.locator("xpath=following::textarea[1]").fill("Ethiopia")
     for control, option in {"Causes": "subcauses", "Births": "Off", "By Seed": "On"}.items():
         chooser = page.get_by_label(f"Select {control}", exact=True)
         chooser.click()
@@ -67,7 +71,10 @@ def test_a_changed_form_runs_and_its_artifacts_show(served, browser):
     (flow_run,) = ended_runs(served, deployment, 1)
     assert flow_run["state_type"] == "COMPLETED", flow_run["state"]
     (folder,) = served.results.glob("from-the-form-*")
-    spec = gravida.open_run(folder).spec
+    run = gravida.open_run(folder)
+    spec = run.spec
+    assert {name.rpartition(", ")[2] for name in spec.locations} == {"Ethiopia"}
+    assert len(run["years"]) == 2 * len(run["provinces"]) == 2 * len(spec.locations) > 2
     assert (spec.draws, spec.population_size, len(spec.scenarios)) == ([0, 1], 700, 6)
     assert (spec.seeds, spec.reference, spec.economics.budget) == ([0], "ifa", 5e6)
     assert (spec.outputs.births, spec.outputs.by_seed, spec.execution.workers) == (False, True, 1)
