@@ -212,12 +212,14 @@ class Store:
             problem = f"cannot write to {self.address(name)}{where}: {_reason(error)}"
             raise StorageError(problem) from None
         else:
-            self._changing(
-                name, lambda: self._place.publish(scratch, self._path(name), self._confirm)
-            )
+            self._changing(name, lambda: self._publish(scratch, self._path(name)))
         finally:
             with suppress(OSError):
                 scratch.unlink()
+
+    def _publish(self, scratch: Path, path: str) -> None:
+        """The moment when a file appears under its name. Tests kill runs and plant errors here."""
+        self._place.publish(scratch, path, self._confirm)
 
     def write(self, name: str, content: bytes) -> None:
         with self.staged(name) as path:
