@@ -44,6 +44,14 @@ def caveats(decision: Decision, locations: Sequence[LocationInputs]) -> Iterator
         "IFA's effects are the model's on both readings.",
         "Its trials are too small to say anything of deaths, and no interval has that doubt.",
     )
+    steps = decision.steps[decision.steps.location.isin([each.name for each in locations])]
+    if unsure := ((steps.dalys_averted_lower < 0) & (steps.dalys_averted_upper > 0)).sum():
+        yield (
+            "The order of the budget's steps is rough.",
+            f"For {unsure:,} of the {len(steps):,}, the interval of the DALYs averted takes in "
+            "zero. Other draws could put such a step elsewhere in the list, or on the other side "
+            "of the threshold.",
+        )
     if is_built_in("short_course_effect_ifa", "short_course_effect_mms"):
         yield (
             "What a short course does is not well known.",

@@ -196,6 +196,21 @@ def test_a_step_from_ifa_to_mms_changes_no_maternal_deaths(folders):
     assert "maternal" not in budget.details(budget.Plan.of(decision), folders["two"].spec)[0]
 
 
+@pytest.mark.parametrize(
+    ("name", "evidence", "is_said"),
+    [("own", "who", True), ("own", "ihme", False), ("two", "who", False)],
+)
+def test_the_steps_order_is_called_rough_where_one_could_do_harm(folders, name, evidence, is_said):
+    folder = folders[name]
+    decision = analysis.decide(folder, evidence=evidence)
+    inputs = [basis.inputs_of(folder, decision, place) for place in folder.spec.locations]
+    words = dict(trust.caveats(decision, inputs)).get("The order of the budget's steps is rough.")
+    assert bool(words) == is_said
+    if is_said:
+        unsure = decision.steps.query("dalys_averted_lower < 0 < dalys_averted_upper")
+        assert words.startswith(f"For {len(unsure)} of the {len(decision.steps)}, ")
+
+
 def test_bep_is_named_only_where_it_is_bought(folders):
     words = budget.in_brief(budget.Plan.of(analysis.decide(folders["two"])))
     assert "on MMS in Chad and Kenya, and BEP in Kenya, on" in words
