@@ -4,7 +4,7 @@ from dataclasses import fields
 from typing import Any, Self
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 Floats = NDArray[np.float64]
 # Per-woman numbers are single precision: half the memory traffic, and their sums are exact in
@@ -48,6 +48,16 @@ def ratio(top: Floats, bottom: Floats) -> Floats:
 def codes(flags: Flags) -> Codes:
     """Views flags as 0 or 1. Arithmetic on those is many times faster than `numpy.where`."""
     return flags.view(np.int8)
+
+
+def add_at(totals: Floats, places: Ints | Indices, values: ArrayLike = 1) -> Floats:
+    """Adds each value to its place in `totals.flat`, and returns the totals.
+
+    `numpy.add.at` is faster than `numpy.bincount`, but only if it has no types to convert.
+    """
+    flat, at = totals.reshape(-1, copy=False), places.astype(np.intp, copy=False).ravel()
+    np.add.at(flat, at, np.asarray(values, float).ravel())
+    return totals
 
 
 def addable(values: Floats) -> Floats:

@@ -58,7 +58,7 @@ class BirthEffects(ByDraw):
 def _on(product: Indices | None, table: Singles, row: Shorts) -> Singles:
     """Looks up each birth's row of [row, product], on its own product or on them all."""
     if product is None:
-        return table.take(row, axis=0).T.copy()
+        return table.T.take(row, axis=1, mode="wrap")
     return pick(table, product + row * len(PRODUCTS))
 
 

@@ -11,7 +11,7 @@ from engine.uniforms import Cohorts, Uniforms
 from engine.women import Women, follow
 
 # Enough women to hide the cost of calling NumPy. Small cohorts share a chunk.
-CHUNK = 160_000
+CHUNK = 320_000
 _MAX_SHARED_PROFILES = 1024  # keeps the tallies of a shared chunk small
 _MAX_SHARED_DRAWS = 8  # each has 5 MB of tables
 

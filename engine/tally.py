@@ -3,7 +3,7 @@
 import numpy as np
 
 from engine import weeks
-from engine.arrays import Codes, Flags, Floats, Indices, Ints, Singles, codes
+from engine.arrays import Codes, Flags, Floats, Indices, Ints, Singles, add_at, codes
 from engine.birth_effects import LOW_BIRTH_WEIGHT_GRAMS, PRETERM_WEEKS
 from engine.birth_grid import square
 from engine.cohort import Cohort
@@ -64,12 +64,11 @@ class Tally:
     def _sum(
         self,
         places: Ints | Indices,
-        values: Singles | Floats | None = None,
+        values: Singles | Floats | float = 1,
         per_age: int = LEVELS,
     ) -> Floats:
         """Sums the values, or counts the women, into [profile, cohort, age group, per_age]."""
-        sums = np.bincount(places, values, self._rows[0] * self._rows[1] * AGES * per_age)
-        return sums.reshape(*self._rows, AGES, per_age)  # type: ignore[return-value]
+        return add_at(np.zeros((*self._rows, AGES, per_age)), places, values)
 
     def _shifted(self, cohort: Cohort, who: Indices) -> tuple[Singles, Singles, Codes]:
         """Gives each [product, birth] its weeks, its grams, and 2 if preterm plus 1 if light."""
@@ -133,8 +132,7 @@ class Tally:
             first = (row[spell.women] * STATES + spell.age_group) * LEVELS + by_state
             for total, aftermath in zip(self.weeks, women.aftermaths, strict=True):
                 grade, length = weeks.stretches(spell, women.cohort, aftermath)
-                sums = np.bincount((first + grade).ravel(), length.ravel(), total.size)
-                total += sums.reshape(total.shape)
+                add_at(total, first + grade, length)
 
     def _add_causes(self, women: Women, by_age: Indices, by_anemia: list[Indices]) -> None:
         years_left = women.cohort.life_expectancy
@@ -144,9 +142,7 @@ class Tally:
             if any(rates.cause.cases is None for rates in self.model.causes):
                 self.mothers[treated] += self._sum(places)
             for i, load in enumerate(aftermath.loads):
-                is_rare = np.count_nonzero(has_it := load > 0) < len(load) / 4
-                who = has_it.nonzero()[0] if is_rare else slice(None)
-                self.loads[treated, :, :, i] += self._sum(places[who], load[who])
+                self.loads[treated, :, :, i] += self._sum(places, load)
 
             summed: dict[int, list[Floats]] = {}  # several causes often share one array of risks
             for i, risk in aftermath.relative_mortality.items():
@@ -167,4 +163,4 @@ class Tally:
         for total, period, size in zip(counts, death, flags, strict=True):
             dead = (period > 0).nonzero()[0]
             places = first.take(dead) + (4 * (period - 1) + size).take(dead)
-            total += np.bincount(places, None, total.size).reshape(total.shape)
+            add_at(total, places)

@@ -14,6 +14,7 @@ from engine.aftermath import Aftermath
 from engine.arrays import Codes, Flags, Indices, Shorts, Singles
 from engine.cohort import Cohort, Population
 from engine.hemoglobin import IFA_EFFECT_WEEK
+from engine.lookup import pick
 from engine.strata import AGE_GROUPS, PARTURITION, POSTPARTUM, PREGNANT
 from engine.women import Women
 
@@ -67,17 +68,18 @@ def spells(population: Population, cohort: Cohort, women: Indices) -> Iterator[S
 
 def stretches(spell: Spell, cohort: Cohort, aftermath: Aftermath) -> tuple[Codes, Shorts]:
     """Gives the anemia and the weeks of each stretch of the spell, as [stretch, woman]."""
-    n, own = cohort.birth_week[spell.women], spell.own_level
+    who, own = spell.women, spell.own_level
+    n = cohort.birth_week.take(who)
     is_dead = np.zeros_like(cohort.is_gamma)
     is_dead[aftermath.dead] = True
-    end = np.minimum(spell.stop, np.where(is_dead[spell.women], n, leaving_week(n)))
+    end = np.minimum(spell.stop, np.where(is_dead.take(who), n, leaving_week(n)))
     week_8 = np.full_like(n, IFA_EFFECT_WEEK)
     edges = [0 * n, np.minimum(n, week_8), n, n + 1, np.maximum(n + 1, week_8), leaving_week(n)]
     inside = np.minimum(np.maximum(edges, spell.start), end)
 
     # The floor of 6 g/L is left out here: it is far below the lowest anemia limit.
-    shift = np.broadcast_to(aftermath.shift, is_dead.shape)[spell.women]
-    after_loss = own * aftermath.loss[spell.women]
-    in_week_n = after_loss + aftermath.shift_at_birth[spell.women]
+    shift = aftermath.shift if aftermath.shift.size == 1 else pick(aftermath.shift, who)
+    after_loss = own * pick(aftermath.loss, who)
+    in_week_n = after_loss + pick(aftermath.shift_at_birth, who)
     levels = np.array([own, own + shift, in_week_n, after_loss, after_loss + shift])
     return hemoglobin.anemia(levels, (spell.age_group == 0).nonzero()[0]), inside[1:] - inside[:-1]

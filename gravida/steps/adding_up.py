@@ -58,6 +58,9 @@ def _placed(layout: Layout, blocks: Blocks, column: str) -> Entries:
         first = at.draw * scenarios + at.scenarios
         if seeds:
             first = (first * seeds + at.seeds[:, None]).ravel()
+        if size == len(kept) and (np.diff(first) == 1).all():  # the usual case: its rows follow on
+            found.append(Entries(place + first[0] * size, value))
+            continue
         outer = place // len(kept)
         within = kept.take(place - outer * len(kept))
         rows = first.take(outer) * size + within
