@@ -12,7 +12,7 @@ from gravida.decision.location import Priced, Unpriced, analysed
 from gravida.decision.needs import missing_figures
 from gravida.decision.provinces import provinces
 from gravida.decision.spending import Spending
-from gravida.decision.unrecorded import confirm_prices
+from gravida.decision.unrecorded import confirm_prices, own_choices
 from gravida.decision.years import years
 from gravida.errors import InputError
 from gravida.folder.folder import Folder
@@ -36,7 +36,7 @@ def joined(folder: Folder, parts: Mapping[str, Priced | Unpriced]) -> Decision:
     """Makes the run's own decision from those of its locations."""
     decision = _joined(folder, parts, folder.spec.economics)
     if not folder.manifest.economics_fingerprint:
-        confirm_prices(folder, decision.tables)
+        confirm_prices(folder, [(p.comparison, p.steps) for p in decision.priced.values()])
     return decision
 
 
@@ -77,14 +77,15 @@ def decide_with(folder: Folder, settings: Mapping[str, Any], paths: Sequence[str
             f"{folder.store.url}: this run was made before runs kept their arms, which a decision "
             f"needs. To repeat it: {folder.repeat_command}"
         )
-    if not folder.manifest.economics_fingerprint:
-        own(folder)  # which tells whether an older folder's prices were edited
     files = {"inputs": given.inputs, "input_year": given.input_year or folder.spec.input_year}
     inputs, notes = repriced(folder.spec.model_copy(update=files), folder.inputs)
-    parts = {
-        name: analysed(folder, inputs.get(name) or folder.inputs[name], economics)
-        for name in folder.spec.locations
-    }
+    parts, as_run, is_recorded = {}, [], bool(folder.manifest.economics_fingerprint)
+    for name in folder.spec.locations:
+        parts[name] = analysed(folder, inputs.get(name) or folder.inputs[name], economics)
+        if not is_recorded and (choices := own_choices(folder, name)):
+            as_run.append(choices)
+    if not is_recorded:
+        confirm_prices(folder, as_run)
     decision = _joined(folder, parts, economics)
     return replace(decision, repriced=inputs, notes_on_files=notes, is_the_runs=False)
 

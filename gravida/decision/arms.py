@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 from engine.arrays import Floats, ratio
 from engine.strata import IFA, MMS
@@ -43,6 +44,7 @@ class Arms:
     years_at_birth: Floats  # [draw, 1, 1]
 
     @classmethod
+    @lru_cache(maxsize=1)  # a folder of format 2 is priced twice in a row
     def read(cls, folder: Folder, location: str) -> "Arms":
         spec, stored, draws = folder.spec, arms_of(folder, location), draws_of(folder, location)
         women = len(spec.seed_ids) * spec.population_size

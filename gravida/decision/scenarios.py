@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from engine.arrays import Floats
-from engine.scenarios import Coverage, Scenario
+from engine.scenarios import Scenario
 from gravida.decision.amounts import COST, DALYS, Amounts
 from gravida.economics.benefit import acceptability, best_buy, net_benefit
 from gravida.economics.frontier import Frontier, frontier
@@ -31,24 +31,18 @@ class Scenarios:
 
     def shares(self, ifa_coverage: Floats, reach: Floats | float) -> Floats:
         """Gives the shares on each product, up to `reach`, as [draw, scenario, bmi, product]."""
-        shares = [
-            [_shares(group, ifa_coverage, reach) for group in (each.normal_bmi, each.low_bmi)]
-            for each in self.by_name.values()
-        ]
-        return np.moveaxis(np.array(shares), -1, 0)
+        groups = [g for each in self.by_name.values() for g in (each.normal_bmi, each.low_bmi)]
+        each_draw = np.ones_like(ifa_coverage)
+        cuts = [cut * each_draw for group in groups for cut in group.cut_points(ifa_coverage)]
+        capped = np.minimum(cuts, reach).reshape(len(self.by_name), 2, 3, -1)
+        bep, better, treated = capped.transpose(2, 3, 0, 1)
+        return np.stack([1 - treated, treated - better, better - bep, bep], axis=-1)
 
     def totals(self, shares: Floats, by_arm: Amounts) -> Amounts:
         """Mixes [draw, bmi, product] into [draw, scenario], measured from the reference."""
         totals = np.einsum("dsbp,adbp->ads", shares, np.stack(list(by_arm.values())))
         reference = totals[..., [self.names.index(self.reference)]]
         return dict(zip(by_arm, difference(totals, reference), strict=True))
-
-
-def _shares(coverage: Coverage, baseline: Floats, reach: Floats | float) -> list[Floats]:
-    """Gives a BMI group's share on each product, by draw, of which at most `reach` take any."""
-    cuts = np.broadcast_arrays(*coverage.cut_points(baseline), baseline)[:3]
-    bep, better, treated = (np.minimum(cut, reach) for cut in cuts)
-    return [1 - treated, treated - better, better - bep, bep]
 
 
 @dataclass(frozen=True)
