@@ -4,13 +4,15 @@ import tempfile
 import time
 from collections.abc import Iterator
 from pathlib import Path
+from statistics import median
+from typing import NamedTuple
 
 import numpy as np
 
 from benchmarks.commands import WORKERS
 from benchmarks.kernel import twelve_uniforms
 from benchmarks.measuring import Cost, Line, side_by_side
-from benchmarks.release import ON_TWO_WORKERS, Source, sources, warm_prefect
+from benchmarks.release import ON_TWO_WORKERS, ROUNDS, Source, as_fast, sources, warm_prefect
 from gravida.spec.loading import load_spec
 from gravida.steps.plan import cores
 
@@ -34,30 +36,41 @@ def _driver_only(cost: Cost) -> float:
     return float((used < _BUSY * 0.5).mean())
 
 
-def _lmic(source: Source, out: str) -> tuple[Cost, Cost, float]:
-    """The cost of the run and of validating it, and its folder's megabytes."""
-    run = source.gravida("run", source.spec("lmic"), *ON_TWO_WORKERS, "--out", out)
-    size = sum(path.stat().st_size for path in Path(out).rglob("*") if path.is_file())
-    return run, source.gravida("validate", out), size / 1e6
+class _Round(NamedTuple):
+    """What one tree's `lmic.yaml` costs."""
+
+    run: Cost
+    deciding: Cost
+    checks: list[Cost]  # of validating it, which only the first round does
+    megabytes: float
+    page_megabytes: float
+
+
+def _round(source: Source, validates: bool) -> _Round:
+    with tempfile.TemporaryDirectory() as out:
+        run = source.gravida("run", source.spec("lmic"), *ON_TWO_WORKERS, "--out", out)
+        size = sum(path.stat().st_size for path in Path(out).rglob("*") if path.is_file())
+        page = Path(out, "report.html").stat().st_size
+        deciding = source.gravida("decide", out, "--budget", "100M")
+        checks = [source.gravida("validate", out)] if validates else []
+    return _Round(run, deciding, checks, size / 1e6, page / 1e6)
 
 
 def lmic() -> Iterator[Line]:
-    release, today = sources()
+    today = sources()[1]
     spec = load_spec(today.spec("lmic"))[0]
     warm_prefect()
-    with tempfile.TemporaryDirectory() as out:
-        old_run, old_check, old_size = _lmic(release, out)
-    with tempfile.TemporaryDirectory() as out:
-        uniforms = _seconds_for_uniforms(spec.cells // len(spec.scenarios))
-        run, check, size = _lmic(today, out)
-        page = Path(out, "report.html").stat().st_size
-        deciding = today.gravida("decide", out, "--budget", "100M")
+    rounds = [[_round(source, nth == 0) for source in sources()] for nth in range(ROUNDS)]
+    uniforms = _seconds_for_uniforms(spec.cells // len(spec.scenarios))
+    theirs, ours = zip(*rounds, strict=True)
+    old_run, _, [old_check], old_size, _ = theirs[0]
+    run, deciding, [check], size, page = ours[0]
 
-    what, speed = "lmic.yaml through Prefect, wall", old_run.seconds / run.seconds
-    detail = f"{run.seconds:.0f} s against {old_run.seconds:.0f}; "
-    detail += f"{run.cpu_seconds:.0f} CPU-s against {old_run.cpu_seconds:.0f}"
-    yield Line(what, speed, "x as fast", 1.5, detail, is_floor=True)
-    yield Line("the same", run.seconds / uniforms, "x its uniforms", 45, f"{uniforms:.1f} s")
+    walls = ([each.run.seconds for each in side] for side in (theirs, ours))
+    yield as_fast("lmic.yaml through Prefect, wall", 1.5, *walls)
+    yield Line(
+        "the same", ours[-1].run.seconds / uniforms, "x its uniforms", 45, f"{uniforms:.1f} s"
+    )
     yield Line("of that, after start-up, only the driver", 100 * _driver_only(run), "%", 15)
     yield Line("its folder", size / old_size, "x", 0.5, f"{size:.0f} MB against {old_size:.0f}")
     peak = max(each.megabytes for each in (run, check, deciding))
@@ -66,8 +79,9 @@ def lmic() -> Iterator[Line]:
     busy, old_busy = (each.cpu_seconds / each.seconds for each in (check, old_check))
     detail = f"{check.seconds:.0f} s; the release: {old_busy:.2f} cores, {old_check.seconds:.0f} s"
     yield Line("gravida validate on it", busy, "cores busy", 0.8 * cores(), detail, is_floor=True)
-    yield Line("its report.html", page / 1e6, "MB", 5)
-    yield Line("gravida decide on it", deciding.seconds, "s", 10)
+    yield Line("its report.html", page, "MB", 5)
+    slower = median(now.deciding.seconds / before.deciding.seconds for before, now in rounds)
+    yield Line("gravida decide on it", slower, "x the release's", 1.5, f"{deciding.seconds:.1f} s")
 
     some = [f"--location={name}" for name in spec.locations[::10][:FEW]]
     small = today.run("lmic", *ON_TWO_WORKERS, "--set", "groups=[]", *some).cpu_seconds

@@ -82,8 +82,8 @@ def _taking_turns(measure: Callable[[Source], float]) -> tuple[list[float], list
     return [theirs for theirs, _ in rounds], [ours for _, ours in rounds]
 
 
-def _as_fast(what: str, target: float, seconds: Callable[[Source], float]) -> Line:
-    theirs, ours = _taking_turns(seconds)
+def as_fast(what: str, target: float, theirs: list[float], ours: list[float]) -> Line:
+    """Compares the release's seconds with today's, round by round."""
     ratios = [before / now for before, now in zip(theirs, ours, strict=True)]
     detail = (
         f"{statistics.median(ours):.1f} s against {statistics.median(theirs):.1f}; "
@@ -94,19 +94,19 @@ def _as_fast(what: str, target: float, seconds: Callable[[Source], float]) -> Li
 
 def eight_countries() -> Iterator[Line]:
     flags = ["--direct", *(f"--location={name}" for name in EIGHT)]
-    yield _as_fast(
+    yield as_fast(
         "CPU for eight countries x 100 draws, --direct, on one core",
         1.5,
-        lambda source: source.run("country", *flags, one_core=True).cpu_seconds,
+        *_taking_turns(lambda source: source.run("country", *flags, one_core=True).cpu_seconds),
     )
 
 
 def second_run() -> Iterator[Line]:
     warm_prefect()
-    yield _as_fast(
+    yield as_fast(
         "one country x 100 draws through Prefect, on a second run",
         1.3,
-        lambda source: source.run("country", *ON_TWO_WORKERS).seconds,
+        *_taking_turns(lambda source: source.run("country", *ON_TWO_WORKERS).seconds),
     )
 
 
