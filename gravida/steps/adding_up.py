@@ -41,12 +41,18 @@ def table_rows(layout: Layout, blocks: Blocks) -> tuple[Indices, dict[str, Float
     if len(found) == 1 and (rows[1:] > rows[:-1]).all():  # the usual case needs no sorting
         sums = {column: each.value for column, each in found.items()}
     else:
-        rows = np.unique(rows, sorted=True)
+        rows = _distinct(rows)
         sums = {
             column: np.bincount(rows.searchsorted(each.place), each.value, len(rows)).astype(float)
             for column, each in found.items()
         }
     return rows, {column: in_final_units(layout.table, each) for column, each in sums.items()}
+
+
+def _distinct(rows: Indices) -> Indices:
+    """Does what `numpy.unique` does, but much faster when most of the rows are in order already."""
+    rows = np.sort(rows, kind="stable")
+    return rows[np.diff(rows, prepend=-1) > 0]
 
 
 def _placed(layout: Layout, blocks: Blocks, column: str) -> Entries:
@@ -58,7 +64,8 @@ def _placed(layout: Layout, blocks: Blocks, column: str) -> Entries:
         first = at.draw * scenarios + at.scenarios
         if seeds:
             first = (first * seeds + at.seeds[:, None]).ravel()
-        if size == len(kept) and (np.diff(first) == 1).all():  # the usual case: its rows follow on
+        if size == len(kept) and first.tolist() == [*range(first[0], first[0] + len(first))]:
+            # The usual case: the block's rows follow each other in the table.
             found.append(Entries(place + first[0] * size, value))
             continue
         outer = place // len(kept)
