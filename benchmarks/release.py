@@ -76,9 +76,11 @@ def warm_prefect() -> None:
     sources()[1].run("country", "--draws=1")
 
 
-def _taking_turns(measure: Callable[[Source], float]) -> tuple[list[float], list[float]]:
+def _taking_turns(
+    measure: Callable[[Source], float], times: int = ROUNDS
+) -> tuple[list[float], list[float]]:
     """The release's figure in each round, and today's."""
-    rounds = [[measure(source) for source in sources()] for _ in range(ROUNDS)]
+    rounds = [[measure(source) for source in sources()] for _ in range(times)]
     return [theirs for theirs, _ in rounds], [ours for _, ours in rounds]
 
 
@@ -97,7 +99,9 @@ def eight_countries() -> Iterator[Line]:
     yield as_fast(
         "CPU for eight countries x 100 draws, --direct, on one core",
         1.5,
-        *_taking_turns(lambda source: source.run("country", *flags, one_core=True).cpu_seconds),
+        *_taking_turns(
+            lambda source: source.run("country", *flags, one_core=True).cpu_seconds, 3 * ROUNDS
+        ),
     )
 
 
