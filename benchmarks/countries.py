@@ -81,7 +81,8 @@ def lmic() -> Iterator[Line]:
     yield Line("gravida validate on it", busy, "cores busy", 0.8 * cores(), detail, is_floor=True)
     yield Line("its report.html", page, "MB", 5)
     slower = median(now.deciding.seconds / before.deciding.seconds for before, now in rounds)
-    yield Line("gravida decide on it", slower, "x the release's", 1.5, f"{deciding.seconds:.1f} s")
+    yield Line("gravida decide on it", slower, "x the release's", 1.5)
+    yield Line("the same", deciding.seconds, "s", 10)
 
     some = [f"--location={name}" for name in spec.locations[::10][:FEW]]
     small = today.run("lmic", *ON_TWO_WORKERS, "--set", "groups=[]", *some).cpu_seconds

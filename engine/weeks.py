@@ -77,8 +77,9 @@ def stretches(spell: Spell, cohort: Cohort, aftermath: Aftermath) -> tuple[Codes
     edges = [0 * n, np.minimum(n, week_8), n, n + 1, np.maximum(n + 1, week_8), leaving_week(n)]
     inside = np.minimum(np.maximum(edges, spell.start), end)
 
-    # The floor of 6 g/L is left out here: it is far below the lowest anemia limit.
+    # With one draw, all the women share one shift.
     shift = aftermath.shift if aftermath.shift.size == 1 else pick(aftermath.shift, who)
+    # The floor of 6 g/L is left out here: it is far below the lowest anemia limit.
     after_loss = own * pick(aftermath.loss, who)
     in_week_n = after_loss + pick(aftermath.shift_at_birth, who)
     levels = np.array([own, own + shift, in_week_n, after_loss, after_loss + shift])

@@ -80,7 +80,7 @@ def decide_with(folder: Folder, settings: Mapping[str, Any], paths: Sequence[str
     files = {"inputs": given.inputs, "input_year": given.input_year or folder.spec.input_year}
     inputs, notes = repriced(folder.spec.model_copy(update=files), folder.inputs)
     parts, as_run, is_recorded = {}, [], bool(folder.manifest.economics_fingerprint)
-    for name in folder.spec.locations:
+    for name in folder.spec.locations:  # both in one pass, so that its arms are read once
         parts[name] = analysed(folder, inputs.get(name) or folder.inputs[name], economics)
         if not is_recorded and (choices := own_choices(folder, name)):
             as_run.append(choices)

@@ -35,6 +35,7 @@ class Scenarios:
         each_draw = np.ones_like(ifa_coverage)
         cuts = [cut * each_draw for group in groups for cut in group.cut_points(ifa_coverage)]
         capped = np.minimum(cuts, reach).reshape(len(self.by_name), 2, 3, -1)
+        # From [scenario, bmi, cut, draw] to [draw, scenario, bmi] for each cut.
         bep, better, treated = capped.transpose(2, 3, 0, 1)
         return np.stack([1 - treated, treated - better, better - bep, bep], axis=-1)
 
